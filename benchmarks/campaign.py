@@ -17,12 +17,16 @@ from eth import EQUAL_SHARES, corrupted
 
 import dnacodec
 from dnacodec.core.batches import Reads
-from dnacodec.pipeline import encoding
+from dnacodec.pipeline.encode.inner_code import apply_inner_code
+from dnacodec.pipeline.encode.layout_file import load_layout
+from dnacodec.pipeline.encode.outer_code import apply_outer_code
+from dnacodec.pipeline.encode.pack_files import pack_files
+from dnacodec.pipeline.encode.write_fasta import write_fasta
 from dnacodec.pool.label import Label
 from dnacodec.pool.primers import NO_PRIMERS
 from dnacodec.pool.spelling import UnspellableError, spell
-from dnacodec.reads.sources import read_sequences
-from dnacodec.reads.writers import fastq_records
+from dnacodec.reads.files.sources import read_sequences
+from dnacodec.reads.files.writers import fastq_records
 
 DECODES_PER_POOL = 25
 EFFORT = 1
@@ -47,13 +51,13 @@ def make_pool(
     bits, plan, payloads, strands, fasta = (
         folder / name for name in ("bits", "plan", "payloads", "strands", "fasta")
     )
-    encoding.pack_files([folder / name for name in files], settings, bits, plan)
-    encoding.apply_outer_code(bits, plan, payloads, 1)
-    encoding.apply_inner_code(payloads, plan, strands, plan, 1)
-    encoding.write_fasta(strands, plan, fasta)
+    pack_files([folder / name for name in files], settings, bits, plan)
+    apply_outer_code(bits, plan, payloads, 1)
+    apply_inner_code(payloads, plan, strands, plan, 1)
+    write_fasta(strands, plan, fasta)
     names, oligos = read_sequences(fasta)
     indices = np.array([int(name[7:]) if name.startswith("strand_") else -1 for name in names])
-    return Pool(files, oligos.bases.reshape(len(names), -1), indices, encoding.load_layout(plan)[0].label)
+    return Pool(files, oligos.bases.reshape(len(names), -1), indices, load_layout(plan)[0].label)
 
 
 def forged(pool: Pool, _: Pool, rng: np.random.Generator) -> np.ndarray:

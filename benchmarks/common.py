@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.core.batches import Clusters
-from dnacodec.reads.sources import read_clusters, read_sequences
+from dnacodec.reads.files.sources import read_clusters, read_sequences
 
 DNACODEC = (sys.executable, "-m", "dnacodec")
 

@@ -19,8 +19,8 @@ from common import dt4dds_reads
 
 import dnacodec
 from dnacodec.core.batches import Reads, offsets_of
-from dnacodec.reads.sources import read_sequences
-from dnacodec.reads.writers import fastq_records
+from dnacodec.reads.files.sources import read_sequences
+from dnacodec.reads.files.writers import fastq_records
 
 ETH_SHARES = (0.53, 0.45, 0.02)
 EQUAL_SHARES = (1 / 3, 1 / 3, 1 / 3)

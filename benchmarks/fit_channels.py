@@ -17,7 +17,7 @@ import dnacodec
 from dnacodec.channels.spec import errors_as_keys, load_channel, save_channel
 from dnacodec.channels.storage import Channel
 from dnacodec.core.batches import Reads
-from dnacodec.reads.writers import cluster_records
+from dnacodec.reads.files.writers import cluster_records
 
 FOLDER = Path(__file__).parent.parent / "resources" / "channels"
 NANOPORE = (

@@ -20,9 +20,9 @@ from rapidfuzz.distance import Levenshtein
 
 from dnacodec.core.batches import Reads, reverse_complement, to_bases, to_letters
 from dnacodec.pool.primers import DEFAULT_PRIMERS
-from dnacodec.reads.flanks import locate
-from dnacodec.reads.payloads import find_payloads
-from dnacodec.reads.sources import read_batches, read_sequences
+from dnacodec.reads.files.sources import read_batches, read_sequences
+from dnacodec.reads.trimming.flanks import locate
+from dnacodec.reads.trimming.payloads import find_payloads
 
 WORD = 14
 LEAST_WORDS = 8

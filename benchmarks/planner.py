@@ -13,8 +13,8 @@ from dnacodec.experiments.planning.choosing import choose_plan
 from dnacodec.experiments.planning.request import Request
 from dnacodec.experiments.sweeps.tasks import Task, Trial
 from dnacodec.experiments.sweeps.trials import encode_pool, run_tasks
-from dnacodec.pipeline.calls import MOST_EFFORT
-from dnacodec.pipeline.simulation import open_channel
+from dnacodec.pipeline.decode.cluster_decoder import MOST_EFFORT
+from dnacodec.pipeline.simulate import open_channel
 
 CHANNELS = {
     "illumina": {"base": "illumina"},

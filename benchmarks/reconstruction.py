@@ -17,9 +17,9 @@ from dnacodec.channels.spec import load_channel
 from dnacodec.codes.constraints import UNCONSTRAINED
 from dnacodec.codes.tree import TreeCode
 from dnacodec.core.batches import Clusters, Reads
-from dnacodec.pipeline.designs import count_exact, designed_payloads
-from dnacodec.reads.sources import read_sequences
-from dnacodec.reads.writers import cluster_records, fastq_records
+from dnacodec.pipeline.uncoded.designs import count_exact, designed_payloads
+from dnacodec.reads.files.sources import read_sequences
+from dnacodec.reads.files.writers import cluster_records, fastq_records
 from dnacodec.traces.consensus import JUNK, direction_odds, with_direction
 from dnacodec.traces.joint import search
 

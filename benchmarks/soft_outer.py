@@ -16,7 +16,7 @@ from dnacodec.channels.edits import corrupt
 from dnacodec.channels.model import ErrorModel
 from dnacodec.codes.constraints import Constraints
 from dnacodec.core.batches import Clusters, Reads, offsets_of
-from dnacodec.pipeline.calls import PoolDecoder
+from dnacodec.pipeline.decode.cluster_decoder import PoolDecoder
 from dnacodec.pool.inner.registry import INNER_CODES
 from dnacodec.pool.label import Label
 from dnacodec.pool.primers import Primers

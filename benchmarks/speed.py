@@ -112,7 +112,7 @@ def noisy(folder: Path) -> None:
 def vectors(folder: Path) -> None:
     """Count the float32 multiplications in the beam kernel's machine code, which must be compiled afresh."""
     script = (
-        "import sys; from dnacodec.pipeline.warming import warm_cache;"
+        "import sys; from dnacodec.pipeline.compile import warm_cache;"
         "from dnacodec.traces.beam import search_clusters;"
         "warm_cache(); open(sys.argv[1], 'w').write(search_clusters.inspect_asm(search_clusters.signatures[0]))"
     )

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from dnacodec.core.bundle import snakefile
     from dnacodec.core.errors import DnacodecError, InputError, RecoveryError
-    from dnacodec.pipeline.decoding import Recovery, decode
-    from dnacodec.pipeline.encoding import PoolSummary, encode
-    from dnacodec.pipeline.profiling import profile
-    from dnacodec.pipeline.reconstruction import cluster, reconstruct
-    from dnacodec.pipeline.simulation import simulate
+    from dnacodec.pipeline.decode.run import Recovery, decode
+    from dnacodec.pipeline.encode.layout_file import PoolSummary
+    from dnacodec.pipeline.encode.run import encode
+    from dnacodec.pipeline.simulate import simulate
+    from dnacodec.pipeline.uncoded.profile import profile
+    from dnacodec.pipeline.uncoded.reconstruct import cluster, reconstruct
     from dnacodec.pool.settings import PoolSettings
 
 __version__ = "0.1.0"
@@ -33,11 +34,12 @@ __all__ = [
 _MODULES = {
     "core.bundle": ("snakefile",),
     "core.errors": ("DnacodecError", "InputError", "RecoveryError"),
-    "pipeline.decoding": ("Recovery", "decode"),
-    "pipeline.encoding": ("PoolSummary", "encode"),
-    "pipeline.profiling": ("profile",),
-    "pipeline.reconstruction": ("cluster", "reconstruct"),
-    "pipeline.simulation": ("simulate",),
+    "pipeline.decode.run": ("Recovery", "decode"),
+    "pipeline.encode.layout_file": ("PoolSummary",),
+    "pipeline.encode.run": ("encode",),
+    "pipeline.uncoded.profile": ("profile",),
+    "pipeline.uncoded.reconstruct": ("cluster", "reconstruct"),
+    "pipeline.simulate": ("simulate",),
     "pool.settings": ("PoolSettings",),
 }
 

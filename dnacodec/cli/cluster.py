@@ -18,7 +18,7 @@ def command(reads: tuple[Path, ...], output: Path, **settings: Any) -> None:
 
     READS are as for decode. No design and no code is needed.
     """
-    from dnacodec.pipeline.reconstruction import cluster
+    from dnacodec.pipeline.uncoded.reconstruct import cluster
 
     with showing_progress():
         count = cluster(reads, output, **settings)

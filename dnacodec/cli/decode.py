@@ -44,7 +44,7 @@ def command(reads: tuple[Path, ...], output: Path, **settings: Any) -> None:
     READS are FASTQ, FASTA, BAM or text files, compressed or not; folders of them; or - for standard input.
     Only a file that matches its stored hash is written, and the exit code is 0 only if all do.
     """
-    from dnacodec.pipeline.decoding import decode
+    from dnacodec.pipeline.decode.run import decode
 
     with showing_progress():
         report = decode(reads, output, **settings).report

@@ -72,7 +72,7 @@ def command(
     paths: tuple[Path, ...], output: Path, config: Path | None, threads: int | None, **flags: Any
 ) -> None:
     """Store files and folders in a pool of oligos that describes itself."""
-    from dnacodec.pipeline.encoding import encode
+    from dnacodec.pipeline.encode.run import encode
     from dnacodec.pool.primers import shipped_primers
     from dnacodec.pool.settings import PoolSettings
 

@@ -58,7 +58,7 @@ def command(
     from dnacodec.experiments.planning.choosing import choose_plan
     from dnacodec.experiments.planning.request import Request, parse_size
     from dnacodec.experiments.planning.writing import PlanFiles, describe
-    from dnacodec.pipeline.simulation import open_channel
+    from dnacodec.pipeline.simulate import open_channel
 
     files = PlanFiles(output, paths)
     sizes = stored_sizes(list(map(str, paths))) if size is None else {files.stand_in.name: parse_size(size)}

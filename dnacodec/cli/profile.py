@@ -29,7 +29,7 @@ def command(reads: tuple[Path, ...], output: Path, **settings: Any) -> None:
 
     READS are as for decode.
     """
-    from dnacodec.pipeline.profiling import profile
+    from dnacodec.pipeline.uncoded.profile import profile
 
     with showing_progress():
         figures = profile(reads, output, **settings)

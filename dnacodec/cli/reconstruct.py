@@ -20,7 +20,7 @@ def command(clusters: Path, output: Path, length: int, **settings: Any) -> None:
 
     In CLUSTERS, a line of '=' opens each cluster, and each other line is a read.
     """
-    from dnacodec.pipeline.reconstruction import reconstruct
+    from dnacodec.pipeline.uncoded.reconstruct import reconstruct
 
     with showing_progress():
         count = reconstruct(clusters, output, length, **settings)

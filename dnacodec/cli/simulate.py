@@ -23,7 +23,7 @@ from dnacodec.cli.display import showing_progress
 @click.option("--loss", type=float, metavar="SHARE", help="Lose this share of the oligos outright.")
 def command(pool: Path, output: Path, channel: str, depth: float, seed: int, **changes: float | None) -> None:
     """Simulate synthesis, storage and sequencing of the oligos in POOL."""
-    from dnacodec.pipeline.simulation import simulate
+    from dnacodec.pipeline.simulate import simulate
 
     given = {key: value for key, value in changes.items() if value is not None}
     with showing_progress():

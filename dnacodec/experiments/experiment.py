@@ -14,8 +14,8 @@ from dnacodec.experiments.config import FIND_PRIMERS, Config, parse_config
 from dnacodec.experiments.inputs import about, expanded
 from dnacodec.experiments.samples import Sample, load_samples
 from dnacodec.experiments.sweeps.batches import Sweep
-from dnacodec.pipeline.encoding import preview_layout
-from dnacodec.pipeline.shards import part_count
+from dnacodec.pipeline.decode.scratch_files import part_count
+from dnacodec.pipeline.encode.pack_files import preview_layout
 
 _BASES_PER_SHARD = 15_000_000
 _FEWEST_SHARDS, _MOST_SHARDS = 2, 32

@@ -11,7 +11,7 @@ from dnacodec.core.errors import InputError
 from dnacodec.pool.container import collect
 from dnacodec.pool.presets import PRESETS
 from dnacodec.pool.settings import PoolSettings
-from dnacodec.reads.folders import list_sources
+from dnacodec.reads.files.delivery import list_sources
 
 _BASES_PER_BYTE = 1.5
 """Of a compressed FASTQ file, roughly. Estimates only size the jobs; results do not depend on them."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from dnacodec.pipeline.calls import MOST_EFFORT
+from dnacodec.pipeline.decode.cluster_decoder import MOST_EFFORT
 from dnacodec.reads.tally import NO_PRIMER, OTHER_POOL, TOO_SHORT
 from dnacodec.report.documents import DecodedPool, SampleReport
 

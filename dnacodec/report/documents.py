@@ -7,8 +7,8 @@ from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, PositiveInt, 
 
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import read_text
+from dnacodec.pipeline.decode.report import REPORT_FORMAT
 from dnacodec.pipeline.ordering.order import ORDER_FORMAT
-from dnacodec.pipeline.verdict import REPORT_FORMAT
 
 REMEDY = "give the JSON of 'dnacodec decode --report' or 'dnacodec order', or a sweep's TSV"
 

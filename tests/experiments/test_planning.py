@@ -20,7 +20,7 @@ from dnacodec.experiments.planning.request import Request, parse_size
 from dnacodec.experiments.planning.risk import Coverage, pool_failure
 from dnacodec.experiments.sweeps.tasks import Task, Trial
 from dnacodec.experiments.sweeps.trials import encode_pool, run_tasks
-from dnacodec.pipeline.encoding import preview_layout
+from dnacodec.pipeline.encode.pack_files import preview_layout
 from dnacodec.pool.settings import PoolSettings
 
 QUICK = ["--channel", "{base: illumina, loss: 0.05}", "--inner", "tree", "--threads", "1"]

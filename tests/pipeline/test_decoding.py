@@ -6,7 +6,7 @@ import pytest
 
 import dnacodec
 from dnacodec.core.batches import Reads
-from dnacodec.pipeline import shards
+from dnacodec.pipeline.decode import scratch_files
 from dnacodec.pool import container, label
 from dnacodec.pool.primers import NO_PRIMERS, shipped_primers
 from tests.pipeline.lab import files_in, make_pool, sequence, write_reads
@@ -215,8 +215,8 @@ def test_parts_and_threads_change_nothing_delivered(rng, tmp_path, monkeypatch, 
     path = write_reads(
         rng, tmp_path / "reads.fastq", sequence(rng, make_pool(tmp_path, files, primers=primers), 3, 0.08)
     )
-    monkeypatch.setattr(shards, "PART_BASES", 30_000)
-    monkeypatch.setattr(shards, "SLAB_READS", 100)
+    monkeypatch.setattr(scratch_files, "PART_BASES", 30_000)
+    monkeypatch.setattr(scratch_files, "SLAB_READS", 100)
     reports = [dnacodec.decode(path, tmp_path / str(threads), threads=threads).report for threads in (1, 2)]
     assert reports[0] == reports[1]
     assert files_in(tmp_path / "1") == files

@@ -3,9 +3,9 @@ import pytest
 from rapidfuzz.distance import Levenshtein
 
 from dnacodec.core.batches import Clusters, Reads
-from dnacodec.reads.clustering import cluster_reads
-from dnacodec.reads.distance import Pairs, distances
-from dnacodec.reads.molecules import one_read_per_molecule
+from dnacodec.reads.clustering.distance import Pairs, distances
+from dnacodec.reads.clustering.linking import cluster_reads
+from dnacodec.reads.clustering.molecules import one_read_per_molecule
 from tests.pipeline.lab import sequence
 from tests.reads.simulated import noisy, random_letters, turned
 

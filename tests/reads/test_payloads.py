@@ -8,8 +8,8 @@ from dnacodec.core.batches import OPEN_END, OPEN_START, REVERSED, Reads
 from dnacodec.core.errors import InputError
 from dnacodec.pool.primers import DEFAULT_PRIMERS, NO_PRIMERS, Primers
 from dnacodec.reads import tally as fates
-from dnacodec.reads.payloads import find_payloads
-from dnacodec.reads.sources import read_batches, read_sequences
+from dnacodec.reads.files.sources import read_batches, read_sequences
+from dnacodec.reads.trimming.payloads import find_payloads
 from tests.reads.simulated import ADAPTER, Pool, noisy, random_letters, turned
 
 SHIPPED = (DEFAULT_PRIMERS.forward, DEFAULT_PRIMERS.reverse)

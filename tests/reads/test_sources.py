@@ -15,9 +15,9 @@ from xopen import xopen
 
 from dnacodec.core.batches import OPEN_END, Reads
 from dnacodec.core.errors import InputError
-from dnacodec.reads import records, sources
 from dnacodec.reads import tally as fates
-from dnacodec.reads.sources import read_batches, read_clusters, read_sequences
+from dnacodec.reads.files import records, sources
+from dnacodec.reads.files.sources import read_batches, read_clusters, read_sequences
 from tests.reads.simulated import ADAPTER, random_letters, turned
 
 SEQUENCES = ["ACGTTGCANACGGT", "TTGACCA", "GGGATCATCGATCGATTAC"]

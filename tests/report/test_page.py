@@ -15,7 +15,7 @@ from dnacodec.core.bundle import bundled
 from dnacodec.core.errors import InputError, RecoveryError
 from dnacodec.experiments.experiment import Experiment
 from dnacodec.pipeline.ordering.order import order
-from dnacodec.reads.writers import open_output
+from dnacodec.reads.files.writers import open_output
 from dnacodec.report.advice import advise
 from dnacodec.report.documents import SampleReport
 from dnacodec.report.gc_loss import loss_by_gc, strand_gc

@@ -13,7 +13,7 @@ from dnacodec.core.progress import progress
 from dnacodec.experiments.planning.probing import Failures, Probe
 from dnacodec.experiments.planning.request import Plan, Request
 from dnacodec.experiments.planning.risk import DEEPEST, Coverage, pool_failure
-from dnacodec.pipeline.encoding import preview_layout
+from dnacodec.pipeline.encode.pack_files import preview_layout
 from dnacodec.pool.inner.registry import INNER_CODES
 from dnacodec.pool.label import MAX_STRANDS
 from dnacodec.pool.layout import FEWEST_PARITY, LOWEST_DENSITY, Layout

@@ -9,8 +9,8 @@ from dnacodec.channels.edits import corrupt
 from dnacodec.channels.model import ErrorModel
 from dnacodec.channels.storage import Channel, draw_reads
 from dnacodec.core.batches import REVERSED, Clusters, Reads, offsets_of
-from dnacodec.pipeline.calls import MOST_EFFORT, PoolDecoder
-from dnacodec.pipeline.learning import Examples, decoding_model
+from dnacodec.pipeline.decode.cluster_decoder import MOST_EFFORT, PoolDecoder
+from dnacodec.pipeline.decode.error_fitting import Examples, decoding_model
 from dnacodec.pool.framing import frame
 from dnacodec.pool.label import Label
 

@@ -16,7 +16,7 @@ from dnacodec.experiments import inputs
 from dnacodec.experiments.config import Config
 from dnacodec.experiments.sweeps.grid import Grid
 from dnacodec.experiments.sweeps.tasks import Task, Trial, content_name
-from dnacodec.pipeline.encoding import preview_layout
+from dnacodec.pipeline.encode.pack_files import preview_layout
 
 FASTA = "results/sweeps/.pools/{encoded}.fasta"
 SUMMARY = "results/sweeps/.pools/{encoded}.json"

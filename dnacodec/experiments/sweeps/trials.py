@@ -19,15 +19,15 @@ from dnacodec.core.errors import InputError
 from dnacodec.core.files import check_writable, write_json, write_text
 from dnacodec.core.progress import progress
 from dnacodec.experiments.sweeps.tasks import Task, Trial
-from dnacodec.pipeline.calibration import DecodeSettings
-from dnacodec.pipeline.decoding import decode_payloads
-from dnacodec.pipeline.encoding import encode
-from dnacodec.pipeline.simulation import open_channel, simulated_batches
-from dnacodec.pipeline.trimming import Trimmed, trim_batches
-from dnacodec.pipeline.verdict import decode_report
+from dnacodec.pipeline.decode.calibrate import DecodeSettings
+from dnacodec.pipeline.decode.report import decode_report
+from dnacodec.pipeline.decode.run import decode_payloads
+from dnacodec.pipeline.decode.trim import Trimmed, trim_batches
+from dnacodec.pipeline.encode.run import encode
+from dnacodec.pipeline.simulate import open_channel, simulated_batches
 from dnacodec.pool.container import collect
 from dnacodec.pool.settings import PoolSettings
-from dnacodec.reads.sources import read_batches, read_sequences
+from dnacodec.reads.files.sources import read_batches, read_sequences
 from dnacodec.reads.tally import read_fates
 
 IMPOSSIBLE = "impossible"

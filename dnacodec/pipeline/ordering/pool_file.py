@@ -11,7 +11,7 @@ from dnacodec.core.batches import UNKNOWN, reverse_complement, to_letters
 from dnacodec.core.errors import InputError, RecoveryError
 from dnacodec.pool.label import Label, label_codes, packed_label, span_for
 from dnacodec.pool.primers import Primers
-from dnacodec.reads.records import Records, read_records
+from dnacodec.reads.files.records import Records, read_records
 
 _SHARED = 0.8
 """Of the oligos, for a base to count as part of a primer."""

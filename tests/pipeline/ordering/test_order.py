@@ -11,7 +11,7 @@ from Bio.Seq import reverse_complement
 from Bio.SeqUtils import gc_fraction
 
 from dnacodec.core.errors import InputError, RecoveryError
-from dnacodec.pipeline import encoding
+from dnacodec.pipeline.encode import run as encoding
 from dnacodec.pipeline.ordering import workbook
 from dnacodec.pipeline.ordering.order import order
 from dnacodec.pipeline.ordering.pool_file import open_pool
@@ -162,7 +162,7 @@ def test_names_stay_text(pool, tmp_path):
 def test_a_pool_too_long_for_a_worksheet_takes_several(pool, tmp_path, monkeypatch):
     monkeypatch.setattr(workbook, "MOST_ROWS", 21)
     monkeypatch.setattr(workbook, "_ROWS_AT_ONCE", 8)
-    monkeypatch.setattr("dnacodec.reads.records.CHUNK_BYTES", 5000)
+    monkeypatch.setattr("dnacodec.reads.files.records.CHUNK_BYTES", 5000)
     written = order(pool[0] / "pool.fasta", folder=tmp_path, threads=2)
     sheets = [list(sheet.values) for sheet in openpyxl.load_workbook(written.xlsx)]
     assert {rows[0] for rows in sheets} == {("Pool name", "Sequence")} and len(sheets[0]) == 21

@@ -1,0 +1,50 @@
+"""The jobs that turn files into oligos."""
+
+import json
+from pathlib import Path
+
+import click
+
+from dnacodec.cli.stage.arguments import paths, threads
+
+group = click.Group()
+
+
+@group.command()
+@click.option("--settings", required=True, metavar="JSON")
+@paths("bits", "layout", "paths*")
+def pack(settings: str, bits: Path, layout: Path, paths: tuple[Path, ...]) -> None:
+    """Files to bits."""
+    from dnacodec.pipeline.encode.pack_files import pack_files
+    from dnacodec.pool.settings import PoolSettings
+
+    pack_files(paths, PoolSettings(**json.loads(settings)), bits, layout)
+
+
+@group.command()
+@paths("bits", "layout", "payloads")
+@threads
+def outer(bits: Path, layout: Path, payloads: Path, threads: int) -> None:
+    """Add the outer code's parity."""
+    from dnacodec.pipeline.encode.outer_code import apply_outer_code
+
+    apply_outer_code(bits, layout, payloads, threads)
+
+
+@group.command()
+@paths("payloads", "layout", "strands", "summary")
+@threads
+def inner(payloads: Path, layout: Path, strands: Path, summary: Path, threads: int) -> None:
+    """Spell payloads with the inner code."""
+    from dnacodec.pipeline.encode.inner_code import apply_inner_code
+
+    apply_inner_code(payloads, layout, strands, summary, threads)
+
+
+@group.command()
+@paths("strands", "summary", "output")
+def fasta(strands: Path, summary: Path, output: Path) -> None:
+    """Add primers and labels."""
+    from dnacodec.pipeline.encode.write_fasta import write_fasta
+
+    write_fasta(strands, summary, output)

@@ -1,0 +1,110 @@
+"""Fit an error model to reads whose strands have been decoded, or were designed."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dnacodec.channels.edits import corrupt
+from dnacodec.channels.fitting import fit
+from dnacodec.channels.model import ErrorModel
+from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters, Reads, ranges
+from dnacodec.reads.clustering.distance import Pairs, distances
+from dnacodec.reads.clustering.molecules import one_read_per_molecule
+
+_FEWEST_PAIRS = 20
+
+
+def given_model(channel: str | Path | dict[str, Any] | None) -> ErrorModel | None:
+    """The decoder's model of a channel that the user named, if they did."""
+    if channel is None:
+        return None
+    from dnacodec.channels.spec import load_channel  # pydantic takes a tenth of a second to import.
+
+    return load_channel(channel).decoder_model()
+
+
+def apart_from_strands(
+    clusters: Clusters, strands: np.ndarray, threads: int = 1
+) -> tuple[np.ndarray, np.ndarray]:
+    """`distances` between each read and its cluster's row of `strands`."""
+    reads = clusters.reads
+    pairs = Pairs.of(clusters.owners, np.arange(len(reads)))
+    at_end = reads.flags & (OPEN_START | OPEN_END) == OPEN_START
+    return distances(
+        Reads.of(strands), reads, pairs._replace(offset=(strands.shape[1] - reads.lengths) * at_end), threads
+    )
+
+
+@dataclass(frozen=True)
+class Examples:
+    """Strands, each with the reads that are surely its own, turned its way."""
+
+    strands: np.ndarray
+    clusters: Clusters
+
+    @classmethod
+    def of(cls, strands: np.ndarray, clusters: Clusters) -> "Examples":
+        apart, limits = apart_from_strands(clusters, strands)
+        typical = np.median(apart) if len(apart) else 0
+        return cls(strands, clusters.keep(apart <= np.minimum(limits, 0.12 + 2 * typical)))
+
+    def __add__(self, other: "Examples") -> "Examples":
+        return Examples(
+            np.concatenate([self.strands, other.strands]), Clusters.join([self.clusters, other.clusters])
+        )
+
+    def __len__(self) -> int:
+        return len(self.clusters.reads)
+
+    def sample(self, reads: int) -> "Examples":
+        """About this many reads, from as many different strands as have them."""
+        rows = np.random.default_rng(0).permutation(len(self.strands))[:reads]
+        most = max(4, -(-reads // max(len(rows), 1)))
+        rows = rows[np.cumsum(np.minimum(self.clusters.sizes[rows], most)) <= reads]
+        return Examples(self.strands[rows], self.clusters.take(rows, most=most))
+
+    def pairs(self) -> tuple[np.ndarray, Reads]:
+        """Each read beside its strand. Reads cut short are left out or, if most are, completed from the strand."""
+        reads, strands = self.clusters.reads, self.strands[self.clusters.owners]
+        opened, length = reads.flags & (OPEN_START | OPEN_END), strands.shape[1]
+        if 2 * np.count_nonzero(opened) <= len(reads):
+            return strands[opened == 0], reads.take(np.flatnonzero(opened == 0))
+        rows = np.flatnonzero((opened == OPEN_START) | (opened == OPEN_END))
+        kept, at_end = np.minimum(reads.lengths[rows], length), opened[rows] == OPEN_START
+        sources = ranges(reads.offsets[rows] + (reads.lengths[rows] - kept) * at_end, kept)
+        targets = ranges(np.arange(len(rows)) * length + (length - kept) * at_end, kept)
+        whole = Reads.of(strands[rows])
+        qualities = whole.qualities_or_blank()
+        whole.bases[targets], qualities[targets] = reads.bases[sources], reads.qualities_or_blank()[sources]
+        return strands[rows], replace(whole, qualities=qualities, flags=reads.flags[rows] ^ opened[rows])
+
+
+def _shared_errors(strands: np.ndarray, clusters: Clusters, model: ErrorModel) -> float:
+    """How much more alike two reads of a strand are than independent ones under `model` would be."""
+    reads, owners = clusters.reads, clusters.owners
+    closed = reads.flags & (OPEN_START | OPEN_END) == 0
+    rows = np.flatnonzero((owners[:-1] == owners[1:]) & closed[:-1] & closed[1:])
+    if len(rows) < _FEWEST_PAIRS:
+        return 0.0
+    copies = corrupt(replace(Reads.of(strands[owners]), flags=reads.flags), model, np.random.default_rng(0))[
+        0
+    ]
+    shares = []
+    for batch in (reads, copies):
+        own = apart_from_strands(Clusters(batch, clusters.bounds), strands)[0]
+        mutual = distances(batch, batch, Pairs.of(rows, rows + 1))[0]
+        shares.append((mutual.sum() + 0.1) / (own[rows].sum() + own[rows + 1].sum() + 0.1))
+    return float(np.clip(1 - shares[0] / shares[1], 0, 0.95))
+
+
+def decoding_model(examples: Examples, start: ErrorModel, reads: int, threads: int) -> ErrorModel:
+    """`start` refitted on about `reads` of the examples, for clusters that hold one read per molecule."""
+    sample = examples.sample(reads)
+    strands, copies = sample.pairs()
+    if len(copies) < 8:
+        return start
+    model = fit(strands, copies, start, 2, threads)
+    shared = _shared_errors(sample.strands, one_read_per_molecule(sample.clusters, strands.shape[1]), model)
+    return replace(model, shared=shared * (shared > 0.04)).floored()

@@ -1,0 +1,44 @@
+"""The scattered stage: decode a shard of clusters at the effort that calibration chose."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from dnacodec.core.arrays import save_arrays, stored_arrays
+from dnacodec.core.progress import progress
+from dnacodec.pipeline.decode.calibrate import Calibration
+from dnacodec.pipeline.decode.cluster_decoder import Calls
+from dnacodec.pipeline.decode.scratch_files import ClusterFile
+
+_COLUMNS = 9
+
+
+def _decode_part(
+    clusters: Path, calibration: Calibration, calls: Path, threads: int, job: tuple[int, int]
+) -> None:
+    file, found = ClusterFile(clusters), [[pool.no_calls] for pool in calibration.pools]
+    for first, slab in file.slabs(*job) if found else ():
+        rows = np.arange(len(slab))
+        for pool, parts in zip(calibration.pools, found, strict=True):
+            called = pool.decode(slab, rows, range(pool.effort + 1), threads)
+            rows = np.setdiff1d(rows, called.verified().clusters, assume_unique=True)
+            parts.append(replace(called, clusters=called.clusters + first))
+        progress("Decoding strands", first + len(slab), len(file))
+    save_arrays(calls, (column for parts in found for column in Calls.join(parts).columns()))
+
+
+def decode_shard(
+    parts: Sequence[Path], calibration: Calibration, folder: Path, threads: int, job: tuple[int, int] = (0, 1)
+) -> None:
+    """Decode a share of each part's clusters, into a file of the part's name in `folder`."""
+    for part in parts:
+        _decode_part(part, calibration, folder / part.name, threads, job)
+
+
+def load_calls(path: Path) -> Iterator[Calls]:
+    """One batch for each pool."""
+    stored = stored_arrays(path)
+    for first in range(0, len(stored), _COLUMNS):
+        yield Calls.of([column.read() for column in stored[first : first + _COLUMNS]])

@@ -1,0 +1,1 @@
+"""What is tried when the first pass leaves a file incomplete."""

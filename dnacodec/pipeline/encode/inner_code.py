@@ -1,0 +1,47 @@
+"""The third encoding stage: spell each strand in bases."""
+
+import functools
+from dataclasses import replace
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from dnacodec.core.files import atomic_path
+from dnacodec.core.progress import progress
+from dnacodec.core.threads import map_ranges
+from dnacodec.pipeline.encode.layout_file import load_layout, save_layout
+from dnacodec.pool.label import Label
+from dnacodec.pool.primers import Primers
+from dnacodec.pool.spelling import UnspellableError, label_choices, spell
+
+_STEP = 4096
+BATCH_STRANDS = 16 * _STEP
+
+
+def _spell_all(label: Label, primers: Primers, payloads: Path, target: BinaryIO, threads: int) -> None:
+    code = label.inner_code()
+
+    def spell_range(first: int, start: int, stop: int) -> memoryview:
+        width = label.payload_bytes
+        rows = np.fromfile(payloads, np.uint8, (stop - start) * width, offset=(first + start) * width)
+        return spell(label, code, primers, first + start, rows.reshape(-1, width)).data
+
+    for first in range(0, label.total_strands, BATCH_STRANDS):
+        count = min(BATCH_STRANDS, label.total_strands - first)
+        target.writelines(map_ranges(functools.partial(spell_range, first), count, _STEP, threads))
+        progress("Spelling strands", first + count, label.total_strands)
+
+
+def apply_inner_code(payloads: Path, plan: Path, strands: Path, summary: Path, threads: int) -> None:
+    """Payloads to bases, a byte each. `summary` gets the final layout, whose seed and salt may differ."""
+    layout, primers = load_layout(plan)
+    for label in label_choices(layout.label):
+        try:
+            with atomic_path(strands) as scratch, scratch.open("wb") as target:
+                _spell_all(label, primers, payloads, target, threads)
+        except UnspellableError:
+            continue
+        save_layout(summary, replace(layout, label=label), primers)
+        return
+    raise UnspellableError(layout.label)

@@ -1,0 +1,57 @@
+"""The JSON file in which the encoding stages pass on a pool's layout."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from dnacodec.core.files import write_json
+from dnacodec.pool.label import FORMAT_VERSION, Label
+from dnacodec.pool.layout import Layout
+from dnacodec.pool.primers import Primers
+
+
+@dataclass(frozen=True)
+class PoolSummary:
+    """What `encode` wrote. Decoding needs none of it."""
+
+    name: str
+    oligos: int
+    length: int
+    """Without primers."""
+    primers: str
+    density: float
+    data_strands: int
+    parity_strands: int
+    label_strands: int
+    payload_bytes: int
+    inner: str
+    outer: str
+    content_bytes: int
+
+
+def pool_summary(layout: Layout, primers: Primers) -> PoolSummary:
+    label = layout.label
+    counts = label.data_strands, label.total_strands - label.data_strands, layout.label_copies
+    codes = label.payload_bytes, label.inner, label.outer
+    return PoolSummary(
+        label.name,
+        layout.oligos,
+        label.length,
+        str(primers),
+        layout.density,
+        *counts,
+        *codes,
+        layout.content_bytes,
+    )
+
+
+def save_layout(path: Path, layout: Layout, primers: Primers) -> None:
+    label = f"{layout.label.to_int():024x}"
+    write_json(path, {"format": FORMAT_VERSION, "label": label, **vars(pool_summary(layout, primers))})
+
+
+def load_layout(path: Path) -> tuple[Layout, Primers]:
+    saved = json.loads(path.read_text())
+    label = Label.from_int(int(saved["label"], 16))
+    assert label is not None
+    return Layout(label, saved["label_strands"], saved["content_bytes"]), Primers.parse(saved["primers"])

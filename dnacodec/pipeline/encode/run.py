@@ -1,0 +1,37 @@
+"""Files to oligos in one process: the same stages that the workflow runs as jobs."""
+
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from dnacodec.core.errors import InputError
+from dnacodec.core.files import as_paths, check_writable
+from dnacodec.core.threads import usable_threads
+from dnacodec.pipeline.encode.inner_code import apply_inner_code
+from dnacodec.pipeline.encode.layout_file import PoolSummary
+from dnacodec.pipeline.encode.outer_code import apply_outer_code
+from dnacodec.pipeline.encode.pack_files import pack_files
+from dnacodec.pipeline.encode.write_fasta import write_fasta
+from dnacodec.pool.settings import PoolSettings
+
+
+def encode(
+    paths: Sequence[str | Path] | str | Path,
+    fasta: str | Path,
+    settings: PoolSettings | None = None,
+    *,
+    threads: int | None = None,
+) -> PoolSummary:
+    """Store files and folders in a pool of oligos, written to `fasta`. The same input gives the same pool."""
+    paths, threads = as_paths(paths), usable_threads(threads)
+    check_writable(fasta)
+    if Path(fasta).resolve() in {Path(path).resolve() for path in paths}:
+        raise InputError(f"{fasta}: is one of the files to store; write the pool to another name")
+    with tempfile.TemporaryDirectory(prefix="dnacodec-") as scratch:
+        bits, plan, payloads, strands = (
+            Path(scratch, name) for name in ("bits", "plan", "payloads", "strands")
+        )
+        pack_files(paths, settings or PoolSettings(), bits, plan)
+        apply_outer_code(bits, plan, payloads, threads)
+        apply_inner_code(payloads, plan, strands, plan, threads)
+        return write_fasta(strands, plan, Path(fasta))

@@ -1,0 +1,1 @@
+"""What needs no code: reconstructing strands, comparing them with a design, fitting a channel."""

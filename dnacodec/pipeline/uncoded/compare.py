@@ -1,0 +1,48 @@
+"""The workflow's stage for other software's pools: clusters to strands, compared with a design."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dnacodec import __version__
+from dnacodec.channels.model import ErrorModel
+from dnacodec.core.batches import Clusters
+from dnacodec.core.errors import InputError
+from dnacodec.pipeline.decode.report import REPORT_FORMAT, reads_report
+from dnacodec.pipeline.decode.trim import Trimmed
+from dnacodec.pipeline.uncoded.designs import count_exact, designed_payloads
+from dnacodec.pipeline.uncoded.reconstruct import check_length, slabs_of, write_strands
+from dnacodec.reads.files.sources import read_sequences
+
+
+def reconstruct_sample(
+    paths: Sequence[Path],
+    trimmed: Trimmed,
+    design: Path | None,
+    length: int | None,
+    model: ErrorModel | None,
+    fasta: Path,
+    threads: int,
+) -> dict[str, Any]:
+    """Unlike a cluster file, `paths` keep qualities and directions. The design gives only a length and a score."""
+    designs = None if design is None else designed_payloads(design, trimmed.primers)
+    first = next(slabs_of(paths), Clusters.of([]))
+    if not len(first):
+        raise InputError(f"{trimmed.source}: holds no payload; check the files and the primers")
+    length = length or int(np.bincount((first.reads if designs is None else designs).lengths).argmax())
+    check_length(length, first, trimmed.source)
+    count = write_strands(slabs_of(paths), length, model, True, fasta, threads)
+    exact = None if designs is None else count_exact(read_sequences(fasta)[1], designs)
+    return {
+        "format": REPORT_FORMAT,
+        "dnacodec": __version__,
+        "message": f"{count} strands reconstructed"
+        + ("" if designs is None else f"; {exact} of {len(designs)} designs exactly"),
+        **reads_report(trimmed),
+        "length": length,
+        "strands": count,
+        "designs": None if designs is None else len(designs),
+        "exact": exact,
+    }

@@ -1,0 +1,51 @@
+"""Match reads and reconstructed strands with the oligos that were designed."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from dnacodec.core.batches import Clusters, Reads, offsets_of
+from dnacodec.pool.primers import Primers
+from dnacodec.reads.clustering.neighbours import nearest
+from dnacodec.reads.files.sources import read_sequences
+from dnacodec.reads.trimming.flanks import Flanking, locate
+
+_PROBES = 2
+"""Reads of each cluster that are looked up in the design."""
+
+
+def designed_payloads(path: str | Path, primers: Sequence[str]) -> Reads:
+    """A design's sequences, less the `primers` where it includes them."""
+    oligos = read_sequences(path)[1]
+    flankings = [Flanking(Primers.parse(pair), 0) for pair in dict.fromkeys(primers)]
+    starts, stops = np.zeros(len(oligos), np.int64), oligos.lengths
+    spans = locate(oligos, flankings)[0]
+    if 2 * len(spans) > len(oligos):
+        # All designs have the same flanks, so the usual cut is surer than each one's own.
+        starts += int(np.median(spans.starts))
+        stops = np.maximum(starts, stops - int(np.median(oligos.lengths[spans.rows] - spans.stops)))
+    return oligos.cut(
+        np.arange(len(oligos)), np.minimum(starts, oligos.lengths), np.minimum(stops, oligos.lengths)
+    )
+
+
+def group_by_design(clusters: Clusters, designs: Reads, threads: int) -> Clusters:
+    """One cluster for each design, turned its way."""
+    probes = clusters.take(np.arange(len(clusters)), most=_PROBES)
+    pairs, apart = nearest(probes.reads, designs, threads)
+    pairs = pairs.where(np.argsort(apart, kind="stable"))
+    rows, best = np.unique(probes.owners[pairs.first], return_index=True)
+    order = np.argsort(pairs.second[best], kind="stable")
+    rows, pairs = rows[order], pairs.where(best[order])
+    sizes = np.bincount(pairs.second, clusters.sizes[rows], len(designs)).astype(np.int64)
+    return Clusters(clusters.take(rows, pairs.flipped).reads, offsets_of(sizes))
+
+
+def count_exact(strands: Reads, designs: Reads) -> int:
+    """How many of the designs are among `strands`, on either strand."""
+    found = {
+        *strands.letters(),
+        *strands.take(np.arange(len(strands)), np.ones(len(strands), bool)).letters(),
+    }
+    return sum(design in found for design in designs.letters())

@@ -1,0 +1,177 @@
+"""Fit a channel to a run's reads: its errors, qualities and depths."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from dnacodec.channels.depths import fit_depths
+from dnacodec.channels.edits import corrupt
+from dnacodec.channels.fitting import fit
+from dnacodec.channels.model import CONTEXTS, QUALITIES, ErrorModel
+from dnacodec.channels.spec import save_channel
+from dnacodec.channels.storage import Channel
+from dnacodec.core.batches import NO_QUALITY, REVERSED, Clusters, Reads, reverse_complement
+from dnacodec.core.errors import InputError
+from dnacodec.core.files import Paths, check_writable
+from dnacodec.core.progress import progress
+from dnacodec.core.threads import usable_threads
+from dnacodec.pipeline.decode.calibrate import DecodeSettings, calibrate, examples_of
+from dnacodec.pipeline.decode.cluster import cluster_parts
+from dnacodec.pipeline.decode.error_fitting import Examples
+from dnacodec.pipeline.decode.trim import Trimmed, trimmed_in_scratch
+from dnacodec.pipeline.uncoded.designs import designed_payloads, group_by_design
+from dnacodec.pipeline.uncoded.reconstruct import GUESS, learnt_model, slabs_of, sure_examples
+from dnacodec.traces.consensus import consensus, direction_odds, with_direction
+
+FITTED_READS = 50_000
+FEWEST_READS = 30
+_DIRECTION_ROUNDS = 7
+_DEEP_CLUSTERS = 300
+
+
+def _fit_with_hidden_directions(strands: np.ndarray, reads: Reads, threads: int) -> ErrorModel:
+    """For reads that were all turned one way: guess each one's direction and refit, in turn.
+
+    A read is also a read of the other strand in the other direction, which ties the two tables together.
+    """
+    model = fit(strands, with_direction(reads, False), GUESS, 1, threads)
+    events, rows, rng = model.events.copy(), np.arange(CONTEXTS), np.random.default_rng(0)
+    # The directions must start out unlike. Nanopores confuse A with G far more than C with T.
+    events[0, rows, rows % 4 ^ 2] *= np.where(rows % 2, 0.5, 2)
+    events[1, rows, rows % 4 ^ 2] *= np.where(rows % 2, 2, 0.5)
+    model, both = (
+        replace(model, events=events).scaled(1.0),
+        np.concatenate([strands, reverse_complement(strands)]),
+    )
+    for done in range(_DIRECTION_ROUNDS):
+        progress("Fitting errors", done, _DIRECTION_ROUNDS)
+        directed = with_direction(
+            reads, direction_odds(strands, reads, model) * np.log(2) > rng.logistic(size=len(reads))
+        )
+        model = fit(
+            both,
+            Reads.join([directed, directed.take(np.arange(len(reads)), np.ones(len(reads), bool))]),
+            model,
+            1,
+            threads,
+        )
+    return model
+
+
+def _common_share(examples: Examples, model: ErrorModel) -> float:
+    """The part of the errors that survives a consensus, beyond what independent reads would leave.
+
+    Reads also agree on errors more often than the model expects, but those do not outvote a deep cluster.
+    """
+    rows = np.argsort(-examples.clusters.sizes, kind="stable")[:_DEEP_CLUSTERS]
+    rows = rows[examples.clusters.sizes[rows] > 2]
+    strands, real = examples.strands[rows], examples.clusters.take(rows, most=32)
+    sources = replace(Reads.of(strands[real.owners]), flags=real.reads.flags & REVERSED)
+    independent = Clusters(corrupt(sources, model, np.random.default_rng(0))[0], real.bounds)
+    exact = [
+        np.count_nonzero((consensus(clusters, model, strands.shape[1]).strands == strands).all(axis=1)) + 1
+        for clusters in (real, independent)
+    ]
+    return float(np.clip(np.log(exact[1] / exact[0]) / strands.shape[1] / sum(model.rates()), 0, 0.95))
+
+
+def fit_channel(
+    examples: Examples, depths: np.ndarray, zeros_known: bool, oriented: bool, threads: int
+) -> Channel:
+    sample = examples.sample(FITTED_READS)
+    strands, reads = sample.pairs()
+    progress("Fitting errors", 0)
+    model = (
+        _fit_with_hidden_directions(strands, reads, threads)
+        if oriented
+        else fit(strands, reads, GUESS, 4, threads)
+    )
+    scores = np.minimum(reads.qualities[reads.qualities != NO_QUALITY], QUALITIES - 1)
+    skew, loss = fit_depths(depths, zeros_known)
+    return Channel(
+        replace(model, shared=_common_share(examples, model.blended() if oriented else model)),
+        quality_shares=np.bincount(scores, minlength=QUALITIES) / len(scores) if len(scores) else None,
+        loss=loss,
+        skew=skew,
+        reversed=0.5 if oriented else round(float(np.mean(reads.flags & REVERSED)), 3),
+    )
+
+
+def _from_design(
+    paths: list[Path], trimmed: Trimmed, design: str | Path, threads: int
+) -> tuple[Examples, np.ndarray]:
+    designs = designed_payloads(design, trimmed.primers)
+    usual = designs.lengths == np.bincount(designs.lengths).argmax()
+    depths, examples = np.zeros(len(designs), np.int64), None
+    for clusters in slabs_of(paths):
+        grouped = group_by_design(clusters, designs, threads)
+        depths += grouped.sizes
+        if examples is None or len(examples) < FITTED_READS:
+            rows = np.flatnonzero(usual & (grouped.sizes > 0))
+            more = Examples.of(
+                designs.take(rows).bases.reshape(len(rows), designs.lengths[usual][0]) & 3, grouped.take(rows)
+            )
+            examples = more if examples is None else examples + more
+    return examples or Examples(np.empty((0, 1), np.uint8), Clusters.of([])), depths
+
+
+def _from_decoding(paths: list[Path], threads: int) -> tuple[Examples, np.ndarray]:
+    """With the strands of a dnacodec pool or, failing that, the consensus of the deepest clusters."""
+    pools, clusters = (
+        calibrate(paths, DecodeSettings(effort=1), threads).pools,
+        next(slabs_of(paths), Clusters.of([])),
+    )
+    if pools:
+        rows = np.flatnonzero(pools[0].fits(clusters))
+        depths, rows = (
+            clusters.sizes[rows],
+            rows[np.cumsum(np.minimum(clusters.sizes[rows], 32)) <= FITTED_READS],
+        )
+        # Effort spent on the noisiest reads keeps the fit from looking cleaner than the run.
+        calls = pools[0].decode(clusters, rows, range(3), threads)
+        return examples_of(pools[0], clusters, calls, FITTED_READS), depths
+    deep = clusters.reads.lengths[clusters.sizes[clusters.owners] > 2]
+    length = int(np.bincount(deep, minlength=2)[1:].argmax()) + 1
+    return sure_examples(
+        clusters, learnt_model(clusters, length, threads), length, FITTED_READS, threads
+    ), clusters.sizes
+
+
+def profile(
+    reads: Paths,
+    channel: str | Path,
+    *,
+    design: str | Path | None = None,
+    mates: Paths = (),
+    primers: str | None = None,
+    oriented: bool = False,
+    salvage: bool = False,
+    threads: int | None = None,
+) -> dict[str, float]:
+    """Write a channel file fitted to `reads`, and return its main figures.
+
+    `oriented` says that the reads were all turned one way after sequencing.
+    """
+    threads = usable_threads(threads)
+    check_writable(channel)
+    with trimmed_in_scratch(reads, mates, primers, salvage, threads) as (payloads, trimmed):
+        paths = cluster_parts(payloads, trimmed, payloads.parent, threads, thorough=design is None)
+        examples, depths = (
+            _from_design(paths, trimmed, design, threads) if design else _from_decoding(paths, threads)
+        )
+    if len(examples) < FEWEST_READS:
+        cause, remedy = (
+            (f"match {design}", "check that it is this run's design")
+            if design
+            else ("are of a strand that could be decoded", "give --design")
+        )
+        raise InputError(
+            f"{trimmed.source}: only {len(examples)} reads {cause}, and a fit needs {FEWEST_READS}; {remedy}"
+        )
+    fitted = fit_channel(examples, depths, design is not None, oriented, threads)
+    against = Path(design).name if design else "the strands decoded from them"
+    source = f"Fitted to {min(len(examples), FITTED_READS)} reads of {Path(trimmed.source).name}, against {against}."
+    save_channel(replace(fitted, source=source), channel)
+    rates = dict(zip(("substitution", "insertion", "deletion"), fitted.sequencing.rates(), strict=True))
+    return rates | {"shared": fitted.sequencing.shared, "skew": fitted.skew, "loss": fitted.loss}

@@ -1,0 +1,1 @@
+"""Payloads to clusters, each the reads of one strand."""

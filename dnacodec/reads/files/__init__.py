@@ -1,0 +1,1 @@
+"""Which files a delivery holds, and how their records are read and written."""

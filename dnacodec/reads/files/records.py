@@ -1,0 +1,258 @@
+"""Parse one file of FASTQ, FASTA or bare lines into batches of records, dirt included."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from dnacodec.core.batches import NO_QUALITY, UNKNOWN, Reads
+from dnacodec.core.errors import InputError
+from dnacodec.core.jit import inlined, kernel
+from dnacodec.reads.files.streams import DamagedStreamError, text_chunks
+from dnacodec.reads.tally import DAMAGED_FILES, MALFORMED
+
+CHUNK_BYTES = 1 << 23
+SALVAGE_ADVICE = "or use --salvage to keep what is readable"
+FASTQ, FASTA, LINES = range(3)
+READ, SEPARATOR, PARENT, _DUPLEX, BAD_HEADER, BAD_LETTER, BAD_QUALITIES, CUT_SHORT = range(8)
+_FAULTS = {
+    BAD_HEADER: "it does not begin with '@'",
+    BAD_LETTER: "its sequence holds a character that is not a base",
+    BAD_QUALITIES: "its qualities and its sequence differ in length",
+    CUT_SHORT: "the file ends in the middle of it",
+}
+_LARGEST_RECORD = 1 << 28
+_AT, _PLUS, _GREATER, _EQUALS, _HASH, _SEMICOLON, _SPACE = b"@+>=#; "
+_PARENT_TAG = np.frombuffer(b"dx:i:-1", np.uint8)
+_BLANK, _STRAY = 8, 16
+_CODES = np.full(256, _STRAY, np.uint8)
+_CODES[list(b"NRYSWKMBDHVXnryswkmbdhvx.")] = UNKNOWN
+_CODES[list(b"ACGTUacgtu")] = [0, 1, 2, 3, 3] * 2
+_CODES[list(b" \t\r-*\xef\xbb\xbf\xc2\xa0")] = _BLANK  # Also gaps, byte-order marks and no-break spaces.
+
+
+@dataclass(frozen=True)
+class Records:
+    """Consecutive records of one file, before any is dropped."""
+
+    reads: Reads
+    kinds: np.ndarray
+    """uint8[count]: READ, SEPARATOR (a line of '='), PARENT (of a duplex read), or a fault."""
+    text: np.ndarray
+    name_spans: np.ndarray
+    """int64[count, 2]: where in `text` each header line lies, without its first character."""
+
+    def __len__(self) -> int:
+        return len(self.kinds)
+
+    def part(self, start: int, stop: int) -> "Records":
+        rows = slice(start, stop)
+        return Records(self.reads.part(start, stop), self.kinds[rows], self.text, self.name_spans[rows])
+
+    def name(self, row: int) -> str:
+        start, stop = self.name_spans[row]
+        return self.text[start:stop].tobytes().decode(errors="replace").strip()
+
+
+@inlined
+def _line(text: np.ndarray, ends: np.ndarray, line: int) -> tuple[int, int, int]:
+    """The start and stop of a line without its margins, and its first character or 0."""
+    start, stop = ends[line] + 1, ends[line + 1]
+    while start < stop and text[stop - 1] <= _SPACE:
+        stop -= 1
+    while start < stop and (text[start] <= _SPACE or text[start] > 127):
+        start += 1
+    return start, stop, text[start] if start < stop else 0
+
+
+@inlined
+def _append_bases(letters: np.ndarray, target: np.ndarray) -> tuple[int, bool]:
+    """How many bases were written, and whether a stray character was met."""
+    unusual = np.uint8(0)
+    for position in range(len(letters)):  # Arithmetic vectorises; a table does not.
+        letter = letters[position]
+        target[position] = ((letter >> 1) ^ (letter >> 2)) & 3
+        unusual |= np.uint8((letter != 65) & (letter != 67) & (letter != 71) & (letter != 84))
+    if not unusual:
+        return len(letters), False
+    written, stray = 0, False
+    for position in range(len(letters)):
+        code = _CODES[letters[position]]
+        stray |= code == _STRAY
+        if code <= UNKNOWN:
+            target[written] = code
+            written += 1
+    return written, stray
+
+
+@inlined
+def _append_scores(letters: np.ndarray, target: np.ndarray) -> None:
+    for position in range(len(letters)):
+        letter = letters[position]
+        target[position] = NO_QUALITY if letter > 126 else max(letter, 33) - 33
+
+
+@inlined
+def _header_kind(header: np.ndarray) -> int:
+    telling = np.uint8(0)
+    for position in range(len(header)):
+        telling |= np.uint8((header[position] == _PARENT_TAG[1]) | (header[position] == _SEMICOLON))
+    kind, matched, in_name = READ, 0, True
+    for position in range(len(header) if telling else 0):
+        in_name &= header[position] > _SPACE
+        kind = _DUPLEX if in_name and header[position] == _SEMICOLON else kind
+        matched = matched + 1 if header[position] == _PARENT_TAG[matched] else 0
+        if matched == len(_PARENT_TAG):
+            return PARENT
+    return kind
+
+
+@kernel(_nrt=False)
+def _parse(
+    text: np.ndarray,
+    ends: np.ndarray,
+    form: int,
+    last: bool,
+    bases: np.ndarray,
+    scores: np.ndarray,
+    offsets: np.ndarray,
+    kinds: np.ndarray,
+    names: np.ndarray,
+) -> tuple[int, int]:
+    """Fill the last five arrays; return the counts of whole records and of the lines they took.
+
+    `ends` holds -1, then the place of every newline.
+    """
+    lines, line, count = len(ends) - 1, 0, 0
+    while line < lines:
+        start, stop, first = _line(text, ends, line)
+        if first == 0 or first in (_HASH, _SEMICOLON):
+            line += 1
+            continue
+        begin, filled, kind, stray, whole = offsets[count], offsets[count], READ, False, True
+        names[count, 0], names[count, 1] = start + 1, start + 1 if form == LINES else stop
+        following = line + 1
+        if form == LINES and first == _EQUALS:
+            kind = SEPARATOR
+        elif form == LINES:
+            written, stray = _append_bases(text[start:stop], bases[filled:])
+            filled += written
+        elif form == FASTQ and first != _AT:
+            kind = BAD_HEADER
+        else:
+            kind = _header_kind(text[start:stop])
+            while following < lines:
+                start, stop, first = _line(text, ends, following)
+                if first in ((_PLUS, _AT) if form == FASTQ else (_GREATER, _GREATER)):
+                    break
+                if first not in (_HASH, _SEMICOLON):
+                    written, strayed = _append_bases(text[start:stop], bases[filled:])
+                    filled, stray = filled + written, stray | strayed
+                following += 1
+            whole = following < lines
+            if form == FASTQ and whole:
+                scored = begin
+                following += first == _PLUS
+                while scored < filled and following < lines and first == _PLUS:
+                    start, stop, _ = _line(text, ends, following)
+                    if scored + stop - start <= filled:
+                        _append_scores(text[start:stop], scores[scored:])
+                    scored, following = scored + stop - start, following + 1
+                whole = scored >= filled or first != _PLUS
+                kind = kind if scored == filled and first == _PLUS else BAD_QUALITIES
+        kind = BAD_LETTER if stray else kind
+        if form == FASTQ and not whole:
+            kind = CUT_SHORT
+        elif form == FASTQ and kind >= BAD_HEADER:
+            following = line + 1  # A quality line may begin with '@' too, so look for the '+' as well.
+            while following + 2 < lines and (
+                text[ends[following] + 1] != _AT or text[ends[following + 2] + 1] != _PLUS
+            ):
+                following += 1
+            whole = following + 2 < lines
+            following = following if whole else lines
+        if not (whole or last):
+            break
+        kinds[count], offsets[count + 1] = kind, filled if kind < BAD_HEADER else begin
+        line, count = following, count + 1
+    return count, line
+
+
+def _mark_named_parents(records: Records) -> None:
+    """A duplex read is named 'parent;parent', which tells its parents apart where their tags are gone."""
+    duplex = records.kinds == _DUPLEX
+    if duplex.any():
+        names = [(records.name(row).split() or [""])[0] for row in range(len(records))]
+        parents = {parent for name in names if name.count(";") == 1 for parent in name.split(";")}
+        records.kinds[np.array([name in parents for name in names]) & (records.kinds == READ)] = PARENT
+        records.kinds[duplex] = READ
+
+
+def _parse_chunk(chunk: bytes, form: int, last: bool) -> tuple[Records, bytes]:
+    """The whole records of `chunk`, and the text that is left."""
+    text = np.frombuffer(chunk, np.uint8)
+    ends = np.concatenate([[-1], np.flatnonzero(text == ord("\n"))])
+    bases, scores = np.empty(len(text), np.uint8), np.empty(len(text) if form == FASTQ else 0, np.uint8)
+    offsets, kinds = np.zeros(len(ends), np.int64), np.empty(len(ends), np.uint8)
+    names = np.empty((len(ends), 2), np.int64)
+    count, lines = _parse(text, ends, form, last, bases, scores, offsets, kinds, names)
+    total = offsets[count]
+    reads = Reads(bases[:total], offsets[: count + 1].copy(), scores[:total], np.zeros(count, np.uint8))
+    records = Records(reads, kinds[:count], text, names[:count])
+    _mark_named_parents(records)
+    return records, chunk[ends[lines] + 1 :]
+
+
+def _form_of(chunk: bytes) -> int | None:
+    """None while there are only blank lines and comments."""
+    start = 0
+    while start < len(chunk):
+        stop = chunk.find(b"\n", start) + 1 or len(chunk)
+        first = chunk[start:stop].lstrip()[:1]
+        if first not in (b"", b"#", b";"):
+            return {b"@": FASTQ, b">": FASTA}.get(first, LINES)
+        start = stop
+    return None
+
+
+def _unchecked_records(path: Path) -> Iterator[Records]:
+    held, form, wanted = b"", None, 0
+    for chunk in text_chunks(path, CHUNK_BYTES):
+        held += chunk
+        form = _form_of(held) if form is None else form
+        if form is not None and len(held) >= wanted:
+            records, held = _parse_chunk(held, form, False)
+            wanted = 2 * len(held) if len(held) > CHUNK_BYTES else 0  # Keeps a huge record linear in time.
+            yield records
+        if len(held) > _LARGEST_RECORD:
+            raise DamagedStreamError(f"it is over {_LARGEST_RECORD >> 20} MB, which no read is")
+    if form is not None:
+        yield _parse_chunk(held + b"\n", form, True)[0]
+
+
+def read_records(path: Path, salvage_tally: Counter[str] | None = None) -> Iterator[Records]:
+    """Batches, never empty. Damage is an error, unless there is a tally to count it in."""
+    seen, readable = 0, False
+    advice = f"copy or write the file again, {SALVAGE_ADVICE}"
+    try:
+        for records in _unchecked_records(path):
+            faulty = np.flatnonzero(records.kinds >= BAD_HEADER)
+            readable |= len(faulty) < len(records)
+            if len(faulty) and salvage_tally is not None:
+                salvage_tally[MALFORMED] += len(faulty)
+            elif len(faulty):
+                if not readable and records.kinds[0] == BAD_LETTER:
+                    advice = "give FASTQ, FASTA, BAM, or one sequence a line"
+                fault = _FAULTS[records.kinds[faulty[0]]]
+                raise InputError(f"{path}: record {seen + faulty[0] + 1}: {fault}; {advice}")
+            seen += len(records)
+            if len(records):
+                yield records
+    except DamagedStreamError as error:
+        if salvage_tally is None:
+            raise InputError(f"{path}: record {seen + 1}: {error}; {advice}") from error
+        logging.getLogger(__name__).warning("%s: %s; using its first %d records", path, error, seen)
+        salvage_tally[DAMAGED_FILES] += 1

@@ -1,0 +1,1 @@
+"""Raw reads to payloads: primers, layouts, read ends and pairs."""
