@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from dnacodec.pipeline.uncoded.reconstruct import cluster, reconstruct
     from dnacodec.pool.settings import PoolSettings
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "DnacodecError",
     "InputError",

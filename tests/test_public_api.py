@@ -1,6 +1,6 @@
 """Nothing in public_api.txt may disappear or change; additions are free.
 
-`python -m tests.test_public_api` writes the snapshot again. After a release its diff may only add lines.
+`python -m tests.test_public_api` adds what is new to the snapshot.
 """
 
 import dataclasses
@@ -97,9 +97,22 @@ def public_api():
     return [f"{subject}: {fact}" for subject, facts in subjects.items() for fact in facts]
 
 
+def still_holds(line, current):
+    """A fact stays as it is, except that a required name may become optional."""
+    subject, _, names = line.partition(": requires ")
+    now = [each.partition(": requires ")[2] for each in current if each.startswith(f"{subject}: requires ")]
+    return line in current or any({*each.split(", ")} <= {*names.split(", "), "nothing"} for each in now)
+
+
+def test_a_required_name_may_become_optional_but_not_the_reverse():
+    assert still_holds("f: requires a, b", ["f: requires a"])
+    assert not still_holds("f: requires a", ["f: requires a, b"])
+    assert not still_holds("f: requires a", ["g: requires a"])
+
+
 def test_nothing_public_has_gone_or_changed():
     pinned, current = SNAPSHOT.read_text().splitlines(), public_api()
-    assert pinned and [line for line in pinned if line not in current] == []
+    assert pinned and [line for line in pinned if not still_holds(line, current)] == []
 
 
 def test_only_an_optional_addition_keeps_a_signature():
@@ -116,4 +129,4 @@ def test_only_an_optional_addition_keeps_a_signature():
 
 
 if __name__ == "__main__":
-    SNAPSHOT.write_text("\n".join(public_api()) + "\n")
+    SNAPSHOT.write_text("\n".join(dict.fromkeys(SNAPSHOT.read_text().splitlines() + public_api())) + "\n")

@@ -45,7 +45,8 @@ def _fingerprint(path: Path) -> str:
             seen.add(file)
             pending += _source_and_imports(file)[1]
     sources = b"".join(_source_and_imports(file)[0] for file in sorted(seen))
-    return hashlib.sha256(sources + numba.__version__.encode()).hexdigest()[:16]
+    place = path.relative_to(_PACKAGE) if path.is_relative_to(_PACKAGE) else path
+    return hashlib.sha256(sources + f"{place} {numba.__version__}".encode()).hexdigest()[:16]
 
 
 @functools.cache
@@ -69,6 +70,11 @@ def cache_root() -> Path | None:
 
 
 class _LockedCache(FunctionCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        # numba adds a folder for each place of installation, but equal source gives equal code.
+        self._cache_path = self._cache_file._cache_path = numba.config.CACHE_DIR
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         # numba would first import all that it can compile, SciPy too: a third of a small job's time.
         # Compiled code needs only the runtime.

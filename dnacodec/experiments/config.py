@@ -15,7 +15,7 @@ from dnacodec.core.validation import Strict, load_mapping, validated
 from dnacodec.experiments.axes import informal_range, needs_sweep, varied, with_value
 from dnacodec.experiments.inputs import about
 from dnacodec.pool.primers import Primers
-from dnacodec.pool.settings import PoolSettings
+from dnacodec.pool.settings import POOL_KEYS, PoolSettings
 
 MANUAL = "config/README.md"
 NAME = r"\w[\w.+-]*"
@@ -24,20 +24,6 @@ FIND_PRIMERS = "auto"
 _USUAL_SHEET = "config/samples.tsv"
 _BASE_SIXTY = re.compile(r"(?m)^[^#\n]*?\w:[ \t]+(\d+(?::[0-5]?\d)+)[ \t]*(?:[,}#]|$)")
 """YAML reads 1:10 as 70."""
-_POOL_KEYS = {
-    "preset": "The channel to expect: illumina, nanopore or degraded.",
-    "density": "Bits of the files per base, primers aside; the preset's own if unset.",
-    "length": "Bases per oligo, without primers.",
-    "primers": "FORWARD,REVERSE, both 5' to 3'; a shipped pair's name; or none.",
-    "inner": "The code within each strand.",
-    "outer": "The code across strands.",
-    "inner_rate": "Fixes the payload bits per base.",
-    "outer_rate": "Fixes the share of strands that carry data.",
-    "max_run": "The longest run of one base; 0 for no limit.",
-    "gc_min": "The lowest GC content, in percent.",
-    "gc_max": "The highest GC content, in percent.",
-    "compress": "Compress each file with xz first.",
-}
 
 
 def _checked_name(name: object) -> str:
@@ -53,7 +39,7 @@ Effort = Annotated[int, Field(ge=0, le=4)]
 Decoder = Literal["joint", "published"]
 
 _pool_fields: dict[str, Any] = {
-    field.name: (field.type, Field(default=field.default, description=_POOL_KEYS[field.name]))
+    field.name: (field.type, Field(default=field.default, description=POOL_KEYS[field.name]))
     for field in dataclasses.fields(PoolSettings)
 }
 PoolKeys: Any = create_model("PoolKeys", __base__=Strict, **_pool_fields)
@@ -63,7 +49,7 @@ class Pool(PoolKeys):
     files: PathList = Field(min_length=1, description="The files and folders to store.")
 
     def settings(self) -> PoolSettings:
-        return PoolSettings(**self.model_dump(include=set(_POOL_KEYS)))
+        return PoolSettings(**self.model_dump(include=set(POOL_KEYS)))
 
 
 class Decoding(Strict):

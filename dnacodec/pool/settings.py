@@ -10,6 +10,22 @@ from dnacodec.pool.outer.registry import OUTER_CODES
 from dnacodec.pool.presets import DEFAULT_PRESET, PRESETS
 from dnacodec.pool.primers import Primers
 
+POOL_KEYS = {
+    "preset": "The channel to expect: illumina, nanopore or degraded.",
+    "density": "Bits of the files per base, primers aside; the preset's own if unset.",
+    "length": "Bases per oligo, without primers.",
+    "primers": "FORWARD,REVERSE, both 5' to 3'; a shipped pair's name; or none.",
+    "inner": "The code within each strand.",
+    "outer": "The code across strands.",
+    "inner_rate": "Fixes the payload bits per base.",
+    "outer_rate": "Fixes the share of strands that carry data.",
+    "max_run": "The longest run of one base; 0 for no limit.",
+    "gc_min": "The lowest GC content, in percent.",
+    "gc_max": "The highest GC content, in percent.",
+    "compress": "Compress each file with xz first.",
+}
+"""What the config's schema says of each field of `PoolSettings`."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class PoolSettings:
