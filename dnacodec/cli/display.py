@@ -36,7 +36,9 @@ class _Display(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         waited, fields = time.monotonic() - self.last, vars(record)
-        if sys.stderr.isatty() and waited > _QUIET_SECONDS:
+        if record.levelno >= logging.WARNING:
+            print(f"dnacodec: warning: {record.getMessage()}", file=sys.stderr, flush=True)
+        elif sys.stderr.isatty() and waited > _QUIET_SECONDS:
             self._draw(fields["stage"], fields["done"], fields["total"])
         elif waited > _LOG_SECONDS:
             print(record.getMessage(), file=sys.stderr, flush=True)

@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import re
 import secrets
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -9,7 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from dnacodec.core.encodings import decode_legacy
 from dnacodec.core.errors import InputError
+from dnacodec.core.progress import LOG
 
 Paths = str | Path | Sequence[str | Path]
 
@@ -48,6 +51,18 @@ def check_writable(path: str | Path) -> None:
             raise InputError(f"{target}: cannot write ({error.strerror}); choose another place") from error
 
 
+def _legacy_text(path: str | Path, raw: bytes) -> str:
+    text, name = decode_legacy(raw)
+    word = next(word for word in re.split(r'[\t\r\n,;" ]', text) if not word.isascii())
+    LOG.warning(
+        "%s: is not UTF-8, so it was read as %s, which gives '%s'; if that is garbled, save it as UTF-8",
+        path,
+        name,
+        word[:40],
+    )
+    return text
+
+
 def read_text(path: str | Path) -> str:
     """A small text file in any encoding that Windows or a spreadsheet saves, with plain line ends."""
     try:
@@ -62,7 +77,7 @@ def read_text(path: str | Path) -> str:
         try:
             text = raw.decode("utf-8-sig")
         except UnicodeDecodeError:
-            text = raw.decode("cp1252", "replace")
+            text = _legacy_text(path, raw)
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

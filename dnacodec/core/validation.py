@@ -2,6 +2,7 @@
 
 import json
 import typing
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,6 +11,9 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from dnacodec.core.errors import InputError, unknown_name
 from dnacodec.core.files import read_text
+
+MOST_LEVELS = 50
+"""Of nesting in JSON and YAML. No file of ours needs ten."""
 
 
 class Strict(BaseModel):
@@ -36,20 +40,42 @@ class _NoRepeatsLoader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
+def _parse_shallow(parse: Callable[[str], Any], text: str) -> Any:
+    """The parsers, and all code that walks their result, call themselves once for each level."""
+    refusal = InputError(f"nests lists or keys more than {MOST_LEVELS} deep; check that it is the right file")
+    try:
+        level = [content := parse(text)]
+    except RecursionError:
+        raise refusal from None
+    for _ in range(MOST_LEVELS + 1):
+        # By identity, since YAML's aliases can repeat a list without bound, or put it inside itself.
+        nested = {id(each): each for each in level if isinstance(each, dict | list | tuple)}.values()
+        if not nested:
+            return content
+        level = [item for each in nested for item in (each.values() if isinstance(each, dict) else each)]
+    raise refusal
+
+
+def parse_json(text: str) -> Any:
+    """Raises `json.JSONDecodeError` as `json.loads` does, and `InputError` beyond `MOST_LEVELS`."""
+    return _parse_shallow(json.loads, text)
+
+
+def _json_or_yaml(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except ValueError:
+        return yaml.load(text, _NoRepeatsLoader)
+
+
 def parse_mapping(text: str) -> dict[str, Any]:
     """The keys and values in YAML or JSON text."""
     try:
-        content = json.loads(text)
-    except ValueError:
-        try:
-            content = yaml.load(text, _NoRepeatsLoader)
-        except yaml.YAMLError as error:
-            mark, problem = (
-                getattr(error, "problem_mark", None),
-                getattr(error, "problem", None) or "binary data",
-            )
-            where = f"line {mark.line + 1}: " if mark else ""
-            raise InputError(f"{where}not valid YAML or JSON ({problem}); correct it") from error
+        content = _parse_shallow(_json_or_yaml, text)
+    except yaml.YAMLError as error:
+        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None) or "binary data"
+        where = f"line {mark.line + 1}: " if mark else ""
+        raise InputError(f"{where}not valid YAML or JSON ({problem}); correct it") from error
     if not isinstance(content, dict | None):
         raise InputError("holds no settings; write lines of 'key: value'")
     return content or {}
