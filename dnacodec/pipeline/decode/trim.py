@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 from dnacodec.core.batches import Reads
 from dnacodec.core.errors import InputError
@@ -15,7 +16,7 @@ from dnacodec.core.progress import progress
 from dnacodec.pipeline.decode.scratch_files import part_count, write_payloads
 from dnacodec.pool.primers import Primers
 from dnacodec.reads.files.sources import read_batches
-from dnacodec.reads.tally import read_fates
+from dnacodec.reads.tally import NOT_READS, OPEN_PAYLOADS, PAYLOADS, read_fates
 from dnacodec.reads.trimming.payloads import find_payloads
 
 
@@ -30,6 +31,31 @@ class Trimmed:
     """For each of `primers`, the usual length of a payload; 0 where no read shows both ends."""
     payloads: int
     parts: int
+    read_length: int = 0
+    """The usual length of a read as it was sequenced, before mates were merged; 0 if it is not known."""
+    paired: bool = False
+    """Whether most reads came with a mate."""
+
+    @property
+    def open_share(self) -> float:
+        """The share of the payloads that have an open end, because the read covers only part of a strand."""
+        return self.tally.get(OPEN_PAYLOADS, 0) / max(self.payloads, 1)
+
+    def report(self) -> dict[str, Any]:
+        """The keys of the JSON report that describe the reads (docs/report.md)."""
+        fates = read_fates(self.tally)
+        return {
+            "reads": {"total": sum(fates.values()), "fates": fates},
+            "notes": {
+                key: count
+                for key, count in self.tally.items()
+                if key in NOT_READS and key != PAYLOADS and count
+            },
+            "primers": [
+                {"primers": pair, "length": length}
+                for pair, length in zip(self.primers, self.lengths, strict=True)
+            ],
+        }
 
     def save(self, path: Path) -> None:
         write_json(path, asdict(self))
