@@ -13,6 +13,7 @@ dependencies:
   - matplotlib-base >=3.9
   - numba >=0.68
   - numpy >=2.0
+  - openpyxl >=3.1
   - pandas >=2.2
   - pydantic >=2.8
   - pyyaml >=6.0
