@@ -1,5 +1,6 @@
 """What a pool asks of an inner code."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import ClassVar, Protocol
 
@@ -8,6 +9,7 @@ import numpy as np
 from dnacodec.channels.model import ErrorModel
 from dnacodec.codes.constraints import Constraints
 from dnacodec.core.batches import Clusters
+from dnacodec.core.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -27,11 +29,18 @@ class Attempt:
     """How to decode. A pool raises `effort` only for the clusters that failed."""
 
     effort: int = 0
-    """From 0 to the code's `efforts` - 1."""
+    """From 0 to the code's `efforts` - 1. A published decoder has one way to work, and so one effort."""
     decoder: str = "joint"
-    """A code that lacks the named decoder uses its default."""
+    """One of the code's `decoders`."""
     soft: bool = False
     """Whether the outer code wants `Decoded.llrs`."""
+
+    def require(self, decoders: Collection[str]) -> None:
+        """Refuse a decoder that the code lacks: another must never run under its name."""
+        if self.decoder not in decoders:
+            raise InputError(
+                f"this inner code has no {self.decoder!r} decoder; use {' or '.join(map(repr, decoders))}"
+            )
 
 
 @dataclass(frozen=True)
@@ -55,6 +64,8 @@ class InnerCode(Protocol):
 
     check_bits: ClassVar[int]
     """Bits of check that the pool must put in each message."""
+    decoders: ClassVar[dict[str, str]]
+    """What runs under each name that the code has, of "joint" and "published", in a few words."""
     efforts: ClassVar[int]
     gives_llrs: ClassVar[bool]
 
@@ -69,4 +80,7 @@ class InnerCode(Protocol):
         """uint8[count, message_bits] to uint8[count, length]; UNKNOWN in a row that did not fit."""
 
     def decode(self, clusters: Clusters, model: ErrorModel, attempt: Attempt) -> Decoded:
-        """On one thread, without the GIL. Reads have any length, 0 too, and may hold UNKNOWN."""
+        """On one thread, without the GIL. Reads have any length, 0 too, and may hold UNKNOWN.
+
+        It starts with `attempt.require(self.decoders)`.
+        """

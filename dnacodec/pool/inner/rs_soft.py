@@ -5,7 +5,7 @@ algorithm finds the codeword.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -66,6 +66,9 @@ def _any_bases(count: int) -> Section:
 
 class RSSoftInner:
     check_bits = 16
+    decoders: ClassVar[dict[str, str]] = {
+        "joint": "Koetter-Vardy decoding of the reads' consensus and joint posteriors"
+    }
     efforts = len(_LADDER)
     gives_llrs = False
 
@@ -127,6 +130,7 @@ class RSSoftInner:
             yield decode_slip(self.code, self._symbols(head), self._symbols(tail), cut_short)
 
     def decode(self, clusters: Clusters, model: ErrorModel, attempt: Attempt) -> Decoded:
+        attempt.require(self.decoders)
         clusters, soft = clusters.take(np.arange(len(clusters)), most=_MOST_READS), _LADDER[attempt.effort]
         # A consensus that is a codeword needs no algebra, and at a good depth most are.
         drafts = consensus(clusters, model, self._length)

@@ -1,5 +1,7 @@
 """The inner code `segmented`: one read is enough while each segment has at most one insertion or deletion."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from dnacodec.codes.vt.segmented import SegmentedCode
@@ -11,6 +13,10 @@ from dnacodec.pool.inner.vt_family import VTFamilyInner
 
 
 class SegmentedInner(VTFamilyInner[SegmentedCode]):
+    decoders: ClassVar[dict[str, str]] = {
+        "joint": "joint beam search on the running VT syndrome",
+        "published": "segment-by-segment decoding of each read (Abroshan, 2019), then a vote",
+    }
     shortest_part = 12
 
     def __init__(self, shape: StrandShape) -> None:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from functools import cached_property
 from itertools import permutations
+from typing import ClassVar
 
 import numpy as np
 
@@ -52,6 +53,7 @@ class SoftInner(ABC):
     beam's lattice under its mean rates and qualities."""
 
     check_bits = 12
+    decoders: ClassVar[dict[str, str]] = {"joint": "joint beam search of the code's trellis"}
     efforts = len(LADDER)
     gives_llrs = True
 
@@ -108,6 +110,7 @@ class SoftInner(ABC):
         return llrs
 
     def decode(self, clusters: Clusters, model: ErrorModel, attempt: Attempt) -> Decoded:
+        attempt.require(self.decoders)
         most, beam, margin = LADDER[attempt.effort]
         chosen = clusters.take(np.arange(len(clusters)), most=most)
         found = search(chosen, model, self.code.trellis, beam, margin=margin, correlation=model.shared)

@@ -1,5 +1,7 @@
 """The default inner code: the long-memory convolutional code, under the joint beam decoder."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from dnacodec.channels.model import ErrorModel
@@ -32,6 +34,7 @@ def decode_tree(code: TreeCode, clusters: Clusters, model: ErrorModel, effort: i
 class TreeInner:
     check_bits = 0
     """The code's tail is the check, and the decoder weighs it."""
+    decoders: ClassVar[dict[str, str]] = {"joint": "joint beam search of the code's tree"}
     efforts = len(LADDER)
     gives_llrs = False
 
@@ -46,6 +49,7 @@ class TreeInner:
         return self.code.encode(messages)
 
     def decode(self, clusters: Clusters, model: ErrorModel, attempt: Attempt) -> Decoded:
+        attempt.require(self.decoders)
         code = self.code
         messages = np.zeros((len(clusters), code.message_bits), np.uint8)
         evidence = np.full(len(clusters), -np.inf, np.float32)

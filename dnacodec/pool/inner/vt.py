@@ -1,5 +1,7 @@
 """The inner code `vt`: a block-VT code over the four bases."""
 
+from typing import ClassVar
+
 from dnacodec.codes.vt.blocks import BlockVTCode
 from dnacodec.codes.vt.code import VTCode
 from dnacodec.codes.vt.words import Recovered
@@ -9,6 +11,10 @@ from dnacodec.traces.two_phase import decode_two_phase
 
 
 class VTInner(VTFamilyInner[BlockVTCode]):
+    decoders: ClassVar[dict[str, str]] = {
+        "joint": "joint beam search on the running VT syndrome",
+        "published": "two-phase decoding (Abroshan et al., 2019)",
+    }
     shortest_part = 5
     """Blocks of 4 hold as many bits per base, but so many are runs that long strands find no salt."""
 

@@ -32,6 +32,7 @@ class VTFamilyInner(ABC, Generic[Code]):
     """A strand of as many parts, each one VT word, as still hold the message (docs/format-vt.md)."""
 
     check_bits = 16
+    decoders: ClassVar[dict[str, str]]
     efforts = len(LADDER)
     gives_llrs = False
     shortest_part: ClassVar[int]
@@ -76,6 +77,7 @@ class VTFamilyInner(ABC, Generic[Code]):
         return self.code.encode(self._filled(messages))
 
     def decode(self, clusters: Clusters, model: ErrorModel, attempt: Attempt) -> Decoded:
+        attempt.require(self.decoders)
         if attempt.decoder == "published":
             strands = self._decode_as_published(clusters)
         else:
