@@ -6,6 +6,7 @@ usage:
     flags: --keep-going
   software-stack-deployment:
     conda: true
-    singularity: false
-    singularity+conda: false
+    apptainer: false
+    apptainer+conda: false
+    report: true
   report: true

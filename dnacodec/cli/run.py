@@ -1,5 +1,6 @@
 """`dnacodec run`."""
 
+import argparse
 import re
 import sys
 from pathlib import Path
@@ -8,29 +9,42 @@ import click
 
 from dnacodec.core.bundle import bundled, snakefile
 from dnacodec.core.errors import InputError
-from dnacodec.experiments.launch import run_snakemake
+
+
+def _places(arguments: tuple[str, ...]) -> argparse.Namespace:
+    """The `directory` and `configfiles` that Snakemake will take from its arguments."""
+    parser = argparse.ArgumentParser("dnacodec run", add_help=False, allow_abbrev=False)
+    parser.add_argument("--directory", "-d", type=Path, default=Path())
+    parser.add_argument("--configfile", "--configfiles", dest="configfiles", nargs="+", default=[])
+    parser.add_argument("-n", "-k", "-p", "-F", action="store_true")  # They may be joined, as in -nd FOLDER.
+    return parser.parse_known_args(arguments)[0]
 
 
 @click.command("run", context_settings={"ignore_unknown_options": True})
 @click.argument("arguments", nargs=-1, type=click.UNPROCESSED, metavar="[SNAKEMAKE ARGS]")
 @click.option("--slurm", is_flag=True, help="Submit the jobs to Slurm, with the packaged profile.")
 def command(arguments: tuple[str, ...], slurm: bool) -> None:
-    """Run the packaged workflow in the current folder.
+    """Run the packaged workflow in the current folder, or with -d in another.
 
     Arguments go to Snakemake: --dry-run, --cores 16, --configfile FILE, or targets. All cores are used
     unless you say otherwise, and a failed job does not stop the other samples.
     """
+    from dnacodec.experiments.launch import check_config_file, run_snakemake
 
     def given(pattern: str) -> bool:
         return any(re.match(pattern, argument) for argument in arguments)
 
-    if not Path("config/config.yaml").exists() and not given(r"--configfile|--directory|-d"):
+    places = _places(arguments)
+    usual = places.directory / "config/config.yaml"
+    if not usual.exists() and not places.configfiles:
         raise InputError(
-            "config/config.yaml: not found here; go to an experiment's folder, or make one with 'dnacodec init'"
+            f"{usual}: not found; go to an experiment's folder, or make one with 'dnacodec init'"
         )
+    for path in (usual, *places.configfiles):
+        check_config_file(path)
     defaults = ["--snakefile", str(snakefile()), "--keep-going", "--rerun-incomplete"]
     if slurm:
         defaults = ["--profile", str(bundled("workflow/profiles/slurm")), *defaults]
     elif not given(r"--cores|--jobs|--profile|--workflow-profile|-[cj]"):
         defaults = ["--cores", "all", *defaults]
-    sys.exit(run_snakemake([*defaults, *arguments]))
+    sys.exit(run_snakemake([*defaults, *arguments], places.directory))

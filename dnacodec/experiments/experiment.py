@@ -9,8 +9,10 @@ from typing import Any
 
 from dnacodec.channels.spec import shipped_channels
 from dnacodec.core.errors import InputError
+from dnacodec.core.progress import LOG
 from dnacodec.experiments import inputs
 from dnacodec.experiments.config import FIND_PRIMERS, Config, parse_config
+from dnacodec.experiments.idle_settings import idle_settings
 from dnacodec.experiments.inputs import about, expanded
 from dnacodec.experiments.samples import Sample, load_samples
 from dnacodec.experiments.sweeps.batches import Sweep
@@ -33,8 +35,9 @@ def _flags(**values: Any) -> list[str]:
 
 
 class Experiment:
-    def __init__(self, content: dict[str, Any], source: str = "config") -> None:
-        self.source = source
+    def __init__(self, content: dict[str, Any], source: str = "config", results: str = "results") -> None:
+        """`results` is where that folder is: a Snakemake module may have a prefix."""
+        self.source, self.results = source, results
         with about(source):
             self.config: Config = parse_config(content)
         self.pools = self.config.pools
@@ -42,7 +45,7 @@ class Experiment:
         self.sweeps: dict[str, Sweep] = {}
         for name in self.config.sweeps:
             with about(f"{source}: sweeps.{name}"):
-                self.sweeps[name] = Sweep(name, self.config)
+                self.sweeps[name] = Sweep(name, self.config, results)
 
     def check(self) -> None:
         """Refuse now what would otherwise fail a job later."""
@@ -62,11 +65,9 @@ class Experiment:
                     unused = "" if self.pools else ", or write 'samples: null' there to leave this sheet out"
                     raise InputError(f"{self.config.unknown_pool(str(sample.pool))}{unused}")
                 self.channel_files(sample.channel), self.channel_files(sample.model)
-                for path in filter(None, [*self.read_files(name), sample.design]):
-                    if sample.reads and not Path(path).exists():
-                        raise InputError(
-                            f"{path}: does not exist; give its path from the experiment's folder"
-                        )
+                self.read_files(name), self.design_files(name)
+        for warning in idle_settings(self.source, self.config, self.samples, self.sweeps):
+            LOG.warning("%s", warning)
 
     def pool_paths(self, pool: str) -> list[str]:
         return expanded(self.pools[pool].files)
@@ -83,7 +84,7 @@ class Experiment:
             return self.config.channels[name].model_dump_json(exclude_defaults=True)
         if name:
             self.config.check_channel_name(name)
-        return name
+        return name and inputs.channel_source(name)
 
     def channel_files(self, name: str | None) -> list[str]:
         """The user's files that a channel is read from."""
@@ -94,17 +95,19 @@ class Experiment:
         """One of the sweeps that share this pool."""
         return next(sweep for sweep in self.sweeps.values() if encoded in sweep.grid.pools)
 
-    def _read_paths(self, sample: str) -> tuple[list[str], list[str]]:
-        row = self.samples[sample]
-        return expanded(row.reads) or [f"results/samples/{sample}/reads.fastq.gz"], expanded(row.mates)
-
     def read_files(self, sample: str) -> list[str]:
-        if not self.samples[sample].reads:
-            return self._read_paths(sample)[0]
-        return inputs.sequencer_files(*self._read_paths(sample))
+        """The user's files; a simulated sample has none."""
+        row = self.samples[sample]
+        return inputs.sequencer_files([*row.reads, *row.mates])
+
+    def design_files(self, sample: str) -> list[str]:
+        row = self.samples[sample]
+        return [inputs.existing(row.design)] if row.design else []
 
     def trim_arguments(self, sample: str) -> list[str]:
-        row, (reads, mates) = self.samples[sample], self._read_paths(sample)
+        row = self.samples[sample]
+        reads = expanded(row.reads) or [f"{self.results}/samples/{sample}/reads.fastq.gz"]
+        mates = expanded(row.mates)
         primers = row.primers or (self.pools[row.pool].primers if row.pool in self.pools else FIND_PRIMERS)
         flags = (
             _flags(primers=None if primers.lower() == FIND_PRIMERS else primers) + ["--salvage"] * row.salvage
@@ -117,8 +120,8 @@ class Experiment:
         return _flags(effort=effort, decoder=row.decoder or usual.decoder, channel=self.channel(row.model))
 
     def reconstruct_arguments(self, sample: str) -> list[str]:
-        row = self.samples[sample]
-        return _flags(length=row.length, design=row.design, channel=self.channel(row.model))
+        row, design = self.samples[sample], next(iter(self.design_files(sample)), None)
+        return _flags(length=row.length, design=design, channel=self.channel(row.model))
 
     def expected_bases(self, sample: str) -> float:
         row = self.samples[sample]
@@ -133,6 +136,17 @@ class Experiment:
     def decode_jobs(self, sample: str) -> int:
         by_size = math.ceil(self.expected_bases(sample) / _BASES_PER_SHARD)
         return self.config.decode.shards or min(_MOST_SHARDS, max(_FEWEST_SHARDS, by_size))
+
+    def compared_pools(self) -> dict[str, str]:
+        """By sample, the pool whose files it must give back."""
+        return {
+            name: row.pool
+            for name, row in self.samples.items()
+            if row.pool in self.pools and not row.wants_strands
+        }
+
+    def originals_json(self) -> str:
+        return json.dumps({name: self.pool_paths(pool) for name, pool in self.compared_pools().items()})
 
     def sample_reports(self) -> list[str]:
         return [

@@ -1,20 +1,28 @@
 """The user's files behind a config's patterns and names."""
 
 import glob
+import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from dnacodec.channels.spec import load_channel, shipped_channels
+from dnacodec.core.bundle import bundled
 from dnacodec.core.errors import InputError
+from dnacodec.experiments.stamps import total_bytes
 from dnacodec.pool.container import collect
 from dnacodec.pool.presets import PRESETS
 from dnacodec.pool.settings import PoolSettings
-from dnacodec.reads.files.delivery import list_sources
 
 _BASES_PER_BYTE = 1.5
 """Of a compressed FASTQ file, roughly. Estimates only size the jobs; results do not depend on them."""
+_LEADING_VARIABLE = re.compile(r"^\$(?:([A-Za-z_]\w*)|\{([A-Za-z_]\w*)\})(?=/|$)")
+_NEVER_READS = re.compile(r"(?i)^\.|\.(pod5|fast5|c?bcl|html|pdf|png|json|xml|log|md|md5|xlsx|[ct]sv|ya?ml)$")
+"""What else a run's folder holds. It can come and go with no new decode."""
+_DEMO = "resources/demo"
+"""The shipped configs store it, and snakedeploy copies only the configs."""
 
 
 @contextmanager
@@ -26,13 +34,48 @@ def about(subject: str) -> Iterator[None]:
         raise InputError(f"{subject}: {error}") from error
 
 
+def _variable(match: re.Match[str]) -> str:
+    if not (value := os.environ.get(name := match[1] or match[2])):
+        raise InputError(f"{match.string}: the variable {name} is not set; export it, or write the path out")
+    return value
+
+
+def _exists(path: str) -> bool:
+    return os.path.exists(path)  # noqa: PTH110 (pathlib raises for a name that is too long)
+
+
+def _matches(pattern: str) -> list[str]:
+    """A name is taken as it stands before it is taken for a pattern, and brackets before they are a set."""
+    if _exists(pattern):
+        return [str(Path(pattern))]
+    path = str(Path(_LEADING_VARIABLE.sub(_variable, pattern)).expanduser())
+    if _exists(path):
+        return [path]
+    if path == _DEMO:
+        return [str(bundled(_DEMO))]
+    for each in ("*".join(map(glob.escape, path.split("*"))), path.replace("[", "[[]"), path):
+        if found := glob.glob(each):  # noqa: PTH207 (it may be absolute)
+            return sorted(found)
+    return [path]
+
+
 def expanded(patterns: list[str]) -> list[str]:
     """Patterns that match nothing are kept, for the reader to name."""
-    found = []
-    for path in (str(Path(pattern).expanduser()) for pattern in patterns):
-        matches = [] if Path(path).exists() else sorted(glob.glob(path))  # noqa: PTH207 (it may be absolute)
-        found += matches or [path]
-    return found
+    return [path for pattern in patterns for path in _matches(pattern)]
+
+
+def names_files(pattern: str) -> bool:
+    return _exists(pattern) or (not _LEADING_VARIABLE.match(pattern) and _exists(_matches(pattern)[0]))
+
+
+def existing(pattern: str) -> str:
+    """The one file that `pattern` names."""
+    first, *others = _matches(pattern)
+    if others:
+        raise InputError(f"{pattern}: matches {len(others) + 1} files; name one")
+    if not _exists(first):
+        raise InputError(f"{first}: does not exist; give its path from the experiment's folder")
+    return first
 
 
 def stored_files(patterns: list[str]) -> list[str]:
@@ -44,9 +87,25 @@ def stored_sizes(patterns: list[str]) -> dict[str, int]:
     return {name: path.stat().st_size * path.is_file() for name, path in collect(expanded(patterns)).items()}
 
 
-def sequencer_files(reads: list[str], mates: list[str]) -> list[str]:
-    sources = list_sources(expanded(reads), expanded(mates))
-    return [str(path) for source in sources for path in source[:2] if path]
+def _files_under(folder: str) -> Iterator[str]:
+    for parent, children, names in os.walk(folder, followlinks=True):
+        children[:] = sorted(child for child in children if not child.startswith("."))
+        yield from (f"{parent}/{name}" for name in sorted(names) if not _NEVER_READS.search(name))
+
+
+def sequencer_files(patterns: list[str]) -> list[str]:
+    """Every file that may hold reads. Which of them do is for the job to find, since that means opening them."""
+    files: list[str] = []
+    for path in expanded(patterns):
+        if not _exists(path):
+            raise InputError(f"{path}: no such file or folder; give its path from the experiment's folder")
+        files += list(_files_under(path)) or [path]
+    return files
+
+
+def channel_source(name: str) -> str:
+    """A file whose name begins with a brace must not be taken for keys."""
+    return f"./{name}" if name.startswith("{") and _exists(name) else name
 
 
 def channel_files(source: str | dict[str, Any]) -> list[str]:
@@ -60,4 +119,4 @@ def expected_pool_bases(patterns: list[str], settings: PoolSettings) -> float:
 
 
 def expected_read_bases(files: list[str]) -> float:
-    return _BASES_PER_BYTE * sum(Path(path).stat().st_size for path in files)
+    return _BASES_PER_BYTE * total_bytes(files)

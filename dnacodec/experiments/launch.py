@@ -8,7 +8,18 @@ import sys
 from pathlib import Path
 from typing import TextIO
 
-_STATE = Path(".snakemake")
+from dnacodec.core.errors import InputError
+from dnacodec.core.validation import load_mapping
+
+
+def check_config_file(path: str | Path) -> None:
+    """Snakemake reads a config first, and answers a faulty one with a traceback."""
+    if Path(path).is_file():
+        try:
+            Path(path).read_bytes().decode()
+        except UnicodeDecodeError as error:
+            raise InputError(f"{path}: is not UTF-8, which Snakemake needs; save it as UTF-8") from error
+        load_mapping(path)
 
 
 def _is_ours(marker: TextIO) -> bool:
@@ -20,28 +31,28 @@ def _is_ours(marker: TextIO) -> bool:
     return True
 
 
-def _runs() -> int:
+def _runs(state: Path) -> int:
     """Snakemake writes a log for each."""
-    return len(list(_STATE.glob("log/*.snakemake.log")))
+    return len(list(state.glob("log/*.snakemake.log")))
 
 
-def _clear_dead_locks(runs_before: str) -> None:
+def _clear_dead_locks(state: Path, runs_before: str) -> None:
     """Snakemake's locks are plain files, which outlive a kill. If another run began since, they may be its."""
-    if runs_before.isdigit() and _runs() <= int(runs_before) + 1:
-        shutil.rmtree(_STATE / "locks", ignore_errors=True)
+    if runs_before.isdigit() and _runs(state) <= int(runs_before) + 1:
+        shutil.rmtree(state / "locks", ignore_errors=True)
 
 
-def run_snakemake(arguments: list[str]) -> int:
-    """Its exit code."""
-    _STATE.mkdir(exist_ok=True)
-    with (_STATE / "dnacodec-run").open("a+") as marker:
+def run_snakemake(arguments: list[str], folder: Path) -> int:
+    """Its exit code. `folder` is the one that the arguments make it work in."""
+    (state := folder / ".snakemake").mkdir(parents=True, exist_ok=True)
+    with (state / "dnacodec-run").open("a+") as marker:
         if ours := _is_ours(marker):
             marker.seek(0)
-            _clear_dead_locks(marker.read())
+            _clear_dead_locks(state, marker.read())
             marker.truncate(0)
             # Until this run ends in order, the marker holds the number of runs before it.
-            if not any(_STATE.glob("locks/*")):
-                print(_runs(), end="", file=marker, flush=True)
+            if not any(state.glob("locks/*")):
+                print(_runs(state), end="", file=marker, flush=True)
         process = subprocess.Popen(
             [sys.executable, "-m", "snakemake", *arguments], pass_fds=[marker.fileno()]
         )

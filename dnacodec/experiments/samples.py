@@ -1,22 +1,20 @@
 """The sample sheet (config/README.md), as people and spreadsheets save it."""
 
-import csv
-import io
 import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveInt, model_validator
+from rapidfuzz.distance import OSA
 
-from dnacodec.core.errors import InputError, unknown_name
-from dnacodec.core.files import read_text
+from dnacodec.core.errors import InputError
+from dnacodec.core.progress import LOG
+from dnacodec.core.tables import Table, read_table
 from dnacodec.core.validation import Strict, validated
 from dnacodec.experiments.axes import informal_range, needs_sweep
 from dnacodec.experiments.config import MANUAL, Decoder, Effort, Name, check_primers
-from dnacodec.experiments.inputs import about
+from dnacodec.experiments.inputs import about, names_files
 
-_DELIMITERS = "\t,;"
-_HEADER = re.compile(r'(?im)^(?:.*[\t,;])?[ "]*sample[ "]*(?:[\t,;].*)?$')
 _BLANKS = ("", "NA", "N/A")
 """R writes NA in an empty cell."""
 _NUMBERS = ("depth", "seed", "effort")
@@ -25,7 +23,7 @@ _NUMBERS = ("depth", "seed", "effort")
 def _split_paths(cell: Any) -> Any:
     if not isinstance(cell, str):
         return cell
-    parts = [cell] if Path(cell[:255]).exists() else re.split(r"\s*[,;]\s*", cell)
+    parts = [cell] if names_files(cell) else re.split(r"\s*[,;]\s*", cell)
     return [part for part in parts if part]
 
 
@@ -80,25 +78,6 @@ class Sample(Strict):
         return (self.recover or ("strands" if self.design else "files")) == "strands"
 
 
-def _from_header(text: str) -> tuple[str, str]:
-    """The text with comments and any title above the header blanked, and its delimiter."""
-    text = re.sub(r"(?im)\A\"?sep=.\"?$|^[ \t]*#.*$", "", text)
-    if found := _HEADER.search(text):
-        text = "\n" * text.count("\n", 0, found.start()) + text[found.start() :]
-    header = next((line for line in text.splitlines() if line.strip(f' "{_DELIMITERS}')), "")
-    return text, max(_DELIMITERS, key=header.count)
-
-
-def _rows(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
-    """The rows that hold anything, each with its line number."""
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    try:
-        rows = [(reader.line_num, [cell.strip().strip("\ufeff\u200b") for cell in row]) for row in reader]
-    except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: {error}; check its quotation marks") from error
-    return [(line, cells) for line, cells in rows if any(cells)]
-
-
 def _several_values(column: str, cell: str) -> str | None:
     """The list or range in a cell that takes one value, as a sweep would have it."""
     if column == "channel" and (cell.startswith("{") or Path(cell[:255]).exists()):
@@ -124,7 +103,7 @@ def _refuse_several_values(row: dict[str, str]) -> None:
             raise InputError(f"{column}: {needs_sweep(sweep)}{advice}")
 
 
-def _sample(row: dict[str, str], delimiter: str) -> Sample:
+def _sample(row: dict[str, str], delimiter: str | None) -> Sample:
     # A spreadsheet that separates by semicolons writes decimal commas. Elsewhere 2,5 may be two depths.
     if delimiter == ";" and re.fullmatch(r"\d+,\d\d?", row.get("depth", "")):
         row = row | {"depth": row["depth"].replace(",", ".")}
@@ -132,24 +111,39 @@ def _sample(row: dict[str, str], delimiter: str) -> Sample:
     return validated(Sample, row, MANUAL)
 
 
-def _parse(text: str) -> dict[str, Sample]:
-    text, delimiter = _from_header(text)
-    if not (rows := _rows(text, delimiter)):
-        raise InputError(f"is empty; its first line must name the columns ({MANUAL})")
-    columns, samples = [cell.lower() for cell in rows[0][1]], dict[str, Sample]()
-    for column in filter(None, columns):
-        if column not in Sample.model_fields:
-            refusal = unknown_name("column", column, Sample.model_fields)
-            raise InputError(f"{refusal}; free text goes under 'notes'")
+def _near_miss(column: str) -> str | None:
+    """The known column that this one may be a slip for: it differs by a letter, or by two that are swapped."""
+    letters = re.sub(r"[\W_]", "", column)
+    known = min(Sample.model_fields, key=lambda name: OSA.distance(letters, name))
+    return known if OSA.distance(letters, known) <= 1 else None
+
+
+def _own_columns(columns: list[str]) -> list[str]:
+    """Those that are the user's, and mean nothing here."""
+    own = [column for column in columns if column and column not in Sample.model_fields]
+    for column in own:
+        if known := _near_miss(column):
+            raise InputError(
+                f"unknown column '{column}': did you mean '{known}'? If it is your own, name it 'my_{column}'"
+            )
+    for column in Sample.model_fields:
         if columns.count(column) > 1:
             raise InputError(f"the column '{column}' is given twice; remove one")
-    for line, cells in rows[1:]:
-        with about(f"line {line}"):
+    if "sample" not in columns:
+        raise InputError(f"has no column 'sample'; its first row must name the columns ({MANUAL})")
+    return list(dict.fromkeys(own))
+
+
+def _samples(table: Table, columns: list[str]) -> dict[str, Sample]:
+    samples: dict[str, Sample] = {}
+    for number, cells in table.rows:
+        with about(table.place(number)):
             if any(cell for place, cell in enumerate(cells) if place >= len(columns) or not columns[place]):
-                raise InputError("has a value under no column; quote a cell that holds the separator")
-            row = zip(columns, cells, strict=False)
+                remedy = "quote a cell that holds the separator" if table.delimiter else "give it a heading"
+                raise InputError(f"has a value under no column; {remedy}")
+            row = [pair for pair in zip(columns, cells, strict=False) if pair[0] in Sample.model_fields]
             given = {key: cell for key, cell in row if cell not in _BLANKS or (cell and key == "sample")}
-            sample = _sample(given, delimiter)
+            sample = _sample(given, table.delimiter)
             if sample.sample.casefold() in map(str.casefold, samples):
                 raise InputError(
                     f"the sample '{sample.sample}' is given twice; list all its files in one row"
@@ -159,6 +153,12 @@ def _parse(text: str) -> dict[str, Sample]:
 
 
 def load_samples(path: str | Path) -> dict[str, Sample]:
-    text = read_text(path)
+    table = read_table(path, ["sample"])
+    columns = [cell.lower() for cell in table.header]
     with about(str(path)):
-        return _parse(text)
+        if not columns:
+            raise InputError(f"is empty; its first line must name the columns ({MANUAL})")
+        own, samples = _own_columns(columns), _samples(table, columns)
+    if own:
+        LOG.warning("%s: these columns are taken as your own, and set nothing: %s", path, ", ".join(own))
+    return samples

@@ -1,5 +1,7 @@
+import datetime
 import re
 
+import openpyxl
 import pytest
 import yaml
 
@@ -38,6 +40,15 @@ def test_a_sheet_reads_the_same_however_it_was_saved(load, text, encoding):
     assert (row.depth, row.seed, row.notes) == (2.5, 3, "café")
 
 
+def test_a_workbook_with_columns_of_the_users_own_reads_as_the_text_does(load, tmp_path, caplog):
+    book = openpyxl.Workbook()
+    book.active.append(["Operator", "sample", "pool", "channel", "depth", "seed", "notes", "Date", "lot"])
+    book.active.append(["B", "first", "demo", "illumina", 2.5, 3, "café", datetime.date(2024, 5, 1), 7])
+    book.save(tmp_path / "sheet.xlsx")
+    assert load_samples(tmp_path / "sheet.xlsx") == load(SHEET)
+    assert "your own, and set nothing: operator, date, lot" in caplog.text
+
+
 def test_na_is_blank_and_accents_are_composed(load):
     rows = load("sample,reads,depth\nNA,a.fq,NA\ncafe\u0301,b.fq,\n")
     assert [(name, row.depth) for name, row in rows.items()] == [("NA", 10), ("caf\u00e9", 10)]
@@ -55,6 +66,8 @@ def test_a_cell_lists_read_files(load):
         ("\n", "is empty"),
         (SHEET.replace("depth", "dept"), "did you mean 'depth'"),
         (SHEET.replace("sample", "sampel"), "did you mean 'sample'"),
+        (SHEET.replace("seed", "Reads 2"), "did you mean 'reads'"),
+        (SHEET.replace("sample", "name"), "has no column 'sample'"),
         (SHEET.replace("seed", "depth"), "'depth' is given twice"),
         (SHEET + "FIRST\tdemo\tillumina\n", "line 3: the sample 'FIRST' is given twice"),
         (SHEET.replace("café", "a\tb"), "line 2: has a value under no column"),

@@ -1,5 +1,5 @@
-import io
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -209,14 +209,21 @@ def test_subsamples_are_nested_and_do_not_depend_on_batches(rng):
     assert binomtest(len(kept(0.2, reads)), 2000, 0.2).pvalue > 0.001
 
 
-def test_the_workflow_takes_an_experiment_of_sweeps_alone():
-    Path("config").mkdir()
-    Path("config/config.yaml").write_text(
-        "sweeps: {s: {pool: {files: data.bin, length: [100, 150]}, channel: illumina, seed: {from: 1, to: 60}}}"
+def test_the_workflow_takes_an_experiment_of_sweeps_alone_as_a_module_with_a_prefix():
+    sweep = "{pool: {files: data.bin, length: [100, 150]}, channel: illumina, seed: {from: 1, to: 60}}"
+    Path("Snakefile").write_text(
+        "import dnacodec\n"
+        "module dna:\n"
+        "    snakefile: str(dnacodec.snakefile())\n"
+        f"    config: {{'sweeps': {{'s': {yaml.safe_load(sweep)}}}}}\n"
+        "    prefix: 'dna'\n"
+        "use rule * from dna as dna_*\n"
     )
-    arguments = ["-m", "dnacodec", "run", "--dry-run", "--quiet", "rules", "host", "reason"]
-    done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, check=True)
-    lines = [line.split() for line in io.StringIO(done.stdout + done.stderr)]
-    jobs = {line[0]: line[1] for line in lines if len(line) == 2 and line[0].startswith("sweep_")}
-    assert jobs == {"sweep_encode": "2", "sweep_tasks": "4", "sweep_batch": "4", "sweep_table": "1"}
-    assert not Path("results").exists()
+    done = subprocess.run(
+        [sys.executable, "-m", "snakemake", "-np"], capture_output=True, text=True, check=True
+    )
+    plan = done.stdout + done.stderr
+    jobs = dict(re.findall(r"(?m)^dna_sweep_(\w+) +(\d+)$", plan))
+    assert jobs == {"encode": "2", "tasks": "4", "batch": "4", "table": "1"}
+    assert "--pool=dna/results/sweeps/" in plan and not re.search(r"[ =]results/|dna/dna/", plan)
+    assert not Path("dna").exists()

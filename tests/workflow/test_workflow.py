@@ -5,24 +5,29 @@ import os
 import re
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
 
 import dnacodec
+from dnacodec.experiments.scaffold import init_folder
 from tests.pipeline.lab import files_in
 
+READS = "old {reads} [1]/chunk {0}.fastq.gz"
 CONFIG = "pools: {demo: {files: resources/demo}}\ndecode: {effort: 1, shards: 2}\n"
 SHEET = """sample;pool;reads;channel;depth;design
 simulated;demo;;nanopore-r9;8;
 starved;demo;;nanopore-r9;0,8;
-from-the-freezer;;old reads;;;
+from-the-freezer;;old {reads} [1]/*.gz;;;
 """
 
 
 def run(folder, *arguments):
-    command = [sys.executable, "-m", "dnacodec", "run", "--cores", "16", *arguments]
-    return subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    command = [sys.executable, "-m", "dnacodec", "run", "--cores", "16", "-d", folder.name, *arguments]
+    return subprocess.run(
+        command, cwd=folder.parent, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    )
 
 
 def report(folder, sample, name="report"):
@@ -32,10 +37,11 @@ def report(folder, sample, name="report"):
 @pytest.fixture(scope="module")
 def experiment(tmp_path_factory):
     folder = tmp_path_factory.mktemp("my experiment")
-    subprocess.run([sys.executable, "-m", "dnacodec", "init", folder], check=True)
+    init_folder(folder)
+    (folder / "resources/demo/{draft} <results> *.txt").write_text("oddly named")
     (folder / "old é.txt").write_text("stored years ago")
     dnacodec.encode(folder / "old é.txt", folder / "old.fasta", dnacodec.PoolSettings(primers="third"))
-    dnacodec.simulate(folder / "old.fasta", folder / "old reads/chunk.fastq.gz")
+    dnacodec.simulate(folder / "old.fasta", folder / READS)
     sheet = SHEET
     if data := os.environ.get("DNACODEC_DATA"):
         real = Path(data, "illumina-merged").resolve()
@@ -61,6 +67,7 @@ def test_a_failed_sample_fails_the_run_last_and_keeps_its_diagnosis(experiment):
     assert report(folder, "starved")["limit"] == "depth"
     assert "starved" in (folder / "results/report.html").read_text()
     assert not (folder / "results/verified.txt").exists()
+    assert "holds today" not in result.stdout and not (folder.parent / ".snakemake").exists()
 
 
 def test_the_workflow_gives_what_the_library_does_on_one_thread(experiment, tmp_path):
@@ -76,14 +83,35 @@ def test_qualities_beat_perfect_clusters_without_them(experiment, real_data):
     assert report(experiment[0], "illumina", "strands")["exact"] > 10_562
 
 
-def test_a_changed_setting_reruns_only_what_depends_on_it(experiment):
+def replace_unseen(path):
+    """Other bytes with the same size and date, as `cp -p` can leave."""
+    before = path.stat()
+    path.write_bytes(path.read_bytes()[::-1])
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+
+def planned(folder):
+    """The rules that would run, by the sample or pool that they would run for."""
+    plan, jobs = run(folder, "--dry-run").stdout, defaultdict(set)
+    for rule, name in re.findall(r"rule (\w+):\n(?: .*\n)*? +wildcards: (?:sample|pool)=([\w-]+)", plan):
+        jobs[name].add(rule)
+    return jobs
+
+
+def test_a_changed_setting_or_file_reruns_only_what_depends_on_it(experiment):
     folder, _ = experiment
     sheet = (folder / "config/samples.tsv").read_text(encoding="utf-16")
     (folder / "config/samples.tsv").write_text(sheet.replace(";0,8;", ";9;"))
-    plan = run(folder, "--dry-run").stdout
-    assert set(re.findall(r"wildcards: sample=([\w-]+)", plan)) == {"starved"}
-    assert "rule simulate" in plan and "rule inner_code" not in plan
-    (folder / "config/samples.tsv").write_text(sheet)
+    replace_unseen(folder / READS)
+    for path in (folder / "resources/demo").iterdir():
+        path.touch()
+    jobs = planned(folder)
+    assert set(jobs) == {"starved", "from-the-freezer"}
+    assert "simulate" in jobs["starved"] and "trim" in jobs["from-the-freezer"]
+
+    (folder / READS).write_bytes((folder / READS).read_bytes()[::-1])
     (folder / "config/config.yaml").write_text(CONFIG.replace("effort: 1", "effort: 2"))
-    plan = run(folder, "--dry-run").stdout
-    assert "rule calibrate" in plan and "rule cluster" not in plan and "rule trim" not in plan
+    replace_unseen(next((folder / "resources/demo").glob("{draft}*")))
+    jobs = planned(folder)
+    assert jobs["from-the-freezer"] == {"calibrate", "decode", "recover"}
+    assert {"pack_files", "order"} <= jobs["demo"] and "simulate" in jobs["simulated"]

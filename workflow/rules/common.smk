@@ -1,11 +1,9 @@
 import shlex
 import sys
 
-from snakemake.exceptions import WorkflowError
-
-from dnacodec.core.errors import InputError
-from dnacodec.experiments.config import NAME, load_config
-from dnacodec.experiments.experiment import Experiment, library_fingerprint
+from dnacodec.experiments.config import NAME
+from dnacodec.experiments.experiment import library_fingerprint
+from dnacodec.experiments.stamps import stamp, total_bytes
 
 # Jobs run the dnacodec that Snakemake imported, whether or not its folder is on the PATH.
 PYTHON = shlex.quote(sys.executable)
@@ -13,15 +11,6 @@ shell.prefix('set -euo pipefail; dnacodec() {{ {PYTHON} -m dnacodec "$@"; }}; ')
 
 LIBRARY = library_fingerprint()
 COMPILED = ancient("results/.compiled")
-
-try:
-    EXPERIMENT = Experiment(config, str((workflow.overwrite_configfiles or ["config/config.yaml"])[-1]))
-    if workflow.is_main_process:
-        for path in filter(os.path.exists, workflow.configfiles):
-            load_config(path)  # Snakemake's own reader passes over a key that is given twice.
-        EXPERIMENT.check()
-except InputError as error:
-    raise WorkflowError(str(error)) from None
 
 POOL_RESULTS = expand("results/pools/{pool}/oligos.fasta", pool=EXPERIMENT.pools)
 
@@ -33,13 +22,21 @@ wildcard_constraints:
     jobs=r"\d+",
 
 
-def grown(least, extra, most, attempt):
-    return int(min(least + extra, most) * 2 ** (attempt - 1))
+def watched(files):
+    """The input that stands for a user's files, in place of their own paths."""
+    return [local(path) for path in stamp(files)]
 
 
-def scaled(least, per_mb=0, most=float("inf")):
-    """A resource that grows with the job's input, up to `most`, and doubles with each retry."""
-    return lambda wildcards, input, attempt: grown(least, per_mb * input.size_mb, most, attempt)
+def watched_channel(name):
+    return watched(EXPERIMENT.channel_files(name))
+
+
+def stored_files(wildcards):
+    return EXPERIMENT.pool_files(wildcards.pool)
+
+
+def simulated_reads(wildcards):
+    return [] if sample_row(wildcards).reads else f"results/samples/{wildcards.sample}/reads.fastq.gz"
 
 
 def numbered(pattern, jobs, wildcards):
@@ -47,11 +44,11 @@ def numbered(pattern, jobs, wildcards):
 
 
 def cluster_folders(wildcards):
-    return numbered(rules.cluster.output, EXPERIMENT.cluster_jobs(wildcards.sample), wildcards)
+    return numbered(rules.cluster.output.clusters, EXPERIMENT.cluster_jobs(wildcards.sample), wildcards)
 
 
 def call_folders(wildcards):
-    return numbered(rules.decode.output, EXPERIMENT.decode_jobs(wildcards.sample), wildcards)
+    return numbered(rules.decode.output.calls, EXPERIMENT.decode_jobs(wildcards.sample), wildcards)
 
 
 def sample_row(wildcards):
@@ -64,3 +61,16 @@ def sweep_of(wildcards):
 
 def batch_megabases(wildcards):
     return sweep_of(wildcards).largest_megabases(wildcards.batch)
+
+
+def swept_files(wildcards):
+    return EXPERIMENT.sweep_with(wildcards.encoded).stored_files(wildcards.encoded)
+
+
+def study_file(wildcards):
+    return f"config/studies/{wildcards.study}.yaml"
+
+
+def compared_files(wildcards):
+    pools = sorted(set(EXPERIMENT.compared_pools().values()))
+    return [path for pool in pools for path in watched(EXPERIMENT.pool_files(pool))]

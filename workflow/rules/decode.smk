@@ -1,7 +1,7 @@
 rule calibrate:
     input:
         clusters=cluster_folders,
-        model=lambda wildcards: EXPERIMENT.channel_files(sample_row(wildcards).model),
+        model=lambda wildcards: watched_channel(sample_row(wildcards).model),
     output:
         calibration="results/samples/{sample}/work/calibration.bin",
     log:

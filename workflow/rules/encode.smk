@@ -1,6 +1,6 @@
 rule pack_files:
     input:
-        files=lambda wildcards: EXPERIMENT.pool_files(wildcards.pool),
+        files=lambda wildcards: watched(stored_files(wildcards)),
         compiled=COMPILED,
     output:
         bits=temp("results/pools/{pool}/bits.bin"),
@@ -12,7 +12,7 @@ rule pack_files:
     threads: 1
     resources:
         mem_mb=scaled(1000),
-        runtime=scaled(10, 0.05),
+        runtime=scaled(10, 0.05, files=stored_files),
     params:
         paths=lambda wildcards: EXPERIMENT.pool_paths(wildcards.pool),
         settings=lambda wildcards: EXPERIMENT.pool_settings(wildcards.pool),

@@ -15,15 +15,13 @@ def report_failed_jobs(unmade):
 
 
 onsuccess:
-    if os.path.exists(rules.verdict.output.verdict):
+    if rules.verdict.output.verdict in outputs_of(workflow.dag.jobs):
         shell("cat {rules.verdict.output.verdict:q} >&2; echo See {rules.report.output.page:q} >&2")
 
 
 onerror:
-    unmade = {str(path) for job in workflow.dag.needrun_jobs() for path in job.output}
+    unmade = outputs_of(workflow.dag.needrun_jobs())
     verdict, page = rules.verdict.output.verdict, rules.report.output.page
-    for path in unmade & {verdict, rules.summary.output.table}:
-        Path(path).unlink(missing_ok=True)  # An earlier run's verdict must not outlive a failure.
     if page in unmade and unmade.intersection(RESULTS):
         report_failed_jobs(unmade)
     if verdict in unmade and os.path.exists(page):

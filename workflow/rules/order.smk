@@ -4,7 +4,7 @@ ORDER_CHECKS = expand("results/pools/{pool}/oligos.order.json", pool=EXPERIMENT.
 rule order:
     input:
         fasta=rules.write_fasta.output.fasta,
-        files=lambda wildcards: EXPERIMENT.pool_files(wildcards.pool),
+        files=lambda wildcards: watched(stored_files(wildcards)),
     output:
         csv="results/pools/{pool}/oligos.order.csv",
         xlsx="results/pools/{pool}/oligos.order.xlsx",

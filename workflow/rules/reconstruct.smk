@@ -2,8 +2,8 @@ rule reconstruct:
     input:
         trimmed=rules.trim.output.trimmed,
         clusters=cluster_folders,
-        design=lambda wildcards: sample_row(wildcards).design or [],
-        model=lambda wildcards: EXPERIMENT.channel_files(sample_row(wildcards).model),
+        design=lambda wildcards: watched(EXPERIMENT.design_files(wildcards.sample)),
+        model=lambda wildcards: watched_channel(sample_row(wildcards).model),
     output:
         fasta="results/samples/{sample}/strands.fasta",
         report="results/samples/{sample}/strands.json",

@@ -1,3 +1,16 @@
+def grown(least, extra, most, attempt):
+    return int(min(least + extra, most) * 2 ** (attempt - 1))
+
+
+def scaled(least, per_mb=0, most=float("inf"), files=lambda wildcards: []):
+    """A resource that grows with the job's input and the user's `files`, up to `most`, and doubles with each retry."""
+
+    def resource(wildcards, input, attempt):
+        return grown(least, per_mb * (input.size_mb + total_bytes(files(wildcards)) / 2**20), most, attempt)
+
+    return resource
+
+
 def scaled_by_reads(least, per_megabase, most):
     """Like `scaled`, for a job whose inputs are folders, of which Snakemake does not know the size."""
 

@@ -1,7 +1,7 @@
 rule simulate:
     input:
         fasta=lambda wildcards: f"results/pools/{sample_row(wildcards).pool}/oligos.fasta",
-        channel=lambda wildcards: EXPERIMENT.channel_files(sample_row(wildcards).channel),
+        channel=lambda wildcards: watched_channel(sample_row(wildcards).channel),
     output:
         reads="results/samples/{sample}/reads.fastq.gz",
     log:

@@ -9,7 +9,7 @@ rule studies:
 
 rule run_study:
     input:
-        config="config/studies/{study}.yaml",
+        config=lambda wildcards: watched([study_file(wildcards)]),
     output:
         table="results/studies/{study}.tsv",
         plot=report("results/studies/{study}.png", category="Studies"),
@@ -22,7 +22,8 @@ rule run_study:
         mem_mb=lambda wildcards, threads, attempt: (1000 + 500 * threads) * attempt,
         runtime=scaled(240),
     params:
+        config=study_file,
         library=LIBRARY,
     shell:
-        "dnacodec study run {input.config:q} -o {output.table:q} --plot {output.plot:q}"
+        "dnacodec study run {params.config:q} -o {output.table:q} --plot {output.plot:q}"
         " --threads {threads} 2> {log:q}"

@@ -22,6 +22,7 @@ rule summary:
 rule verdict:
     input:
         reports=EXPERIMENT.sample_reports(),
+        stored=compared_files,
         summary=rules.summary.output.table,
         page=rules.report.output.page,
     output:
@@ -37,6 +38,8 @@ rule verdict:
         mem_mb=scaled(500),
         runtime=scaled(5),
     params:
+        originals=lambda wildcards: EXPERIMENT.originals_json(),
         library=LIBRARY,
     shell:
-        "dnacodec stage verdict {output.verdict:q} {input.reports:q} 2>&1 | tee {log:q} >&2"
+        "printf %s {params.originals:q} | dnacodec stage verdict --originals - {output.verdict:q}"
+        " {input.reports:q} 2>&1 | tee {log:q} >&2"

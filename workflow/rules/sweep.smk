@@ -16,7 +16,7 @@ rule sweeps:
 
 rule sweep_encode:
     input:
-        files=lambda wildcards: EXPERIMENT.sweep_with(wildcards.encoded).stored_files(wildcards.encoded),
+        files=lambda wildcards: watched(swept_files(wildcards)),
         compiled=COMPILED,
     output:
         fasta=batches.FASTA,
@@ -27,8 +27,8 @@ rule sweep_encode:
         "../envs/dnacodec.yaml"
     threads: 1
     resources:
-        mem_mb=scaled(1000, 8),
-        runtime=scaled(15, 0.5),
+        mem_mb=scaled(1000, 8, files=swept_files),
+        runtime=scaled(15, 0.5, files=swept_files),
     params:
         arguments=lambda wildcards: EXPERIMENT.sweep_with(wildcards.encoded).encode_arguments(
             wildcards.encoded
@@ -60,7 +60,8 @@ rule sweep_tasks:
 rule sweep_batch:
     input:
         tasks=rules.sweep_tasks.output.tasks,
-        sources=lambda wildcards: sweep_of(wildcards).batch_files(wildcards.batch),
+        pool=lambda wildcards: sweep_of(wildcards).pool_files(wildcards.batch),
+        sources=lambda wildcards: watched(sweep_of(wildcards).batch_files(wildcards.batch)),
         compiled=COMPILED,
     output:
         outcomes=batches.OUTCOMES,

@@ -1,6 +1,7 @@
 rule trim:
     input:
-        reads=lambda wildcards: EXPERIMENT.read_files(wildcards.sample),
+        real=lambda wildcards: watched(EXPERIMENT.read_files(wildcards.sample)),
+        simulated=simulated_reads,
         compiled=COMPILED,
     output:
         payloads=temp("results/samples/{sample}/work/payloads.bin"),
@@ -12,7 +13,7 @@ rule trim:
     threads: 4
     resources:
         mem_mb=scaled(1000),
-        runtime=scaled(10, 0.02),
+        runtime=scaled(10, 0.02, files=lambda wildcards: EXPERIMENT.read_files(wildcards.sample)),
     params:
         arguments=lambda wildcards: EXPERIMENT.trim_arguments(wildcards.sample),
         library=LIBRARY,

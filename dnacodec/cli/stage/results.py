@@ -1,6 +1,8 @@
 """The jobs that prepare a run, and sum it up."""
 
+import json
 from pathlib import Path
+from typing import TextIO
 
 import click
 
@@ -28,8 +30,9 @@ def summary(table: Path, reports: tuple[Path, ...]) -> None:
 
 @group.command()
 @paths("output", "reports*")
-def verdict(output: Path, reports: tuple[Path, ...]) -> None:
-    """Fail unless every sample was recovered."""
-    from dnacodec.experiments.summary import write_verdict
+@click.option("--originals", type=click.File(), required=True, help="JSON: the stored paths, by sample.")
+def verdict(output: Path, reports: tuple[Path, ...], originals: TextIO) -> None:
+    """Fail unless every sample was recovered, and equals what its pool holds today."""
+    from dnacodec.experiments.verdict import write_verdict
 
-    write_verdict(reports, output)
+    write_verdict(reports, output, json.load(originals))

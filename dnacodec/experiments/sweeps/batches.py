@@ -32,9 +32,9 @@ def load_tasks(path: Path) -> list[Task]:
 
 
 class Sweep:
-    def __init__(self, name: str, config: Config) -> None:
-        self.name, self.grid = name, Grid(name, config)
-        self._channel_files: dict[str, list[str]] = {}
+    def __init__(self, name: str, config: Config, results: str) -> None:
+        self.name, self.grid, self._results = name, Grid(name, config), results
+        self._user_files: dict[str, list[str]] = {}
         self._source_bases: dict[str, float] = {}
 
     def check(self) -> None:
@@ -52,14 +52,14 @@ class Sweep:
             raise refusals[0]
 
     def _files(self, trial: Trial) -> list[str]:
-        if trial.pool is None:
-            return inputs.sequencer_files(trial.reads, trial.mates)
-        if (name := content_name(trial.channel)) not in self._channel_files:
-            self._channel_files[name] = inputs.channel_files(trial.channel)
-        return [
-            *(path.format(encoded=trial.pool) for path in (FASTA, SUMMARY)),
-            *self._channel_files[name],
-        ]
+        """The user's files that a trial reads."""
+        if (name := content_name([trial.reads, trial.mates, trial.channel])) not in self._user_files:
+            self._user_files[name] = (
+                inputs.channel_files(trial.channel)
+                if trial.pool
+                else inputs.sequencer_files([*trial.reads, *trial.mates])
+            )
+        return self._user_files[name]
 
     def _bases(self, trial: Trial) -> float:
         if (name := content_name([trial.pool, trial.reads])) not in self._source_bases:
@@ -79,7 +79,7 @@ class Sweep:
         groups: dict[str, dict[str, list[Task]]] = defaultdict(lambda: defaultdict(list))
         for task in tasks:
             trial = task.trial
-            source = [trial.reads, trial.mates] if trial.reads else self._files(trial)
+            source = [trial.reads, trial.mates] if trial.reads else [trial.pool, self._files(trial)]
             groups[content_name(source)][trial.reads_name].append(task)
         for group in groups.values():
             batch, cost = list[Task](), 0.0
@@ -92,7 +92,8 @@ class Sweep:
                 yield batch
 
     def _path(self, pattern: str, batch: str) -> Path:
-        return Path(pattern.format(sweep=self.name, batch=batch))
+        """Where the file is. Rules take the pattern as it stands, and Snakemake adds a module's prefix."""
+        return Path(self._results, pattern.format(sweep=self.name, batch=batch).removeprefix("results/"))
 
     @functools.cached_property
     def batches(self) -> dict[str, list[Task]]:
@@ -120,15 +121,19 @@ class Sweep:
     def batch_files(self, batch: str) -> list[str]:
         return self._files(self._tasks(batch)[0].trial)
 
+    def pool_files(self, batch: str) -> list[str]:
+        pool = self._tasks(batch)[0].trial.pool
+        return [path.format(encoded=pool) for path in (FASTA, SUMMARY)] if pool else []
+
     def pool_arguments(self, batch: str) -> list[str]:
         pool = self._tasks(batch)[0].trial.pool
-        return [f"--pool={FASTA.format(encoded=pool)}"] if pool else []
+        return [f"--pool={self._path(FASTA.format(encoded=pool), batch)}"] if pool else []
 
     def largest_megabases(self, batch: str) -> float:
         return max(self._bases(task.trial) for task in self._tasks(batch)) / 1e6
 
     def outcome_files(self) -> list[str]:
-        return [str(self._path(OUTCOMES, batch)) for batch in sorted(self.batches)]
+        return [OUTCOMES.format(sweep=self.name, batch=batch) for batch in sorted(self.batches)]
 
     def outline_text(self) -> str:
         """What `write_tables` takes."""

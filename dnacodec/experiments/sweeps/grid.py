@@ -5,6 +5,7 @@ import itertools
 import math
 from typing import Any
 
+import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from dnacodec.core.errors import InputError, unknown_name
@@ -15,6 +16,8 @@ from dnacodec.experiments.inputs import about, expanded
 from dnacodec.experiments.sweeps.tasks import HIGHEST, LOWEST, Task, Trial, content_name
 
 _SEED = ("seed",)
+_READ_FROM_POOL = {"base", "files", "primers"}
+"""The keys of a pool that real reads have a use for, or that it must have."""
 
 
 def _column(key: Key) -> str:
@@ -34,6 +37,8 @@ def _seeds(written: list[Any]) -> list[int]:
 class Grid:
     def __init__(self, name: str, config: Config) -> None:
         self._config, self._written = config, dict(config.sweeps[name])
+        self.idle: dict[str, str] = {}
+        """The keys that have no effect, each with the reason and the remedy."""
         search, axes = self._written.pop("search", None), {}
         for key, written in varied(self._written):
             with about(".".join(key)):
@@ -57,6 +62,23 @@ class Grid:
                 dataclasses.replace(task, trial=dataclasses.replace(task.trial, seed=seed)) for seed in seeds
             ]
             self.points.append((list(map(flow_text, combination)), tasks))
+        self._note_idle_keys(axes, seeds)
+
+    def _note_idle_keys(self, axes: dict[Key, list[Any]], seeds: list[int]) -> None:
+        firsts = [tasks[0] for _, tasks in self.points]
+        names = np.array([task.name for task in firsts]).reshape([len(values) for values in axes.values()])
+        for place, key in enumerate(axes):
+            if len(axes[key]) > 1 and (names == names.take([0], place)).all():
+                self.idle[".".join(key)] = "since all its values give the same trials; remove it"
+        if not all(task.trial.reads for task in firsts):
+            return
+        if len(seeds) > 1 and not self.searched and all(task.trial.fraction == 1 for task in firsts):
+            self.idle["seed"] = (
+                "when all real reads are kept, so the intervals are too narrow; set 'fraction'"
+            )
+        if isinstance(pool := self._written.get("pool"), dict):
+            for name in sorted(set(pool) - _READ_FROM_POOL):
+                self.idle[f"pool.{name}"] = "on real reads, whose pool is already made; remove it"
 
     @staticmethod
     def _searched_key(search: Any, axes: dict[Key, list[Any]]) -> Key:

@@ -6,6 +6,7 @@ keep-going: true
 rerun-incomplete: true
 latency-wait: 60 # Seconds for a node's files to appear on a shared file system.
 slurm-logdir: logs/slurm
+slurm-init-seconds-before-status-checks: 5 # The plug-in waits longer and longer while no job ends.
 
 # Where a site needs them:
 # default-resources:

@@ -1,0 +1,36 @@
+"""Find the settings that are valid but do nothing where they stand. Such configs still run, with a warning."""
+
+from collections.abc import Iterator, Mapping
+
+from dnacodec.experiments.config import Config
+from dnacodec.experiments.samples import Sample
+from dnacodec.experiments.sweeps.batches import Sweep
+
+
+def _idle_columns(row: Sample, config: Config) -> Iterator[tuple[set[str], str]]:
+    """Columns that have no effect in this row, with the reason and the remedy."""
+    if row.reads:
+        yield {"depth", "seed"}, "beside real reads; to use fewer reads, sweep 'fraction' (docs/sweeps.md)"
+    else:
+        yield {"salvage"} if row.salvage else set(), "on simulated reads; clear it"
+    if row.wants_strands:
+        yield {"decoder", "effort"}, "when strands are recovered; write 'files' under 'recover' to decode"
+    else:
+        yield {"design", "length"}, "when files are recovered; write 'strands' under 'recover' to use it"
+    if row.pool not in config.pools:
+        yield {"pool"}, f"since the config has no pool '{row.pool}'; correct it, or clear it"
+
+
+def idle_settings(
+    source: str, config: Config, samples: Mapping[str, Sample], sweeps: Mapping[str, Sweep]
+) -> Iterator[str]:
+    """One line for each. `source` names the config."""
+    for name, row in samples.items():
+        for columns, reason in _idle_columns(row, config):
+            for column in sorted(columns & row.model_fields_set):
+                yield f"{config.samples}: sample {name}: '{column}' has no effect {reason}"
+    if config.decode.shards and all(row.wants_strands for row in samples.values()):
+        yield f"{source}: decode.shards has no effect, since no sample recovers files; remove it"
+    for name, sweep in sweeps.items():
+        for key, reason in sweep.grid.idle.items():
+            yield f"{source}: sweeps.{name}: '{key}' has no effect {reason}"

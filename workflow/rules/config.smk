@@ -1,0 +1,38 @@
+from contextlib import contextmanager
+
+from snakemake.exceptions import WorkflowError
+
+from dnacodec.cli.display import showing_progress
+from dnacodec.core.errors import InputError
+from dnacodec.experiments.config import load_config
+from dnacodec.experiments.experiment import Experiment
+from dnacodec.experiments.launch import check_config_file
+
+
+@contextmanager
+def refusing():
+    """Show the library's warnings, and its errors with no traceback."""
+    try:
+        with showing_progress():
+            yield
+    except InputError as error:
+        raise WorkflowError(str(error)) from None
+
+
+with refusing():
+    check_config_file("config/config.yaml")
+
+
+configfile: "config/config.yaml"
+
+
+# As a module, the workflow may have been given a prefix.
+RESULTS_FOLDER = workflow.modifier.path_modifier.replace_prefix("results/").rstrip("/")
+CONFIG_FILE = str((workflow.overwrite_configfiles or ["config/config.yaml"])[-1])
+
+with refusing():
+    EXPERIMENT = Experiment(config, CONFIG_FILE, RESULTS_FOLDER)
+    if workflow.is_main_process:
+        for path in filter(os.path.exists, workflow.configfiles):
+            load_config(path)  # Snakemake's own reader passes over a key that is given twice.
+        EXPERIMENT.check()
