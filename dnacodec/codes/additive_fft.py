@@ -48,7 +48,7 @@ def _add_scaled(tables: Transform, target: np.ndarray, source: np.ndarray, log_f
         target[place] ^= tables.exp[np.uint64(tables.log[source[place]] + log_factor)]
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _butterflies(tables: Transform, flat: np.ndarray, columns: int, half: int, inverse: bool) -> None:
     for start in range(0, len(flat) // columns, 2 * half):
         low = flat[start * columns : (start + half) * columns]
@@ -61,7 +61,7 @@ def _butterflies(tables: Transform, flat: np.ndarray, columns: int, half: int, i
             _add_scaled(tables, low, high, tables.twiddles[start + half])
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _differentiate(tables: Transform, flat: np.ndarray, columns: int, derivative: np.ndarray) -> None:
     half, level = columns, 0
     while half < len(flat):

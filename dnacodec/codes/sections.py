@@ -57,7 +57,7 @@ def random_offset(seed: int, length: int, alphabet: int) -> np.ndarray:
     return ((stream(seed, length) >> np.uint64(32)) % np.uint64(alphabet)).astype(np.uint8)
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _spell(
     shapes: np.ndarray, next_state: np.ndarray, words: np.ndarray, symbols: np.ndarray, strands: np.ndarray
 ) -> None:

@@ -154,7 +154,7 @@ def _sweep(grid: _Grid, batch: Batch, graph: Graph, priors: np.ndarray, way: int
     return score
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _decode(grid: _Grid, batch: Batch, graph: Graph, soft: Soft) -> None:
     """Every cluster has as many reads as the grid has axes."""
     length, cells, space = len(graph.symbols), len(grid.inside), grid.space

@@ -372,7 +372,7 @@ def _step_back(
         futures[prefix] /= mass
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _decode(lattice: _Lattice, step: _Step, batch: Batch, graph: Graph, search: Search, soft: Soft) -> None:
     """An `extrinsic` without rows asks for the scores alone."""
     length = len(graph.symbols)

@@ -3,42 +3,18 @@
 Beliefs are the odds P(0) / P(1), so that no logarithm is needed.
 """
 
-from typing import Any
-
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
 from dnacodec.codes.ldpc.code import Checks, LdpcCode
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import inlined, kernel
-from dnacodec.core.lanes import LANES, load, store
+from dnacodec.core.lanes import LANES, below, load, store
 
 SUREST = 11.5
 """Input log-likelihood ratios are clipped to this, so that the checks can overrule any of them."""
 _DECADES = 32
 """What is left of float32's range for the product of a node's messages."""
 _ALL = (1 << LANES) - 1
-
-
-@intrinsic
-def _over(_: Any, top: Any, bottom: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.fdiv(*arguments)
-
-    return top(top, bottom), generate
-
-
-@intrinsic
-def _below(_: Any, left: Any, right: Any) -> Any:
-    """A bit for each lane in which `left` is the smaller."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        bits = builder.bitcast(builder.fcmp_ordered("<", *arguments), ir.IntType(LANES))
-        return builder.zext(bits, ir.IntType(64))
-
-    return types.int64(left, right), generate
 
 
 @inlined
@@ -51,8 +27,8 @@ def _update(
     product = one * damping
     for edge in range(degree):
         at = np.int64(checks.nodes[np.uint64(first + edge)]) * LANES
-        others = _over(load(odds, at), load(sent, (first + edge) * LANES))
-        lean = _over(others - one, others + one)
+        others = load(odds, at) / load(sent, (first + edge) * LANES)
+        lean = (others - one) / (others + one)
         store(odds, at, others)
         store(work, 2 * edge * LANES, lean)
         store(work, (2 * edge + 1) * LANES, product)
@@ -61,7 +37,7 @@ def _update(
     for edge in range(degree - 1, -1, -1):
         at = np.int64(checks.nodes[np.uint64(first + edge)]) * LANES
         lean = product * load(work, (2 * edge + 1) * LANES)
-        message = _over(one + lean, one - lean)
+        message = (one + lean) / (one - lean)
         store(sent, (first + edge) * LANES, message)
         store(odds, at, load(odds, at) * message)
         product = product * load(work, 2 * edge * LANES)
@@ -73,7 +49,7 @@ def _violations(checks: Checks, odds: np.ndarray, signs: np.ndarray) -> tuple[in
     one = load(odds, 0) * 0.0 + 1.0
     for node in range(len(signs)):
         belief = load(odds, node * LANES)
-        signs[node] = _below(belief, one) | (_ALL ^ _below(belief, one) ^ _below(one, belief)) << LANES
+        signs[node] = below(belief, one) | (_ALL ^ below(belief, one) ^ below(one, belief)) << LANES
     failing = count = 0
     for check in range(len(checks.bounds) - 1):
         parity = undecided = 0
@@ -87,7 +63,7 @@ def _violations(checks: Checks, odds: np.ndarray, signs: np.ndarray) -> tuple[in
     return failing, count
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _propagate(
     checks: Checks,
     odds: np.ndarray,
@@ -120,7 +96,9 @@ def decode_binary(
     """
     if code.order != 2 or llrs.ndim != 2 or len(llrs) != code.length or np.isnan(llrs).any():
         raise InputError(f"give a binary code, and its {code.length} log-likelihood ratios in each column")
-    checks = code.checks
+    if iterations < 0 or (patience or 0) < 0:
+        raise InputError("iterations or patience is negative; use 0 or more")
+    checks, patience = code.checks, iterations if patience is None else patience
     damping = 1 - 2 / (1 + 10 ** min(6.0, _DECADES / np.bincount(checks.nodes).max()))
     sent = np.empty((len(checks.nodes), LANES), np.float32)
     work = np.empty(2 * LANES * np.diff(checks.bounds).max(), np.float32)
@@ -130,8 +108,6 @@ def decode_binary(
         group, count = slice(start, start + LANES), min(LANES, llrs.shape[1] - start)
         sent[:], odds[:] = 1, np.exp(SUREST)
         odds[:, :count] = np.exp(np.clip(llrs[:, group], -SUREST, SUREST))
-        failing = _propagate(
-            checks, odds, sent, work, signs, damping, max(0, iterations), patience or iterations
-        )
+        failing = _propagate(checks, odds, sent, work, signs, damping, iterations, patience)
         posteriors[:, group], valid[group] = np.log(odds[:, :count]), failing >> np.arange(count) & 1 == 0
     return posteriors, valid

@@ -30,7 +30,7 @@ class Checks(NamedTuple):
         return cls(bounds, nodes[order].astype(np.int32), factors[order].astype(np.uint8))
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _solve_in_turn(checks: Checks, field: Field, words: np.ndarray) -> None:
     """Set each check's last node, zero on entry, in uint8[length, count]. Binary words may be packed."""
     for check in range(len(checks.bounds) - 1):

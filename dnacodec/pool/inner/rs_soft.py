@@ -4,7 +4,7 @@ The reads of a cluster give posteriors of its symbols, with the code left aside,
 algorithm finds the codeword.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from dnacodec.codes.sections import Section, SectionCode
 from dnacodec.core.batches import Clusters
 from dnacodec.core.errors import InputError
 from dnacodec.pool.inner.protocol import Attempt, Decoded, StrandShape
+from dnacodec.pool.inner.separate import combined_posteriors
 from dnacodec.traces.consensus import consensus
 from dnacodec.traces.soft_beam import Search, decode_beam
 
@@ -33,6 +34,8 @@ class _Soft(NamedTuple):
 _LADDER = (_Soft(16, 2, 0.9), None, _Soft(64, 4, 0.0), _Soft(192, 8, 0.4))
 """By effort. None looks for a slip: an insertion or deletion that all reads share, which no posterior places."""
 _SLIPS = (-1, 1, -2, 2, -3)
+_PUBLISHED_LIST_SIZE = 5
+"""That of the paper's Figure 2."""
 _MOST_READS = 16
 _LONGEST = 4 * 4**4
 _LEAST_PARITY = 2
@@ -67,7 +70,8 @@ def _any_bases(count: int) -> Section:
 class RSSoftInner:
     check_bits = 16
     decoders: ClassVar[dict[str, str]] = {
-        "joint": "Koetter-Vardy decoding of the reads' consensus and joint posteriors"
+        "joint": "Koetter-Vardy decoding of the reads' consensus and joint posteriors",
+        "published": "Koetter-Vardy decoding of the product of each read's posteriors (Banerjee et al., 2025)",
     }
     efforts = len(_LADDER)
     gives_llrs = False
@@ -107,18 +111,30 @@ class RSSoftInner:
     def _symbols(self, strand: np.ndarray) -> np.ndarray:
         return _numbers(np.pad(strand, (0, self._unspelt))[None], self._bases, 2)[0]
 
+    def _list_from(self, matrix: np.ndarray, list_size: int) -> np.ndarray:
+        # A last symbol that is cut short has its weight spread over all values of the missing bases.
+        matrix[-1] = matrix[-1, np.arange(self.code.field.order) >> 2 * self._unspelt] / 4**self._unspelt
+        return koetter_vardy(self.code, matrix, list_size)
+
     def _soft_lists(
         self, clusters: Clusters, model: ErrorModel, drafts: np.ndarray, soft: _Soft
     ) -> Iterator[np.ndarray]:
-        # A last symbol that is cut short has its weight spread over all values of the missing bases.
-        spelt = np.arange(self.code.field.order) >> 2 * self._unspelt
         for matrix, draft in zip(self._posteriors(clusters, model, soft.beam), drafts, strict=True):
             symbols = self._symbols(draft)
-            symbols[-1] = spelt[symbols[-1]]
+            symbols[-1] >>= 2 * self._unspelt
             matrix *= 1 - soft.consensus_share
             matrix[np.arange(len(symbols)), symbols] += soft.consensus_share
-            matrix[-1] = matrix[-1, spelt] / 4**self._unspelt
-            yield koetter_vardy(self.code, matrix, soft.list_size)
+            yield self._list_from(matrix, soft.list_size)
+
+    def _published_lists(self, clusters: Clusters, model: ErrorModel) -> Iterator[np.ndarray]:
+        """The paper's channel edits whole symbols. Here it edits bases, and BCJR gives a read's matrix."""
+        for matrix, score in zip(*combined_posteriors(clusters, self._spelling, model), strict=True):
+            has_reads = np.isfinite(score)
+            yield (
+                self._list_from(matrix, _PUBLISHED_LIST_SIZE)
+                if has_reads
+                else np.empty((0, len(matrix)), int)
+            )
 
     def _slip_lists(self, clusters: Clusters, model: ErrorModel) -> Iterator[np.ndarray]:
         """Take the likeliest consensus of another length, and read it from each end."""
@@ -129,24 +145,41 @@ class RSSoftInner:
             head, tail = np.resize(draft, self._length), np.resize(draft[::-1], self._length)[::-1]
             yield decode_slip(self.code, self._symbols(head), self._symbols(tail), cut_short)
 
+    def _choose_from_lists(
+        self, decoded: Decoded, waiting: np.ndarray, lists_of: Callable[[np.ndarray], Iterator[np.ndarray]]
+    ) -> Decoded:
+        """Give each waiting row the first codeword of its list that has the right filler."""
+        for start in range(0, len(waiting), _CLUSTERS_AT_ONCE):
+            rows = waiting[start : start + _CLUSTERS_AT_ONCE]
+            for row, listed in zip(rows, lists_of(rows), strict=True):
+                candidates = _digits(listed, 2 * self._bases, 1)[:, : self._message_bits]
+                if len(rightly_filled := candidates[(self._codewords(candidates) == listed).all(axis=1)]):
+                    decoded.messages[row], decoded.evidence[row] = rightly_filled[0], 0
+        return decoded
+
+    def _decode_as_published(self, clusters: Clusters, model: ErrorModel) -> Decoded:
+        count = len(clusters)
+        failed = Decoded(np.zeros((count, self._message_bits), np.uint8), np.full(count, -np.inf, np.float32))
+        return self._choose_from_lists(
+            failed, np.arange(count), lambda rows: self._published_lists(clusters.take(rows), model)
+        )
+
     def decode(self, clusters: Clusters, model: ErrorModel, attempt: Attempt) -> Decoded:
         attempt.require(self.decoders)
+        if attempt.decoder == "published":
+            return self._decode_as_published(clusters, model)
         clusters, soft = clusters.take(np.arange(len(clusters)), most=_MOST_READS), _LADDER[attempt.effort]
         # A consensus that is a codeword needs no algebra, and at a good depth most are.
         drafts = consensus(clusters, model, self._length)
         messages = _digits(drafts.strands, 2, 1)[:, : self._message_bits].copy()
         found = np.isfinite(drafts.evidence) & (self.encode(messages) == drafts.strands).all(axis=1)
-        waiting = np.flatnonzero(~found & np.isfinite(drafts.evidence))
-        for start in range(0, len(waiting), _CLUSTERS_AT_ONCE):
-            rows = waiting[start : start + _CLUSTERS_AT_ONCE]
-            chosen = clusters.take(rows)
-            lists = (
-                self._soft_lists(chosen, model, drafts.strands[rows], soft)
-                if soft
-                else self._slip_lists(chosen, model)
-            )
-            for row, listed in zip(rows, lists, strict=True):
-                candidates = _digits(listed, 2 * self._bases, 1)[:, : self._message_bits]
-                if len(rightly_filled := candidates[(self._codewords(candidates) == listed).all(axis=1)]):
-                    messages[row], found[row] = rightly_filled[0], True
-        return Decoded(messages, np.where(found, 0, -np.inf).astype(np.float32))
+
+        def lists_of(rows: np.ndarray) -> Iterator[np.ndarray]:
+            if soft:
+                return self._soft_lists(clusters.take(rows), model, drafts.strands[rows], soft)
+            return self._slip_lists(clusters.take(rows), model)
+
+        decoded = Decoded(messages, np.where(found, 0, -np.inf).astype(np.float32))
+        return self._choose_from_lists(
+            decoded, np.flatnonzero(~found & np.isfinite(drafts.evidence)), lists_of
+        )

@@ -7,7 +7,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from dnacodec.channels.davey_mackay import DaveyMacKay
 from dnacodec.channels.model import ErrorModel
 from dnacodec.codes.constraints import Constraints
 from dnacodec.codes.sections import SectionCode
@@ -17,6 +16,7 @@ from dnacodec.core.batches import Clusters
 from dnacodec.core.errors import InputError
 from dnacodec.core.prng import stream
 from dnacodec.pool.inner.protocol import Attempt, Decoded, StrandShape
+from dnacodec.pool.inner.separate import combined_posteriors, memoryless
 from dnacodec.traces.joint import Found, search
 from dnacodec.traces.soft_beam import Search, decode_beam
 
@@ -28,6 +28,7 @@ _FOREIGN = 20.0
 _CERTAIN = 16.0
 """From these log2 odds on, the hard decision stands for the soft values."""
 _SLAB = 256
+"""Clusters whose posteriors are in memory at once."""
 _ORDERS = np.array(list(permutations(range(4))), np.uint8)
 
 
@@ -41,19 +42,19 @@ def even_shares(total: int, parts: int) -> list[int]:
     return np.diff(total * np.arange(parts + 1) // parts).tolist()
 
 
-def _memoryless(model: ErrorModel) -> DaveyMacKay:
-    substitution, insertion, deletion = (min(max(rate, 1e-4), 0.5) for rate in model.rates())
-    return DaveyMacKay(
-        insertion / (1 + insertion), deletion / (1 + insertion), substitution / (1 - deletion / 2)
-    )
+def _chance(log2_odds: np.ndarray) -> np.ndarray:
+    return np.exp2(-np.logaddexp2(0, -log2_odds))
 
 
 class SoftInner(ABC):
-    """Hard decisions come from the joint search under the whole error model, and soft values from the
-    beam's lattice under its mean rates and qualities."""
+    """The joint decoder takes hard decisions from a search under the whole error model, and soft values from
+    the beam's lattice under its mean rates and qualities. The published one knows only the mean rates."""
 
     check_bits = 12
-    decoders: ClassVar[dict[str, str]] = {"joint": "joint beam search of the code's trellis"}
+    decoders: ClassVar[dict[str, str]] = {
+        "joint": "joint beam search of the code's trellis",
+        "published": "separate BCJR decoding of each read, with combined posteriors (Lenz et al., 2020)",
+    }
     efforts = len(LADDER)
     gives_llrs = True
 
@@ -84,16 +85,18 @@ class SoftInner(ABC):
         return self.code.encode(self.code.symbols_of(messages))
 
     def _posterior_llrs(self, clusters: Clusters, model: ErrorModel, effort: int) -> np.ndarray:
-        channel, band = _memoryless(model), 16 if sum(model.rates()) < 0.1 else 32
+        channel, band = memoryless(model), 16 if sum(model.rates()) < 0.1 else 32
         wide = Search(96 << effort, band=band, margin=20.0, correlation=model.shared)
         soft = decode_beam(clusters, self.code, channel, search=wide, by_quality=model.by_quality)
         narrow = wide._replace(beam=32, margin=14.0)
         free = decode_beam(
             clusters, self._uncoded, channel, search=narrow, by_quality=model.by_quality, scores_only=True
         )
-        # The reads may be turned the wrong way, or be of another pool; then they say nothing.
-        ours = 1 / (1 + np.exp2(np.minimum(free.scores - soft.scores, 100)))
-        leans = (1 - 2 * self.code.chances_of_one(soft.extrinsic)) * ours[:, None]
+        return self._bit_llrs(soft.extrinsic, soft.scores - free.scores)
+
+    def _bit_llrs(self, posteriors: np.ndarray, codeword_odds: np.ndarray) -> np.ndarray:
+        """Reads that are turned the wrong way, or of another pool, have low log2 odds, and say nothing."""
+        leans = (1 - 2 * self.code.chances_of_one(posteriors)) * _chance(codeword_odds)[:, None]
         return 2 * np.arctanh(leans.clip(-1 + 1e-9, 1 - 1e-9))
 
     def _llrs(
@@ -109,8 +112,25 @@ class SoftInner(ABC):
             llrs[rows] = self._posterior_llrs(clusters.take(rows, most=_SOFT_READS), model, effort)
         return llrs
 
+    def _decode_as_published(self, clusters: Clusters, model: ErrorModel, soft: bool) -> Decoded:
+        """Each symbol takes its likeliest value under the product of the reads' posteriors."""
+        messages = np.zeros((len(clusters), self.code.message_bits), np.uint8)
+        evidence, llrs = np.empty(len(clusters), np.float32), np.empty(messages.shape, np.float32)
+        for start in range(0, len(clusters), _SLAB):
+            rows = slice(start, min(start + _SLAB, len(clusters)))
+            posteriors, scores = combined_posteriors(clusters.part(rows.start, rows.stop), self.code, model)
+            messages[rows] = self.code.bits_of(posteriors.argmax(axis=2))
+            all_right = posteriors.max(axis=2).prod(axis=1)
+            with np.errstate(divide="ignore"):
+                odds = np.log2(all_right) - np.log2(1 - all_right)
+            evidence[rows] = np.where(np.isfinite(scores), np.minimum(odds, 0), -np.inf)
+            llrs[rows] = self._bit_llrs(posteriors, scores)
+        return Decoded(messages, evidence, llrs if soft else None)
+
     def decode(self, clusters: Clusters, model: ErrorModel, attempt: Attempt) -> Decoded:
         attempt.require(self.decoders)
+        if attempt.decoder == "published":
+            return self._decode_as_published(clusters, model, attempt.soft)
         most, beam, margin = LADDER[attempt.effort]
         chosen = clusters.take(np.arange(len(clusters)), most=most)
         found = search(chosen, model, self.code.trellis, beam, margin=margin, correlation=model.shared)
