@@ -12,6 +12,7 @@ from dnacodec.cli.display import showing_progress
 @click.command("cluster")
 @options.output("FILE", "The clusters: a line of '=' opens each, then one read a line.")
 @options.read_files
+@click.option("--oriented", is_flag=True, help="The reads all lie one way already: turn none of them.")
 @options.threads
 def command(reads: tuple[Path, ...], output: Path, **settings: Any) -> None:
     """Trim the reads of any pool, and group them by strand.

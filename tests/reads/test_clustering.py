@@ -4,7 +4,9 @@ from rapidfuzz.distance import Levenshtein
 
 from dnacodec.core.batches import Clusters, Reads
 from dnacodec.reads.clustering.distance import Pairs, distances
+from dnacodec.reads.clustering.groups import Groups
 from dnacodec.reads.clustering.linking import cluster_reads
+from dnacodec.reads.clustering.minhash import link_by_minhash
 from dnacodec.reads.clustering.molecules import one_read_per_molecule
 from tests.pipeline.lab import sequence
 from tests.reads.simulated import noisy, random_letters, turned
@@ -40,6 +42,48 @@ def test_clusters_are_whole_pure_and_turned_one_way(rng, rate, depth):
         )
         placed += len(members) * (len(members) > depth / 2)
     assert placed >= 0.99 * len(reads)
+
+
+def test_minhash_links_a_strands_reads_with_their_directions_and_measures_the_noise(rng):
+    strands = [random_letters(rng, 120) for _ in range(100)]
+    origins, backward = rng.permutation(600) % 100, rng.random(600) < 0.5
+    texts = [noisy(rng, strands[origin], 0.03) for origin in origins]
+    reads = Reads.of([turned(text) if back else text for text, back in zip(texts, backward, strict=True)])
+    groups = Groups(600)
+    usual = link_by_minhash(reads, groups, 1)
+    assert len(set(groups.roots)) == 100 and (origins[groups.roots] == origins).all()
+    assert (groups.links & 1 == backward ^ backward[groups.roots]).all()
+    apart = [
+        Levenshtein.normalized_distance(texts[a], texts[b]) for a, b in enumerate(groups.roots) if a != b
+    ]
+    assert usual == pytest.approx(np.median(apart), abs=0.01)
+
+
+def test_minhash_links_no_unrelated_reads(rng):
+    groups = Groups(500)
+    assert link_by_minhash(Reads.of(rng.integers(4, size=(500, 120))), groups, 1) is None
+    assert groups.sizes.max() == 1
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+def test_minhash_gives_a_chimera_to_one_strand_and_chains_no_two(rng, copies):
+    left, right = random_letters(rng, 53), random_letters(rng, 53)
+    first, second = left + "AC" * 22 + right, left + "GT" * 22 + right
+    others = [random_letters(rng, 150) for _ in range(20)]
+    reads = Reads.of([first] * 5 + [second] * 5 + [first[:75] + second[75:]] * copies + others * 5)
+    groups = Groups(len(reads))
+    link_by_minhash(reads, groups, 1)
+    assert groups.roots[:10].tolist() == [0] * 5 + [5] * 5
+    assert groups.roots[10] in (0, 5)
+
+
+@pytest.mark.parametrize("rate", [0.01, 0.15])
+def test_oriented_reads_are_never_turned(rng, rate):
+    strands = [random_letters(rng, 120) for _ in range(20)]
+    texts = [noisy(rng, strand, rate) for strand in strands + list(map(turned, strands)) for _ in range(10)]
+    clusters = cluster_reads(Reads.of(texts), thorough=True, oriented=True)
+    assert sorted(clusters.reads.letters()) == sorted(texts)
+    assert np.count_nonzero(clusters.sizes >= 7) == 40
 
 
 def test_copies_of_a_molecule_become_one_read(rng):

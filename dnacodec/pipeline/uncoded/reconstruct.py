@@ -34,14 +34,18 @@ def cluster(
     *,
     mates: Paths = (),
     primers: str | None = None,
+    oriented: bool = False,
     salvage: bool = False,
     threads: int | None = None,
 ) -> int:
-    """Trim and cluster reads into a file of the CNR form, and return the number of clusters."""
+    """Trim and cluster reads into a file of the CNR form, and return the number of clusters.
+
+    `oriented` says that the reads all lie one way already: none is turned.
+    """
     threads, count = usable_threads(threads), 0
     check_writable(clusters)
     with trimmed_in_scratch(reads, mates, primers, salvage, threads) as (payloads, trimmed):
-        parts = cluster_parts(payloads, trimmed, payloads.parent, threads, thorough=True)
+        parts = cluster_parts(payloads, trimmed, payloads.parent, threads, thorough=True, oriented=oriented)
         with open_output(clusters) as target:
             for slab in slabs_of(parts):
                 target.write(cluster_records(slab))

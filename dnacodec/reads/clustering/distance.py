@@ -11,6 +11,11 @@ from dnacodec.core.threads import map_ranges
 LONGEST = 4096
 """Only this many bases of a read are compared."""
 SHORTEST_OVERLAP = 32
+"""Reads that overlap in fewer bases match by chance too often to be called related."""
+_UNRELATED, _UNRELATED_SPREAD = 0.52, 1.2
+"""Unrelated reads differ by about 0.53 edits a base, and hardly ever by less than the first of these
+minus the second over the root of their length."""
+_TASK_PAIRS = 2048
 
 
 class Pairs(NamedTuple):
@@ -30,7 +35,7 @@ class Pairs(NamedTuple):
 
 
 @inlined
-def _edit_distance(first: np.ndarray, second: np.ndarray, words: np.ndarray) -> int:
+def edit_distance(first: np.ndarray, second: np.ndarray, words: np.ndarray) -> int:
     """`words` is uint64[blocks, 7] of scratch: where each base matches, then the rises and falls."""
     start, height, width = 0, len(first), len(second)
     while start < min(height, width) and first[np.uint64(start)] == second[np.uint64(start)]:
@@ -83,7 +88,7 @@ def _distances(
             first, second = first[max(0, pairs.offset[pair]) :], second[max(0, -pairs.offset[pair]) :]
             first, second = first[: len(second)], second[: len(first)]
         size = max(len(first), len(second), 1)
-        results[pair, 0], results[pair, 1] = _edit_distance(first, second, words) / size, size
+        results[pair, 0], results[pair, 1] = edit_distance(first, second, words) / size, size
 
 
 def distances(ours: Reads, theirs: Reads, pairs: Pairs, threads: int = 1) -> tuple[np.ndarray, np.ndarray]:
@@ -97,7 +102,7 @@ def distances(ours: Reads, theirs: Reads, pairs: Pairs, threads: int = 1) -> tup
         scratch = np.empty((LONGEST // 64, 7), np.uint64), np.empty(LONGEST, np.uint8)
         _distances(*arrays, Pairs(*(column[start:stop] for column in pairs)), *scratch, results[start:stop])
 
-    map_ranges(measure, len(results), 2048, threads)
-    # Unrelated reads differ by about 0.53, and by more variable amounts the shorter they are.
-    limits = np.where(results[:, 1] >= SHORTEST_OVERLAP, 0.52 - 1.2 / np.sqrt(results[:, 1]), -1)
+    map_ranges(measure, len(results), _TASK_PAIRS, threads)
+    sizes = results[:, 1]
+    limits = np.where(sizes >= SHORTEST_OVERLAP, _UNRELATED - _UNRELATED_SPREAD / np.sqrt(sizes), -1)
     return results[:, 0], limits

@@ -52,10 +52,20 @@ class Groups:
         first, second = pairs.first.astype(np.int64), pairs.second.astype(np.int64)
         return _join(self.links, first, second, pairs.flipped.astype(np.int64))
 
+    def _by_group(self) -> np.ndarray:
+        """The reads in the order in which `clusters` holds them."""
+        return np.sort(self.roots.astype(np.int64) << 32 | np.arange(len(self.links))) & 0xFFFFFFFF
+
+    def split(self, numbers: np.ndarray) -> None:
+        """Divide the groups. `numbers` names each read's new group, for reads in the order of `clusters`."""
+        order = self._by_group()
+        roots = order[np.unique(numbers, return_index=True)[1]][numbers]
+        self.links[order] = 2 * roots + ((self.links[order] ^ self.links[roots]) & 1)
+
     def clusters(self, reads: Reads) -> Clusters:
         """In order of first read, each turned the way that most of its reads lie."""
         roots, flipped = self.roots, (self.links & 1).astype(bool)
         sizes = np.bincount(roots)
         flipped ^= (2 * np.bincount(roots, flipped) > sizes)[roots]
-        order = np.sort(roots.astype(np.int64) << 32 | np.arange(len(roots))) & 0xFFFFFFFF
+        order = self._by_group()
         return Clusters(reads.take(order, flipped[order]), offsets_of(sizes[sizes > 0]))

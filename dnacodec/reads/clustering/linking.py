@@ -4,27 +4,46 @@ import numpy as np
 
 from dnacodec.core.batches import Clusters, Reads
 from dnacodec.reads.clustering.groups import Groups
-from dnacodec.reads.clustering.minhash import link_by_minhash
+from dnacodec.reads.clustering.minhash import link_by_minhash, loose_limit
 from dnacodec.reads.clustering.neighbours import related_pairs
+from dnacodec.reads.clustering.splitting import strand_numbers
 
 NOISY = 0.2
 """When two reads of a strand usually differ by more than this, long k-mers miss too many pairs."""
 MOST_SENSITIVE_READS = 1_000_000
+"""Beyond this many reads the sensitive search would take most of a run's time and memory."""
 _SMALL_GROUP = 3
+"""A group of up to this many reads may be the strays of a larger one."""
+_NEIGHBOURS, _NOISY_NEIGHBOURS = 6, 24
+"""Candidates compared with each read. Under heavy noise, short k-mers rank its true neighbours poorly."""
+_NEAR_MISS, _NEAR_MISS_WEIGHT = 0.02, 0.5
+"""A pair this far over the limit is still more often related than not, and counts for half."""
+_WEIGHT_PER_MARGIN, _MOST_WEIGHT = 40, 4
+"""A pair at the limit counts once, and once more for each 0.025 edits a base below it, up to this."""
+_ENOUGH_SUPPORT = 4.5
+"""More than any one pair can give, so a single chimera never joins two large groups."""
+_MOST_ROUNDS = 12
+"""Each round can halve the number of a strand's groups, so this many gather thousands."""
 
 
-def link_by_neighbours(reads: Reads, groups: Groups, usual: float | None, threads: int) -> None:
+def link_by_neighbours(
+    reads: Reads, groups: Groups, usual: float | None, threads: int, oriented: bool = False
+) -> None:
     """Join groups through the nearest neighbours of the reads in small groups, or of all when noise is high."""
     noisy = usual is None or usual > NOISY
     rows = np.arange(len(reads)) if noisy else np.flatnonzero(groups.sizes <= _SMALL_GROUP)
-    pairs, apart, limits = related_pairs(reads.take(rows), reads, 24 if noisy else 6, threads)
+    most = _NOISY_NEIGHBOURS if noisy else _NEIGHBOURS
+    pairs, apart, limits = related_pairs(reads.take(rows), reads, most, threads)
     pairs = pairs._replace(first=rows[pairs.first])
-    margins = np.minimum(limits, 1.0 if usual is None else 0.18 + 1.5 * usual) - apart
-    pairs, margins = pairs.where(margins > -0.02), margins[margins > -0.02]
+    margins = np.minimum(limits, 1.0 if usual is None else loose_limit(usual)) - apart
+    usable = (margins > -_NEAR_MISS) & ~(pairs.flipped & oriented)
+    pairs, margins = pairs.where(usable), margins[usable]
     # Each group joins the one that most evidence points to. A lone weak pair may be chance, so it can
     # place a small group, where a mistake costs little, but never joins two large ones.
-    weights = np.minimum(1 + np.maximum(margins, 0) * 40, 4) * np.where(margins < 0, 0.5, 1)
-    for _ in range(12):
+    weights = np.where(
+        margins < 0, _NEAR_MISS_WEIGHT, np.minimum(1 + margins * _WEIGHT_PER_MARGIN, _MOST_WEIGHT)
+    )
+    for _ in range(_MOST_ROUNDS):
         ours, theirs = groups.links[pairs.first].astype(np.int64), groups.links[pairs.second].astype(np.int64)
         across = np.flatnonzero(ours >> 1 != theirs >> 1)
         pairs, weights, ours, theirs = pairs.where(across), weights[across], ours[across], theirs[across]
@@ -34,16 +53,25 @@ def link_by_neighbours(reads: Reads, groups: Groups, usual: float | None, thread
         smaller = np.minimum(sizes[pairs.first[examples]], sizes[pairs.second[examples]])
         order = np.lexsort((-support, keys >> 32))
         best = order[np.diff(keys[order] >> 32, prepend=-1) != 0]
-        enough = (support[best] >= np.minimum(smaller[best], 4.5)) & (noisy | (smaller[best] <= _SMALL_GROUP))
+        enough = support[best] >= np.minimum(smaller[best], _ENOUGH_SUPPORT)
+        enough &= noisy | (smaller[best] <= _SMALL_GROUP)
         if not groups.join(pairs.where(examples[best[enough]])):
             break
 
 
-def cluster_reads(reads: Reads, threads: int = 1, thorough: bool = False) -> Clusters:
-    """With `thorough`, the sensitive search also runs for the reads that the fast one leaves nearly alone."""
+def cluster_reads(
+    reads: Reads, threads: int = 1, thorough: bool = False, *, oriented: bool = False, split: bool = False
+) -> Clusters:
+    """With `thorough`, the sensitive search also runs for the reads that the fast one leaves nearly alone.
+
+    With `oriented`, no read is turned. With `split`, similar strands get a cluster each; a whitened
+    pool has none.
+    """
     groups = Groups(len(reads))
     if len(reads) > 1:
-        usual = link_by_minhash(reads, groups, threads)
+        usual = link_by_minhash(reads, groups, threads, oriented)
         if (thorough or usual is None or usual > NOISY) and len(reads) <= MOST_SENSITIVE_READS:
-            link_by_neighbours(reads, groups, usual, threads)
+            link_by_neighbours(reads, groups, usual, threads, oriented)
+    if split:
+        groups.split(strand_numbers(groups.clusters(reads), threads))
     return groups.clusters(reads)

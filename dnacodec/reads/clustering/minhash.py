@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from dnacodec.core.batches import Reads
+from dnacodec.core.batches import OPEN_END, OPEN_START, Reads
 from dnacodec.core.jit import kernel
 from dnacodec.core.prng import GOLDEN, mix, stream
 from dnacodec.core.progress import progress
@@ -15,7 +15,29 @@ from dnacodec.reads.clustering.groups import Groups
 ROUNDS_PER_PASS = 8
 """One pass over the k-mers deals them to this many rounds."""
 MOST_PASSES = 6
+"""Pairs that this many passes miss are so noisy that the sensitive search finds them sooner."""
 _PLACE_BITS = 9
+"""Enough for a k-mer's place in any oligo; in longer reads the far places count as one."""
+_SHORTEST_K, _LONGEST_K = 10, 24
+"""k makes a chance match in the run rare. Shorter k-mers crowd even small runs, and longer ones seldom
+survive the errors."""
+_LEAST_REACH, _BASES_PER_DRIFT = 8, 12
+"""Insertions and deletions move a k-mer by at most this many places, and one more per this many bases."""
+_OPEN_SHARE = 0.2
+"""When more of the reads are cut short, a k-mer may lie anywhere in them."""
+_MEASURED_PAIRS = 1000
+"""Enough for the median distance between related reads."""
+_CLEAN, _LARGE_RUN = 0.03, 1_000_000
+"""One pass links nearly all reads that differ by less; in a run of more reads, another is not worth its time."""
+_DISTANCE_SPREAD = 1.5
+"""Nearly all pairs of a strand's reads lie within this many times the usual distance, plus a slack."""
+_CLOSE_SLACK, _LEAST_CLOSE_LIMIT = 0.03, 0.12
+"""The slack for joining any two groups. Even a clean run has molecules that lost a dozen bases."""
+_LOOSE_SLACK = 0.18
+"""The slack for placing a stray, where a mistake costs one read."""
+_STRAY_READS = 2
+"""A group this small cannot chain two strands together."""
+_TASK_READS = 8192
 _SETTLED = 0.02
 """Linking stops after a pass that removes less than this share of the groups."""
 
@@ -76,7 +98,12 @@ def _pairs(sketch: np.ndarray, entries: np.ndarray, read_bits: int, lengths: np.
 
 def close_limit(usual: float) -> float:
     """Reads farther apart than this may be chimeras, or of two similar strands, so they join no large groups."""
-    return max(0.12, 0.03 + 1.5 * usual)
+    return max(_LEAST_CLOSE_LIMIT, _CLOSE_SLACK + _DISTANCE_SPREAD * usual)
+
+
+def loose_limit(usual: float) -> float:
+    """Reads farther apart than this are not taken for reads of one strand."""
+    return _LOOSE_SLACK + _DISTANCE_SPREAD * usual
 
 
 def _place_strays(groups: Groups, pairs: Pairs, apart: np.ndarray) -> None:
@@ -85,17 +112,20 @@ def _place_strays(groups: Groups, pairs: Pairs, apart: np.ndarray) -> None:
     strays = np.where(sizes[pairs.first] <= sizes[pairs.second], pairs.first, pairs.second)
     order = np.argsort(apart, kind="stable")
     order = order[
-        (sizes[strays[order]] <= 2) & (groups.roots[pairs.first] != groups.roots[pairs.second])[order]
+        (sizes[strays[order]] <= _STRAY_READS)
+        & (groups.roots[pairs.first] != groups.roots[pairs.second])[order]
     ]
     groups.join(pairs.where(order[np.unique(groups.roots[strays[order]], return_index=True)[1]]))
 
 
-def link_by_minhash(reads: Reads, groups: Groups, threads: int) -> float | None:
+def link_by_minhash(reads: Reads, groups: Groups, threads: int, oriented: bool = False) -> float | None:
     """Join the reads that it can, and return the usual distance between two reads of a strand."""
     count, lengths = len(reads), reads.lengths
-    k = min(24, max(10, math.ceil(math.log(len(reads.bases) + 1, 4)) + 1))
+    k = min(_LONGEST_K, max(_SHORTEST_K, math.ceil(math.log(len(reads.bases) + 1, 4)) + 1))
     read_bits = count.bit_length()
-    reach = (1 << _PLACE_BITS) - 1 if (reads.flags > 1).mean() > 0.2 else 8 + int(np.median(lengths)) // 12
+    reach = _LEAST_REACH + int(np.median(lengths)) // _BASES_PER_DRIFT
+    if np.mean(reads.flags & (OPEN_START | OPEN_END) > 0) > _OPEN_SHARE:
+        reach = (1 << _PLACE_BITS) - 1
     sketches, seen, usual, remaining = np.empty((ROUNDS_PER_PASS, count), np.uint64), np.empty(0), None, count
     loose: list[tuple[Pairs, np.ndarray]] = []
     for number, key in enumerate(stream(k, MOST_PASSES)):
@@ -104,21 +134,23 @@ def link_by_minhash(reads: Reads, groups: Groups, threads: int) -> float | None:
             least = np.empty(ROUNDS_PER_PASS, np.uint64)
             _sketch(reads.bases, reads.offsets[start : stop + 1], start, k, key, read_bits, least, sketches)
 
-        map_ranges(sketch_range, count, 8192, threads)
+        map_ranges(sketch_range, count, _TASK_READS, threads)
         map_threads(np.ndarray.sort, sketches, threads)
         for sketch in sketches:
             pairs = _pairs(sketch, _candidates(sketch, groups.links, read_bits, reach), read_bits, lengths)
+            pairs = pairs.where(~pairs.flipped) if oriented else pairs
             apart, limits = distances(reads, reads, pairs, threads)
-            if len(seen) < 1000:
+            if len(seen) < _MEASURED_PAIRS:
                 seen = np.concatenate([seen, apart[apart <= limits]])
                 usual = float(np.median(seen)) if len(seen) else None
             close = apart <= np.minimum(limits, close_limit(usual or 0))
             groups.join(pairs.where(close))
-            far = ~close & (apart <= np.minimum(limits, 0.18 + 1.5 * (usual or 0)))
+            far = ~close & (apart <= np.minimum(limits, loose_limit(usual or 0)))
             loose.append((pairs.where(far), apart[far]))
         before, remaining = remaining, int(np.count_nonzero(groups.links == 2 * np.arange(count)))
         progress("Clustering", number + 1, MOST_PASSES)
-        if before - remaining <= _SETTLED * remaining or (usual is not None and usual < 0.03 and count > 1e6):
+        clean = usual is not None and usual < _CLEAN
+        if before - remaining <= _SETTLED * remaining or (clean and count > _LARGE_RUN):
             break
     _place_strays(
         groups,

@@ -8,14 +8,20 @@ from dnacodec.reads.clustering.distance import Pairs, distances
 
 _HASH_WEIGHTS = np.cumprod(np.full(1024, 0x9E3779B97F4A7C15, np.uint64)).view(np.uint32)[1::2].copy()
 _MOST_COMPARED = 256
+"""A read is compared with only this many of its cluster, which keeps the cost linear."""
 _MOST_MOLECULES = 6
+"""Misread copies are sought for only this many molecules: a cluster with more has witnesses enough."""
+_MISFIT_STEPS, _WORST_MISFIT = 16, 3
+"""Reads are ranked by length in sixteenths of a strand, up to three. That is coarse, since reads that
+agree in length by design would not be a fair sample of their errors."""
+_COPY_RATIO = 2
+"""A misread copy is at most half as common as its original."""
 COPY_EDITS = 2.5
 """A read this near to a more often repeated one is taken for a misread copy of it."""
 
 
 @kernel
 def _repeats(bases: np.ndarray, offsets: np.ndarray, bounds: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """For the first of each cluster's equal reads, their number; 0 for the others."""
     counts, hashes = np.ones(len(offsets) - 1, np.int64), np.empty(len(offsets) - 1, np.uint64)
     for row in range(len(counts)):
         read, hashed = bases[offsets[row] : offsets[row + 1]][: len(weights)], np.uint32(0)
@@ -31,13 +37,16 @@ def _repeats(bases: np.ndarray, offsets: np.ndarray, bounds: np.ndarray, weights
     return counts
 
 
+def repeat_counts(clusters: Clusters) -> np.ndarray:
+    """For the first of each cluster's equal reads, their number; 0 for the others."""
+    return _repeats(clusters.reads.bases, clusters.reads.offsets, clusters.bounds, _HASH_WEIGHTS)
+
+
 def one_read_per_molecule(clusters: Clusters, length: int) -> Clusters:
     """The distinct reads of each cluster: the most repeated first, then the nearest to `length`."""
-    reads = clusters.reads
-    counts = _repeats(reads.bases, reads.offsets, clusters.bounds, _HASH_WEIGHTS)
+    reads, counts = clusters.reads, repeat_counts(clusters)
     rows = np.flatnonzero(counts)
-    # Coarse, since reads that agree in length by design would not be a fair sample of their errors.
-    misfit = np.minimum(abs(reads.lengths[rows] - length) * 16 // length, 3)
+    misfit = np.minimum(abs(reads.lengths[rows] - length) * _MISFIT_STEPS // length, _WORST_MISFIT)
     owners, counts = clusters.owners[rows], counts[rows]
     order = np.argsort(owners << 24 | (4095 - np.minimum(counts, 4095)) << 2 | misfit, kind="stable")
     rows, owners, counts = rows[order], owners[order], counts[order]
@@ -50,6 +59,6 @@ def one_read_per_molecule(clusters: Clusters, length: int) -> Clusters:
         if not len(waiting):
             break
         apart = distances(reads, reads, Pairs.of(rows[leaders], rows[waiting]))[0]
-        copies = (apart * length < COPY_EDITS) & (counts[leaders] >= 2 * counts[waiting])
+        copies = (apart * length < COPY_EDITS) & (counts[leaders] >= _COPY_RATIO * counts[waiting])
         kept[waiting[copies]], waiting = False, waiting[~copies]
     return Clusters(reads.take(rows[kept]), offsets_of(np.bincount(owners[kept], minlength=len(clusters))))

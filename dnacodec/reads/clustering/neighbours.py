@@ -14,6 +14,16 @@ _ZONES = 32
 _VISITS = 12_000
 """k is the shortest for which a search visits about this many index entries, so the cost stays linear."""
 _MOST_HITS = 63
+"""Targets that share more k-mers are all surely related, so they need no ranking."""
+_MOST_VISITS_PER_KMER = _VISITS // 8
+"""A k-mer of a repeat, which thousands of reads hold, may not use up a search."""
+_MOST_KMERS = 2048
+"""The start of a longer read is enough to find its neighbours."""
+_SHORTEST_K, _LONGEST_K = 5, 10
+"""Shorter k-mers match everywhere; with longer ones the index's table would outgrow the reads."""
+_NEAREST_CANDIDATES = 4
+"""The nearest target is nearly always among those that share most k-mers."""
+_TASK_READS = 1024
 
 
 @kernel
@@ -31,7 +41,7 @@ def _keys(read: np.ndarray, k: int, flipped: bool, keys: np.ndarray) -> int:
 
 @kernel
 def _index(bases: np.ndarray, offsets: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
-    starts, keys = np.zeros((_ZONES << 2 * k) + 2, np.int32), np.empty(2048, np.int64)
+    starts, keys = np.zeros((_ZONES << 2 * k) + 2, np.int32), np.empty(_MOST_KMERS, np.int64)
     owners = np.empty(len(bases), np.int32)
     for filling in range(2):
         for row in range(len(offsets) - 1):
@@ -55,14 +65,14 @@ def _search(
     found: np.ndarray,
 ) -> None:
     """Fill int64[queries, most] with twice each best target, plus 1 if the query must be turned."""
-    hits, keys = np.zeros(2 * targets, np.uint8), np.empty(2048, np.int64)
+    hits, keys = np.zeros(2 * targets, np.uint8), np.empty(_MOST_KMERS, np.int64)
     touched, histogram = np.empty(2 * targets + 1, np.uint32), np.empty(_MOST_HITS + 1, np.int64)
     for row in range(len(found)):
         count = 0
         for flipped in range(2):
             for key in keys[: _keys(bases[offsets[row] : offsets[row + 1]], k, flipped > 0, keys)]:
                 low, high = starts[key - (key % _ZONES > 0)], starts[key + 1 + (key % _ZONES < _ZONES - 1)]
-                for entry in range(low, min(high, low + _VISITS // 8)):
+                for entry in range(low, min(high, low + _MOST_VISITS_PER_KMER)):
                     target = np.uint32(2 * owners[np.uint64(entry)] + flipped)
                     touched[np.uint64(count)] = target
                     count += hits[target] == 0
@@ -87,8 +97,9 @@ def related_pairs(
     """Up to `most` likely targets per query, as (query, target) pairs with what `distances` says of them."""
     found = np.full((len(queries), most), -1)
     if len(targets) and len(queries):
+        # A search looks up both directions of each k-mer, in three zones.
         entries = 2 * np.median(queries.lengths) * len(targets.bases) * 3 / _ZONES
-        k = min(10, max(5, math.ceil(math.log(max(entries, 1) / _VISITS, 4))))
+        k = min(_LONGEST_K, max(_SHORTEST_K, math.ceil(math.log(max(entries, 1) / _VISITS, 4))))
         index = _index(targets.bases, targets.offsets, k)
 
         def search(start: int, stop: int) -> None:
@@ -96,7 +107,7 @@ def related_pairs(
                 queries.bases, queries.offsets[start : stop + 1], k, *index, len(targets), found[start:stop]
             )
 
-        map_ranges(search, len(queries), 1024, threads)
+        map_ranges(search, len(queries), _TASK_READS, threads)
     rows, chosen = np.nonzero(found >= 0)[0], found[found >= 0]
     pairs = Pairs(rows, chosen >> 1, (chosen & 1).astype(bool), np.zeros(len(rows), np.int64))
     return pairs, *distances(queries, targets, pairs, threads)
@@ -104,7 +115,7 @@ def related_pairs(
 
 def nearest(queries: Reads, targets: Reads, threads: int) -> tuple[Pairs, np.ndarray]:
     """The closest target of each query that surely has a related one, and their distance."""
-    pairs, apart, limits = related_pairs(queries, targets, 4, threads)
+    pairs, apart, limits = related_pairs(queries, targets, _NEAREST_CANDIDATES, threads)
     order = np.lexsort((apart, pairs.first))
     order = order[(np.diff(pairs.first[order], prepend=-1) != 0) & (apart <= limits)[order]]
     return pairs.where(order), apart[order]
