@@ -1,13 +1,14 @@
 """The channel file (docs/channels.md): what users write, and what `profile` fits."""
 
 import json
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
 
+from dnacodec.channels.library import LIBRARY_KEYS, Library, SizeSelection, Tail, Transposase
 from dnacodec.channels.model import CONTEXTS, EVENTS, POSITION_BINS, QUALITIES, ErrorModel
 from dnacodec.channels.storage import Channel
 from dnacodec.core.bundle import bundled
@@ -19,12 +20,15 @@ CHANNEL_FORMAT = 1
 MANUAL = "docs/channels.md"
 Share = Annotated[float, Field(ge=0, le=1)]
 Rate = Annotated[float, Field(ge=0, lt=0.9)]
+Weight = Annotated[float, Field(ge=0, le=1e12)]
+Bases = Annotated[int, Field(ge=0, le=100_000)]
 _TABLES = {
     "events": (2, CONTEXTS, EVENTS),
     "by_quality": (QUALITIES, 4),
     "by_position": (2, POSITION_BINS, 4),
 }
 _KINDS = ("substitution", "insertion", "deletion")
+_STAGES = ("synthesis", "amplification", "sequencing")
 _DEEPEST_BASE = 8
 
 
@@ -61,6 +65,26 @@ class ReplaySource(Strict):
     design: str = Field(description="Their designed strands, in the same order.")
 
 
+class SizeSelectionSpec(Strict):
+    none_up_to: Bases = Field(description="Pieces of this length or less are lost.")
+    all_from: Bases = Field(description="Pieces of this length or more are kept; between, a rising share.")
+
+
+class TailSpec(Strict):
+    bases: str = Field(default="CT", pattern="^[ACGT]+$", description="Each is drawn equally often.")
+    shortest: int = Field(ge=0, le=1000)
+    longest: int = Field(ge=0, le=1000)
+
+
+class TransposaseSpec(Strict):
+    cuts: Literal[1, 2] = Field(default=1, description="At the start of each read, or at both of its ends.")
+    nearest: Bases = Field(
+        default=0, description="The fewest bases between a cut and its end of the molecule."
+    )
+    farthest: Bases | None = Field(default=None, description="The most; anywhere if unset.")
+    adapter: str = Field(default="", pattern="^[ACGT]*$", description="What each read begins with.")
+
+
 class ChannelSpec(Strict):
     """Keys that are left out keep the value of `base`."""
 
@@ -80,6 +104,17 @@ class ChannelSpec(Strict):
     quality_shares: list[Share] | None = Field(default=None, min_length=QUALITIES, max_length=QUALITIES)
     synthesis: Errors | None = None
     sequencing: Errors | None = None
+    amplification: Errors | None = Field(default=None, description="A copy's errors, which both mates show.")
+    fraying: list[Weight] | None = Field(default=None, description="Weights of losing 0, 1, ... end bases.")
+    breakage: float | None = Field(default=None, ge=0, le=0.25, description="Breaks per base in storage.")
+    breakage_by_base: list[Weight] | None = Field(
+        default=None, min_length=4, max_length=4, description="Weights of breaking at A, C, G and T."
+    )
+    size_selection: SizeSelectionSpec | None = None
+    tail: TailSpec | None = Field(default=None, description="Added to the 3' end of each piece.")
+    transposase: TransposaseSpec | None = None
+    read_length: int | None = Field(default=None, ge=0, le=2000, description="Cycles; 0 for no limit.")
+    paired: bool | None = Field(default=None, description="Read each molecule from both ends.")
 
 
 def shipped_channels() -> dict[str, Path]:
@@ -101,6 +136,36 @@ def _sequencing(spec: ChannelSpec, model: ErrorModel) -> ErrorModel:
     return model
 
 
+def _check_library(library: Library) -> None:
+    selection, tail, enzyme = library.size_selection, library.tail, library.transposase
+    for name in ("fraying", "breakage_by_base"):
+        if (weights := getattr(library, name)) and not sum(weights):
+            raise InputError(f"{name}: all weights are 0; make one of them positive")
+    if selection and selection.all_from <= selection.none_up_to:
+        raise InputError("size_selection: all_from is not above none_up_to; raise it")
+    if tail and tail.longest < tail.shortest:
+        raise InputError("tail: longest is below shortest; swap them")
+    if enzyme and enzyme.farthest is not None and enzyme.farthest < enzyme.nearest:
+        raise InputError("transposase: farthest is below nearest; swap them")
+    if library.paired and not library.read_length:
+        raise InputError("paired reads need a read_length; give the cycles of each mate, such as 150")
+
+
+def _library(spec: ChannelSpec, base: Library) -> Library:
+    kinds = {"size_selection": SizeSelection, "tail": Tail, "transposase": Transposase}
+    changes: dict[str, Any] = {}
+    for name, value in spec.model_dump(include=set(LIBRARY_KEYS)).items():
+        if name in kinds and value is not None:
+            changes[name] = kinds[name](**value)
+        elif value is not None:
+            changes[name] = tuple(value) if isinstance(value, list) else value
+    library = replace(base, **changes)
+    if spec.breakage_by_base and not library.breakage and spec.breakage is None:
+        raise InputError("breakage_by_base does nothing without breakage; give the breaks per base too")
+    _check_library(library)
+    return library
+
+
 def _build(spec: ChannelSpec, folder: Path, depth: int) -> Channel:
     channel = Channel(ErrorModel.uniform(0, 0, 0))
     if spec.base is not None:
@@ -112,12 +177,14 @@ def _build(spec: ChannelSpec, folder: Path, depth: int) -> Channel:
     )
     if spec.synthesis:
         changes["synthesis"] = spec.synthesis.model()
+    if spec.amplification:
+        changes["amplification"] = spec.amplification.model()
     if spec.quality_shares and sum(spec.quality_shares):
         changes["quality_shares"] = np.array(spec.quality_shares)
     if spec.replay:
         changes["replay_files"] = folder / spec.replay.clusters, folder / spec.replay.design
     sequencing = _sequencing(spec, spec.sequencing.model() if spec.sequencing else channel.sequencing)
-    return replace(channel, sequencing=sequencing, **changes)
+    return replace(channel, sequencing=sequencing, library=_library(spec, channel.library), **changes)
 
 
 def _load(source: str | Path | dict[str, Any], folder: Path, depth: int) -> Channel:
@@ -162,6 +229,7 @@ def save_channel(channel: Channel, path: str | Path) -> None:
     keys = {name: getattr(channel, name) for name in ("source", "loss", "skew", "molecules", "reversed")}
     if channel.quality_shares is not None:
         keys["quality_shares"] = _rounded(channel.quality_shares)
+    keys |= {name: value for name, value in asdict(channel.library).items() if value}
 
     def lines(mapping: dict[str, Any], indent: str) -> str:
         rows = (
@@ -176,9 +244,5 @@ def save_channel(channel: Channel, path: str | Path) -> None:
         )
         return "{\n" + ",\n".join(rows) + f"\n{indent}}}"
 
-    stages = {
-        name: errors_as_keys(model)
-        for name in ("synthesis", "sequencing")
-        if (model := getattr(channel, name))
-    }
+    stages = {name: errors_as_keys(model) for name in _STAGES if (model := getattr(channel, name))}
     write_text(path, lines({"format": CHANNEL_FORMAT, **keys, **stages}, "") + "\n")

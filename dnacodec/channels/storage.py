@@ -1,20 +1,36 @@
 """The whole storage channel: synthesis, loss, amplification and sequencing of a pool."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from dnacodec.channels.edits import AFTER_DELETION, corrupt, corrupt_by_key
+from dnacodec.channels.library import (
+    Library,
+    first_bases,
+    frayed,
+    molecule_keys,
+    run_on,
+    surviving_pieces,
+    tailed,
+    transposed,
+)
 from dnacodec.channels.model import DELETION, INSERTION, ErrorModel
 from dnacodec.channels.replay import Replay
-from dnacodec.core.batches import REVERSED, Reads
+from dnacodec.core.batches import REVERSED, Reads, ranges
 from dnacodec.core.errors import InputError
-from dnacodec.core.prng import GOLDEN
 
 BATCH_READS = 20_000
 MOST_READS = 2_000_000_000
+_COUNTED_MOLECULES = 128
+"""An oligo with more has its pieces counted in this many, and scaled up."""
+_TRIAL_STRANDS = 20_000
+_FEWEST_SURVIVORS = 0.002
+"""Pieces per strand. With fewer, drawing them would take too long."""
+_SPARE_CYCLES = 24
+"""Bases past the read length that deletions may bring into a read."""
 
 
 @dataclass(frozen=True)
@@ -35,9 +51,14 @@ class Channel:
     source: str = ""
     files: tuple[Path, ...] = ()
     """The channel files that this was read from."""
+    amplification: ErrorModel | None = None
+    library: Library = field(default_factory=Library)
 
     def decoder_model(self) -> ErrorModel:
-        """The errors of both stages as a decoder meets them in one read."""
+        """The errors of all stages as a decoder meets them in one read."""
+        if self.amplification is not None:
+            copied = replace(self.sequencing, events=self.sequencing.events + self.amplification.events)
+            return replace(self, sequencing=copied.scaled(1.0), amplification=None).decoder_model()
         if self.synthesis is None:
             return self.sequencing.floored()
         early, late = sum(self.synthesis.rates()), sum(self.sequencing.rates())
@@ -47,8 +68,68 @@ class Channel:
         return replace(main, events=events, by_quality=self.sequencing.by_quality, shared=shared).floored()
 
 
+class _Survivors:
+    """The pieces that outlast breakage and size selection. Each is as likely to be read as any other."""
+
+    def __init__(self, oligos: Reads, channel: Channel, rng: np.random.Generator) -> None:
+        self.oligos, self.library, self.reversed = oligos, channel.library, channel.reversed
+        self.keys = rng.integers(2**64, size=len(oligos), dtype=np.uint64)
+        _, examples, kinds = np.unique(oligos.lengths, return_index=True, return_inverse=True)
+        origins = examples.repeat(max(_TRIAL_STRANDS // len(examples), _COUNTED_MOLECULES))
+        if len(examples) == 1:
+            origins = rng.integers(len(oligos), size=len(origins))
+        backward = rng.random(len(origins)) < self.reversed
+        counts = self._pieces(origins, np.arange(len(origins)), backward)[:, 0]
+        self.expected = counts.reshape(len(examples), -1).mean(axis=1)[kinds]
+        """Pieces per strand, for an oligo of each one's length."""
+        self.mean, self.most = float(self.expected.mean()), int(counts.max())
+        if self.mean < _FEWEST_SURVIVORS:
+            raise InputError(
+                "hardly any piece of these oligos survives the channel; "
+                "lower its breakage or its size_selection"
+            )
+
+    def _pieces(
+        self,
+        origins: np.ndarray,
+        molecules: np.ndarray,
+        backward: np.ndarray,
+        picks: np.ndarray | None = None,
+    ) -> np.ndarray:
+        strands = origins, molecule_keys(self.keys[origins], molecules), backward
+        return surviving_pieces(self.oligos, self.library, strands, picks)
+
+    def yields(self, molecules: np.ndarray) -> np.ndarray:
+        """For each oligo, its pieces per molecule, as a multiple of the usual number."""
+        if not molecules.any():
+            return self.expected / self.mean
+        counted, pieces = np.minimum(molecules, _COUNTED_MOLECULES), np.zeros(len(molecules))
+        for start in range(0, len(molecules), BATCH_READS):
+            own = counted[start : start + BATCH_READS]
+            rows, numbers = np.arange(len(own)).repeat(own), ranges(np.zeros_like(own), own)
+            for backward, share in ((False, 1 - self.reversed), (True, self.reversed)):
+                counts = self._pieces(start + rows, numbers, np.full(len(rows), backward))[:, 0]
+                pieces[start : start + len(own)] += share * np.bincount(rows, counts, len(own))
+        return pieces / np.maximum(counted, 1) / self.mean
+
+    def draw(self, origins: np.ndarray, molecules: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """int64[4, reads]: each read's molecule, whether it is of the reverse strand, its start and its stop.
+
+        A read tries places for a piece in random strands until it finds one filled.
+        """
+        drawn, waiting = np.empty((4, len(origins)), np.int64), np.arange(len(origins))
+        while len(waiting):
+            own = molecules[origins[waiting]]
+            numbers, backward = rng.integers(np.where(own, own, 2**62)), rng.random(len(own)) < self.reversed
+            picks = rng.integers(self.most, size=len(own))
+            counts, starts, stops = self._pieces(origins[waiting], numbers, backward, picks).T
+            drawn[:, waiting] = numbers, backward, starts, stops
+            waiting = waiting[picks >= counts]
+        return drawn
+
+
 def _read_counts(
-    channel: Channel, oligos: int, depth: float, rng: np.random.Generator
+    channel: Channel, oligos: int, depth: float, rng: np.random.Generator, survivors: _Survivors | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each oligo, its number of reads and of molecules (0 where every read has its own)."""
     abundance = rng.lognormal(-(channel.skew**2) / 2, channel.skew, oligos)
@@ -58,6 +139,8 @@ def _read_counts(
     if channel.molecules is not None:
         molecules = rng.poisson(channel.molecules * abundance)
         abundance = molecules / channel.molecules
+    if survivors:
+        abundance *= survivors.yields(molecules)
     abundance[rng.permutation(oligos)[: round(channel.loss * oligos)]] = 0
     if channel.exact_depth:
         return (int(depth) + (rng.random(oligos) < depth % 1)) * (abundance > 0), molecules
@@ -76,34 +159,95 @@ def _qualities(channel: Channel, events: np.ndarray, rng: np.random.Generator) -
     return table[events, rng.integers(1 << 16, size=len(events), dtype=np.uint16)]
 
 
-def draw_reads(
+def _synthesised(reads: Reads, channel: Channel, keys: np.ndarray, oligo_keys: np.ndarray) -> Reads:
+    """The molecules with these `keys`, and with the sequencing errors that all reads of an oligo share."""
+    if channel.library.fraying:
+        reads = frayed(reads, channel.library.fraying, keys)
+    if channel.synthesis is not None:
+        reads = corrupt_by_key(reads, channel.synthesis, keys)[0]
+    if shared := channel.sequencing.shared:
+        reads = corrupt_by_key(reads, channel.sequencing.scaled(shared), oligo_keys)[0]
+    return reads
+
+
+def _prepared(pieces: Reads, channel: Channel, keys: np.ndarray, rng: np.random.Generator) -> Reads:
+    """The inserts that reach the sequencer, each from its 5' end."""
+    library = channel.library
+    if library.tail:
+        pieces = tailed(pieces, library.tail, keys)
+    if channel.amplification is not None:
+        pieces = corrupt(pieces, channel.amplification, rng)[0]
+    return transposed(pieces, library.transposase, rng) if library.transposase else pieces
+
+
+def _sequenced(
+    inserts: Reads,
+    backward: np.ndarray,
+    channel: Channel,
+    replayed: tuple[np.ndarray, np.ndarray],
+    rng: np.random.Generator,
+) -> Reads:
+    """A read of each insert. The error model runs along the designed strand, so `backward` ones are turned."""
+    rows, cycles = np.arange(len(inserts)), channel.library.read_length
+    if cycles:
+        inserts = run_on(inserts, cycles + _SPARE_CYCLES, rng)
+    reads = replace(inserts.take(rows, backward), flags=(backward * REVERSED).astype(np.uint8))
+    if channel.replay is not None:
+        reads = channel.replay.apply(reads, *replayed)
+    else:
+        reads, events = corrupt(reads, channel.sequencing.scaled(1 - channel.sequencing.shared), rng)
+        reads = replace(reads, qualities=_qualities(channel, events, rng))
+    reads = reads.take(rows, backward)
+    return first_bases(reads, cycles) if cycles else reads
+
+
+def draw_directed(
     oligos: Reads, channel: Channel, depth: float, rng: np.random.Generator
-) -> Iterator[tuple[Reads, np.ndarray]]:
-    """Batches of shuffled reads, with the oligo that each came from. `depth` is per oligo that is not lost."""
+) -> Iterator[tuple[Reads, np.ndarray, np.ndarray]]:
+    """Like `draw_reads`, and also whether each read is of the reverse strand."""
     if not 0 <= depth * len(oligos) <= MOST_READS:
         raise InputError(
             f"depth {depth:g} cannot be simulated; use 0 to {MOST_READS // max(len(oligos), 1):,}"
         )
-    counts, molecules = _read_counts(channel, len(oligos), depth, rng)
+    survivors = _Survivors(oligos, channel, rng) if channel.library.loses_pieces and len(oligos) else None
+    counts, molecules = _read_counts(channel, len(oligos), depth, rng, survivors)
     order = rng.permutation(int(counts.sum()))
     ends, keys = np.cumsum(counts), rng.integers(2**64, size=(2, len(oligos)), dtype=np.uint64)
-    turn, shared = rng.integers(1 << 20), channel.sequencing.shared
+    turn, library = rng.integers(1 << 20), channel.library
     for start in range(0, len(order), BATCH_READS):
         numbers = order[start : start + BATCH_READS]
-        origins = np.searchsorted(ends, numbers, side="right")
-        copies, reads = ends[origins] - 1 - numbers, oligos.take(origins)
-        if channel.synthesis is not None:
-            molecule = np.where(molecules[origins], rng.integers(np.maximum(molecules[origins], 1)), copies)
-            reads = corrupt_by_key(
-                reads, channel.synthesis, keys[0, origins] ^ molecule.astype(np.uint64) * GOLDEN
-            )[0]
-        if shared:
-            reads = corrupt_by_key(reads, channel.sequencing.scaled(shared), keys[1, origins])[0]
-        backward = rng.random(len(reads)) < channel.reversed
-        reads = replace(reads, flags=(backward * REVERSED).astype(np.uint8))
-        if channel.replay is not None:
-            reads = channel.replay.apply(reads, origins, copies + turn)
+        origins, rows = np.searchsorted(ends, numbers, side="right"), np.arange(len(numbers))
+        molecule = copies = ends[origins] - 1 - numbers
+        designs = oligos.take(origins)
+        if survivors:
+            molecule, strands, starts, stops = survivors.draw(origins, molecules, rng)
+            backward = strands > 0
         else:
-            reads, events = corrupt(reads, channel.sequencing.scaled(1 - shared), rng)
-            reads = replace(reads, qualities=_qualities(channel, events, rng))
-        yield reads.take(np.arange(len(reads)), backward), origins
+            if channel.synthesis is not None or library.fraying or library.tail:
+                molecule = np.where(
+                    molecules[origins], rng.integers(np.maximum(molecules[origins], 1)), copies
+                )
+            backward = rng.random(len(rows)) < channel.reversed
+            starts, stops = np.zeros_like(rows), designs.lengths
+        own_keys = molecule_keys(keys[0, origins], molecule)
+        made = _synthesised(designs, channel, own_keys, keys[1, origins]).take(rows, backward)
+        # The breaks were placed on the design, whose length a molecule's indels change a little.
+        pieces = made.cut(
+            rows, *(at * made.lengths // np.maximum(designs.lengths, 1) for at in (starts, stops))
+        )
+        inserts = _prepared(pieces, channel, own_keys + (2 * starts + backward).astype(np.uint64), rng)
+        if library.paired:
+            inserts = Reads.join([inserts, inserts.take(rows, np.ones(len(rows), bool))])
+            backward, origins = np.concatenate([backward, ~backward]), np.tile(origins, 2)
+            copies = np.concatenate([2 * copies, 2 * copies + 1])
+        yield _sequenced(inserts, backward, channel, (origins, copies + turn), rng), origins, backward
+
+
+def draw_reads(
+    oligos: Reads, channel: Channel, depth: float, rng: np.random.Generator
+) -> Iterator[tuple[Reads, np.ndarray]]:
+    """Batches of shuffled reads, with the oligo that each came from. `depth` is per oligo that is not lost.
+
+    In a paired channel `depth` counts pairs, and the second half of a batch holds the mates of the first.
+    """
+    return (drawn[:2] for drawn in draw_directed(oligos, channel, depth, rng))
