@@ -47,7 +47,7 @@ def test_a_decoder_that_a_code_lacks_is_refused(name, decoder, rng):
 @pytest.mark.parametrize("name", ["vt", "segmented", "rs-soft", *SOFT_CODES])
 def test_the_published_decoder_works_but_loses_strands_that_the_joint_one_finds(name, rng):
     code, messages, strands = made(name, rng, 60)
-    clusters = sequenced(strands, 5, rng, noisy := ErrorModel.uniform(0.005, 0.07, 0.07))
+    clusters = sequenced(strands, 3, rng, noisy := ErrorModel.uniform(0.005, 0.1, 0.1))
     joint, published = (
         right(code.decode(clusters, noisy, each), messages) for each in (Attempt(), PUBLISHED)
     )
