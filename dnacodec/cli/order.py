@@ -21,6 +21,12 @@ def _describe(check: dict[str, Any]) -> str:
             f"{primer['side'].capitalize()} primer {primer['sequence']} melts at {primer['melting_temperature']} °C"
             for primer in check["primers"]
         ),
+        f"Sequence with {check['sequencing']['advice']}",
+        *(
+            f"Order {part['name']}, {part['oligos']:,} oligos, with {part['csv']} or {part['xlsx']}"
+            for part in check["parts"]
+            if len(check["parts"]) > 1
+        ),
     ]
     return "\n".join(lines)
 
@@ -32,12 +38,24 @@ def _describe(check: dict[str, Any]) -> str:
     "-o", "--output", "folder", type=options.PATH, metavar="FOLDER", help="[default: beside the FASTA]"
 )
 @click.option("--name", metavar="TEXT", help="The pool name in the xlsx.  [default: the FASTA's]")
+@click.option(
+    "--vendor", metavar="NAME", help="Check the limits of agilent, genscript, idt, linkzill or twist."
+)
+@click.option("--min-length", type=int, metavar="NT", help="With primers.  [default: the vendor's]")
+@click.option("--max-length", type=int, metavar="NT", help="With primers.  [default: the vendor's]")
+@click.option(
+    "--max-oligos",
+    type=int,
+    metavar="N",
+    help="Split a larger pool into equal parts.  [default: the vendor's]",
+)
 @options.threads
 def command(fasta: Path, paths: tuple[Path, ...], **settings: Any) -> None:
     """Decode a pool back, check it for synthesis, and write vendor sheets.
 
     For pool.fasta these are pool.order.csv, pool.order.xlsx and the check, pool.order.json. Give the PATHS
     that were encoded, and the pool must hold exactly those. A pool that fails gets no sheets, and exit code 1.
+    FASTA may also be a CSV, TSV or xlsx sheet.
     """
     from dnacodec.pipeline.ordering.order import order
 

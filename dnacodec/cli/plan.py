@@ -20,6 +20,7 @@ from dnacodec.cli.display import showing_progress
     "--length", type=int, metavar="NT", help="The oligo without primers, 80 to 1000.  [default: 152]"
 )
 @click.option("--primers", metavar="FORWARD,REVERSE|none", help="As for encode.")
+@click.option("--forbid", "forbidden_motifs", metavar="MOTIF", multiple=True, help="As for encode.")
 @click.option("--inner", metavar="NAME", help="Consider only this inner code.  [default: all]")
 @click.option("--depth", type=float, metavar="N", help="Reads per oligo.  [default: chosen by cost, or 10]")
 @click.option("--budget", type=float, metavar="AMOUNT", help="The most to spend on synthesis and sequencing.")

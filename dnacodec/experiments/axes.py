@@ -14,7 +14,16 @@ MANUAL = "docs/sweeps.md"
 MOST_TRIALS = 100_000
 Key = tuple[str, ...]
 """The path of a setting, such as ("channel", "error_rate")."""
-_LIST_KEYS = {"files", "reads", "mates", "quality_shares", "events", "by_quality", "by_position"}
+_LIST_KEYS = {
+    "files",
+    "forbidden_motifs",
+    "reads",
+    "mates",
+    "quality_shares",
+    "events",
+    "by_quality",
+    "by_position",
+}
 """One value of these is a list, so it takes a list of lists to vary them."""
 _NUMBER = r"(\d+(?:\.\d+)?)"
 _INFORMAL_RANGE = re.compile(rf"{_NUMBER}\s*(?:\.\.\.?|-|\u2013|:|to)\s*{_NUMBER}")

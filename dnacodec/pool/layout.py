@@ -9,10 +9,10 @@ from dnacodec.pool.inner.registry import INNER_CODES
 from dnacodec.pool.label import MAX_PAYLOAD_BYTES, MAX_STRANDS, Label, span_for, storable
 from dnacodec.pool.presets import PRESETS
 from dnacodec.pool.settings import PoolSettings
-from dnacodec.pool.spelling import salt_bits_for
+from dnacodec.pool.spelling import FEWEST_LABELS, salt_bits_for
 
 LOWEST_DENSITY = 0.05
-FEWEST_LABELS, MOST_LABELS = 8, 256
+MOST_LABELS = 256
 LABEL_RISK = 1e-4
 """The chance of losing every label, at the greatest random loss that the data survives."""
 FEWEST_PARITY = 12
@@ -147,7 +147,7 @@ def plan_layout(settings: PoolSettings, content_bytes: int, strands_for: Callabl
     planner = _Planner(settings, content_bytes, strands_for)
     while True:
         layout = planner.choose()
-        needed = salt_bits_for(layout.label, settings.primer_pair)
+        needed = salt_bits_for(layout.label, settings.primer_pair, settings.motifs)
         if needed <= planner.salt_bits:
             return layout
         planner.salt_bits = needed

@@ -1,11 +1,13 @@
 """What the user chooses about a pool."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from dnacodec.codes.constraints import Constraints
 from dnacodec.core.errors import InputError, unknown_name
 from dnacodec.pool.inner.registry import INNER_CODES
 from dnacodec.pool.label import MAX_LENGTH, MIN_LENGTH
+from dnacodec.pool.motifs import Motifs
 from dnacodec.pool.outer.registry import OUTER_CODES
 from dnacodec.pool.presets import DEFAULT_PRESET, PRESETS
 from dnacodec.pool.primers import Primers
@@ -23,6 +25,7 @@ POOL_KEYS = {
     "gc_min": "The lowest GC content, in percent.",
     "gc_max": "The highest GC content, in percent.",
     "compress": "Compress each file with xz first.",
+    "forbidden_motifs": "IUPAC motifs or restriction enzymes that no oligo may hold, on either strand.",
 }
 """What the config's schema says of each field of `PoolSettings`."""
 
@@ -43,8 +46,11 @@ class PoolSettings:
     gc_min: int = 40
     gc_max: int = 60
     compress: bool = False
+    forbidden_motifs: str | Sequence[str] = ()
 
     def __post_init__(self) -> None:
+        # However they were written, equal motifs make equal settings.
+        object.__setattr__(self, "forbidden_motifs", self.motifs.sites)
         if self.preset not in PRESETS:
             raise unknown_name("preset", self.preset, PRESETS)
         INNER_CODES.number(self.inner), OUTER_CODES.number(self.outer), self.constraints, self.primer_pair
@@ -71,6 +77,10 @@ class PoolSettings:
     @property
     def constraints(self) -> Constraints:
         return Constraints(self.max_run, self.gc_min, self.gc_max)
+
+    @property
+    def motifs(self) -> Motifs:
+        return Motifs.parse(self.forbidden_motifs)
 
     @property
     def primer_pair(self) -> Primers:

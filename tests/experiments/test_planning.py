@@ -74,15 +74,17 @@ def test_reads_of_one_molecule_do_not_mend_its_errors():
 def test_the_written_plan_is_the_pool_described_and_its_depths_hold(rng):
     Path("data.bin").write_bytes(rng.bytes(4000))
     prices = ["--base-price", "0.01", "--read-price", "1000"]
-    lines = plan_command("data.bin", "--depth", "4", *prices, *QUICK).output.splitlines()
+    lines = plan_command("data.bin", "--depth", "4", "--forbid", "EcoRI", *prices, *QUICK).output.splitlines()
     said = {
-        name: text.split()[0].replace(",", "") for name, text in (line.split(":", 1) for line in lines[:7])
+        name: text.split()[0].replace(",", "") for name, text in (line.split(":", 1) for line in lines[:8])
     }
+    assert "2 x 150" in lines[5]
     experiment = Experiment(load_config("config/plan.yaml"))
     experiment.check()
     (pool,), (sample,) = experiment.pools.values(), experiment.samples.values()
     encode_pool([Path("data.bin")], pool.settings(), fasta := Path("pool.fasta"), 1)
     sequences = fasta.read_text().split()[1::2]
+    assert not any("GAATTC" in sequence for sequence in sequences)
     assert (int(said["Oligos"]), sample.depth) == (len(sequences), 4)
     assert float(said["Cost"]) == pytest.approx(
         0.01 * len("".join(sequences)) + 4 * len(sequences) / 1000, abs=0.01

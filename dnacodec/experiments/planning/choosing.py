@@ -65,6 +65,7 @@ class _Planner:
         return PoolSettings(
             length=self.request.length,
             primers=self.request.primers,
+            forbidden_motifs=self.request.forbidden_motifs,
             inner=candidate[0],
             inner_rate=candidate[1],
             outer_rate=_SKETCHED_RATE,

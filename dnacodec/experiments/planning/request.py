@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from dnacodec.core.errors import InputError
 from dnacodec.pool.layout import Layout
+from dnacodec.pool.motifs import Motifs
 from dnacodec.pool.settings import PoolSettings
 
 _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "ki": 2**10, "mi": 2**20, "gi": 2**30}
@@ -25,6 +26,7 @@ class Request:
     length: int = PoolSettings.length
     primers: str = PoolSettings.primers
     inner: str | None = None
+    forbidden_motifs: tuple[str, ...] = ()
     failure: float = 0.001
     depth: float | None = None
     budget: float | None = None
@@ -35,6 +37,7 @@ class Request:
 
     def __post_init__(self) -> None:
         PoolSettings(length=self.length, primers=self.primers, inner=self.inner or PoolSettings.inner)
+        Motifs.parse(self.forbidden_motifs)
         if not 0 < self.failure <= 0.5:
             raise InputError(
                 f"failure {self.failure:g} cannot be a target; give a probability, such as 0.001"

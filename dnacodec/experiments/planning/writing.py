@@ -15,6 +15,7 @@ from dnacodec.core.errors import InputError
 from dnacodec.core.files import atomic_path, check_writable, write_text
 from dnacodec.core.validation import parse_mapping
 from dnacodec.experiments.planning.request import Plan
+from dnacodec.pool.read_length import read_lengths
 
 _NAME = "planned"
 _POOL_KEYS = ("inner", "outer", "length", "primers", "density", "inner_rate", "outer_rate")
@@ -31,6 +32,7 @@ def describe(plan: Plan) -> str:
         f"({label.data_strands:,} data, {parity:,} parity, {layout.label_copies} label)",
         "Depth": f"{plan.depth:g} reads per oligo, {plan.reads:,} reads",
         "Minimum depth": f"{plan.minimum_depth:g}, where recovery is as likely as not",
+        "Sequencing": read_lengths(plan.oligo_length).advice,
         "Failure": f"at most {request.failure:g}, predicted from simulated reads",
         "Cost": "give --base-price and --read-price"
         if request.base_price is None
@@ -87,6 +89,8 @@ class PlanFiles:
         write_text(self.sheet, sheet.getvalue())
         pool = {"files": [self._from_folder(path) for path in self.paths or [self.stand_in]]}
         pool |= {key: value for key in _POOL_KEYS if (value := getattr(plan.settings, key)) is not None}
+        if sites := plan.settings.motifs.sites:
+            pool["forbidden_motifs"] = list(sites)
         content = {"pools": {_NAME: pool}, "samples": self._from_folder(self.sheet)}
         keys = yaml.safe_dump(content, sort_keys=False, default_flow_style=None, allow_unicode=True)
         write_text(self.config, textwrap.indent(describe(plan), "# ") + keys)

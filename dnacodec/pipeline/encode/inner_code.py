@@ -10,22 +10,25 @@ import numpy as np
 from dnacodec.core.files import atomic_path
 from dnacodec.core.progress import progress
 from dnacodec.core.threads import map_ranges
-from dnacodec.pipeline.encode.layout_file import load_layout, save_layout
+from dnacodec.pipeline.encode.layout_file import load_layout, load_motifs, save_layout
 from dnacodec.pool.label import Label
+from dnacodec.pool.motifs import Motifs
 from dnacodec.pool.primers import Primers
-from dnacodec.pool.spelling import UnspellableError, label_choices, spell
+from dnacodec.pool.spelling import UnspellableError, label_choices, spell, spell_labels
 
 _STEP = 4096
 BATCH_STRANDS = 16 * _STEP
 
 
-def _spell_all(label: Label, primers: Primers, payloads: Path, target: BinaryIO, threads: int) -> None:
+def _spell_all(
+    label: Label, primers: Primers, motifs: Motifs, payloads: Path, target: BinaryIO, threads: int
+) -> None:
     code = label.inner_code()
 
     def spell_range(first: int, start: int, stop: int) -> memoryview:
         width = label.payload_bytes
         rows = np.fromfile(payloads, np.uint8, (stop - start) * width, offset=(first + start) * width)
-        return spell(label, code, primers, first + start, rows.reshape(-1, width)).data
+        return spell(label, code, primers, first + start, rows.reshape(-1, width), motifs).data
 
     for first in range(0, label.total_strands, BATCH_STRANDS):
         count = min(BATCH_STRANDS, label.total_strands - first)
@@ -35,13 +38,15 @@ def _spell_all(label: Label, primers: Primers, payloads: Path, target: BinaryIO,
 
 def apply_inner_code(payloads: Path, plan: Path, strands: Path, summary: Path, threads: int) -> None:
     """Payloads to bases, a byte each. `summary` gets the final layout, whose seed and salt may differ."""
-    layout, primers = load_layout(plan)
+    (layout, primers), motifs = load_layout(plan), load_motifs(plan)
     for label in label_choices(layout.label):
         try:
+            if motifs.sites:  # Another seed gives other label strands too.
+                spell_labels(label, primers, layout.label_copies, motifs)
             with atomic_path(strands) as scratch, scratch.open("wb") as target:
-                _spell_all(label, primers, payloads, target, threads)
+                _spell_all(label, primers, motifs, payloads, target, threads)
         except UnspellableError:
             continue
-        save_layout(summary, replace(layout, label=label), primers)
+        save_layout(summary, replace(layout, label=label), primers, motifs)
         return
-    raise UnspellableError(layout.label)
+    raise UnspellableError(layout.label, motifs)

@@ -7,6 +7,7 @@ from pathlib import Path
 from dnacodec.core.files import write_json
 from dnacodec.pool.label import FORMAT_VERSION, Label
 from dnacodec.pool.layout import Layout
+from dnacodec.pool.motifs import NO_MOTIFS, Motifs
 from dnacodec.pool.primers import Primers
 
 
@@ -45,9 +46,10 @@ def pool_summary(layout: Layout, primers: Primers) -> PoolSummary:
     )
 
 
-def save_layout(path: Path, layout: Layout, primers: Primers) -> None:
+def save_layout(path: Path, layout: Layout, primers: Primers, motifs: Motifs = NO_MOTIFS) -> None:
     label = f"{layout.label.to_int():024x}"
-    write_json(path, {"format": FORMAT_VERSION, "label": label, **vars(pool_summary(layout, primers))})
+    saved = {"format": FORMAT_VERSION, "label": label, **vars(pool_summary(layout, primers))}
+    write_json(path, saved | ({"forbidden_motifs": motifs.sites} if motifs.sites else {}))
 
 
 def load_layout(path: Path) -> tuple[Layout, Primers]:
@@ -55,3 +57,7 @@ def load_layout(path: Path) -> tuple[Layout, Primers]:
     label = Label.from_int(int(saved["label"], 16))
     assert label is not None
     return Layout(label, saved["label_strands"], saved["content_bytes"]), Primers.parse(saved["primers"])
+
+
+def load_motifs(path: Path) -> Motifs:
+    return Motifs.parse(json.loads(path.read_text()).get("forbidden_motifs", ()))

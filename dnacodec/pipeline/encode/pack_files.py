@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from dnacodec.core.files import atomic_path
+from dnacodec.core.progress import LOG
 from dnacodec.pipeline.encode.layout_file import save_layout
 from dnacodec.pool import container
 from dnacodec.pool.layout import Layout, plan_layout
@@ -32,6 +33,11 @@ def preview_layout(sizes: dict[str, int], settings: PoolSettings) -> Layout:
 def pack_files(paths: Sequence[str | Path], settings: PoolSettings, bits: Path, plan: Path) -> None:
     """Files to the data strands' bytes in `bits`, and the pool's layout in `plan`."""
     files = container.collect(paths)
+    for site in settings.motifs.within(settings.primer_pair):
+        LOG.warning(
+            "a primer holds the forbidden motif %s, which stays there; to be rid of it, change the primers",
+            site,
+        )
     with atomic_path(bits) as scratch, tempfile.TemporaryFile(dir=scratch.parent) as contents:
         entries = container.store_contents(files, contents, settings.compress)
         layout = _layout_of(entries, settings)
@@ -40,4 +46,4 @@ def pack_files(paths: Sequence[str | Path], settings: PoolSettings, bits: Path, 
         with scratch.open("wb") as stream:
             container.write_stream(entries, contents, stream, label.payload_bytes)
             stream.truncate(label.data_strands * label.payload_bytes)
-    save_layout(plan, replace(layout, label=label), settings.primer_pair)
+    save_layout(plan, replace(layout, label=label), settings.primer_pair, settings.motifs)

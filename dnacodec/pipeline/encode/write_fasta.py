@@ -6,8 +6,8 @@ import numpy as np
 
 from dnacodec.core.batches import to_letters
 from dnacodec.pipeline.encode.inner_code import BATCH_STRANDS
-from dnacodec.pipeline.encode.layout_file import PoolSummary, load_layout, pool_summary
-from dnacodec.pool.label import label_strands
+from dnacodec.pipeline.encode.layout_file import PoolSummary, load_layout, load_motifs, pool_summary
+from dnacodec.pool.spelling import spell_labels
 from dnacodec.reads.files.writers import open_output
 
 
@@ -15,7 +15,7 @@ def write_fasta(strands: Path, summary: Path, fasta: Path) -> PoolSummary:
     """Add primers, and spread the label strands evenly, so that losing a stretch of the order spares some."""
     layout, primers = load_layout(summary)
     label, copies = layout.label, layout.label_copies
-    labels = label_strands(label, primers, copies)
+    labels = spell_labels(label, primers, copies, load_motifs(summary))
     before, after = to_letters(primers.before), to_letters(primers.after)
     with open_output(fasta) as target, strands.open("rb") as source:
         for copy in range(copies):

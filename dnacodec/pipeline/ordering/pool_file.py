@@ -1,4 +1,4 @@
-"""Open a pool's FASTA, and learn its label and primers from the sequences alone."""
+"""Open a pool's FASTA or sheet, and learn its label and primers from the sequences alone."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,7 +11,8 @@ from dnacodec.core.batches import UNKNOWN, reverse_complement, to_letters
 from dnacodec.core.errors import InputError, RecoveryError
 from dnacodec.pool.label import Label, label_codes, packed_label, span_for
 from dnacodec.pool.primers import Primers
-from dnacodec.reads.files.records import Records, read_records
+from dnacodec.reads.files.design_sheets import design_records
+from dnacodec.reads.files.records import SALVAGE_ADVICE, Records
 
 _SHARED = 0.8
 """Of the oligos, for a base to count as part of a primer."""
@@ -51,27 +52,31 @@ class Oligos:
 
 def _records(path: Path) -> Iterator[Records]:
     try:
-        yield from read_records(path)
+        yield from design_records(path)
     except InputError as error:
+        if SALVAGE_ADVICE not in str(error) and "FASTQ" not in str(error):
+            raise
         # The reader's advice is for sequencer files, of which a part is better than none.
         cause = str(error).rpartition("; ")[0] or str(error)
         raise InputError(f"{cause}; give the FASTA that 'dnacodec encode' wrote") from error
 
 
 @dataclass(frozen=True)
-class PoolFile:
+class OligoFile:
+    """Oligos of one length, between the same primers."""
+
     path: Path
-    label: Label
-    label_code: TreeCode
+    length: int
+    """Without the primers."""
     primers: Primers
 
     @property
     def oligo_length(self) -> int:
-        return len(self.primers.forward) + self.label.length + len(self.primers.reverse)
+        return len(self.primers.forward) + self.length + len(self.primers.reverse)
 
     def payloads(self, oligos: np.ndarray) -> np.ndarray:
         start = len(self.primers.forward)
-        return np.ascontiguousarray(oligos[:, start : start + self.label.length])
+        return np.ascontiguousarray(oligos[:, start : start + self.length])
 
     def batches(self) -> Iterator[Oligos]:
         """A few megabytes at a time. Every oligo has the pool's length and primers, and only A, C, G and T."""
@@ -94,7 +99,13 @@ class PoolFile:
             first += whole
 
 
-def _consensus(oligos: np.ndarray) -> tuple[np.ndarray, int]:
+@dataclass(frozen=True)
+class PoolFile(OligoFile):
+    label: Label
+    label_code: TreeCode
+
+
+def consensus(oligos: np.ndarray) -> tuple[np.ndarray, int]:
     """The commonest base at each place, and how many leading places nearly all oligos share."""
     sample = oligos[:_SAMPLE]
     shares = np.stack([(sample == base).mean(axis=0) for base in range(4)])
@@ -102,7 +113,7 @@ def _consensus(oligos: np.ndarray) -> tuple[np.ndarray, int]:
 
 
 def _find_pool(path: Path, oligos: np.ndarray) -> PoolFile | None:
-    usual, shared = _consensus(oligos)
+    usual, shared = consensus(oligos)
     # An inner code may begin with fixed bases, so the forward primer can be shorter than what is shared.
     for start in range(shared, -1, -1):
         for code in label_codes():
@@ -112,11 +123,12 @@ def _find_pool(path: Path, oligos: np.ndarray) -> PoolFile | None:
             for label in filter(None, (Label.from_int(packed_label(row)) for row in messages[valid])):
                 if (stop := start + label.length) <= len(usual) and span_for(label.length) == code.length:
                     primers = Primers(to_letters(usual[:start]), to_letters(reverse_complement(usual[stop:])))
-                    return PoolFile(path, label, code.lengthened(label.length), primers)
+                    return PoolFile(path, label.length, primers, label, code.lengthened(label.length))
     return None
 
 
-def open_pool(path: Path) -> PoolFile:
+def usual_oligos(path: Path) -> Iterator[np.ndarray]:
+    """For each batch of the file, uint8[count, length]: its oligos of the commonest length."""
     if not path.is_file():
         cause = "is not a file" if path.exists() else "does not exist"
         raise InputError(f"{path}: {cause}; give the FASTA that 'dnacodec encode' wrote")
@@ -124,8 +136,13 @@ def open_pool(path: Path) -> PoolFile:
         lengths = records.reads.lengths
         length = int(np.bincount(lengths).argmax())
         rows = np.flatnonzero(lengths == length)
+        yield records.reads.take(rows).bases.reshape(len(rows), length)
+
+
+def open_pool(path: Path) -> PoolFile:
+    for oligos in usual_oligos(path):
         try:
-            pool = _find_pool(path, records.reads.take(rows).bases.reshape(len(rows), length))
+            pool = _find_pool(path, oligos)
         except InputError as error:
             raise InputError(f"{path}: {error}") from error
         if pool is not None:

@@ -8,6 +8,7 @@ from Bio.SeqUtils import gc_fraction
 from Bio.SeqUtils.MeltingTemp import Tm_NN
 from rapidfuzz.distance import Levenshtein
 
+from dnacodec.pipeline.ordering.hairpins import hairpin_temperature
 from dnacodec.pool.primers import Primers, shipped_primers
 
 _LENGTHS = 18, 35
@@ -15,7 +16,10 @@ _GC_PERCENT = 35, 65
 _MELTING = 55, 72
 _MELTING_GAP = 5
 _LONGEST_RUN = 4
-_STEM, _LOOP = 6, 3
+HAIRPIN_LIMIT = 47
+"""In degrees Celsius: the default of Primer3's PRIMER_MAX_HAIRPIN_TH."""
+SOUND_PAIRS = "default", "second", "fifth", "sixth"
+"""The other shipped pairs have a hairpin, and stay for the pools that were made with them."""
 _DIMER, _END_DIMER = 8, 6
 _LEAST_DISTANCE = 0.3
 """Edits per base. Nearer primers are mistaken for each other in noisy reads."""
@@ -44,10 +48,11 @@ def _faults(primer: str) -> Iterator[str]:
             yield f"{what} {value:g}{unit}; aim for {low} to {high}"
     if run := re.search(rf"(.)\1{{{_LONGEST_RUN},}}", primer):
         yield f"has the run {run[0]}; keep runs to {_LONGEST_RUN} bases"
-    for start, stem in enumerate(_words(primer, _STEM)):
-        if reverse_complement(stem) in primer[start + _STEM + _LOOP :]:
-            yield f"folds into a hairpin at {stem}; change a base there"
-            break
+    if (hairpin := hairpin_temperature(primer) or 0) > HAIRPIN_LIMIT:
+        yield (
+            f"folds into a hairpin that melts at {hairpin:.0f} °C, over the limit of {HAIRPIN_LIMIT}; "
+            f"change it, or take a sound shipped pair: {', '.join(SOUND_PAIRS)}"
+        )
 
 
 def _pairing(primer: str, partner: str) -> str | None:

@@ -6,14 +6,13 @@ import numpy as np
 
 from dnacodec.core.batches import to_letters
 from dnacodec.core.jit import kernel
-from dnacodec.pipeline.ordering.pool_file import Oligos, PoolFile
+from dnacodec.pipeline.ordering.pool_file import OligoFile, Oligos
 from dnacodec.pipeline.ordering.primer_check import gc_percent, melting_temperature, primer_warnings
 
 GC_WINDOW = 50
 _MELTED_OLIGOS = 500
 _USUAL_GC_PERCENT = 30, 70
 _USUAL_RUN = 6
-_USUAL_LENGTH = 300
 
 
 @kernel
@@ -44,11 +43,11 @@ def _spread(values: np.ndarray, weights: np.ndarray | None = None) -> dict[str, 
 class SynthesisCheck:
     """Give it every batch of the pool, then ask for its figures."""
 
-    def __init__(self, pool: PoolFile) -> None:
+    def __init__(self, pool: OligoFile, strands: int) -> None:
         self.pool, self.primer_hits = pool, 0
         self.histograms = np.zeros((4, pool.oligo_length + 1), np.int64)
         self.temperatures: list[float] = []
-        self.stride = -(-pool.label.total_strands // _MELTED_OLIGOS)
+        self.stride = -(-strands // _MELTED_OLIGOS)
 
     def add(self, oligos: Oligos) -> None:
         for histogram, values in zip(self.histograms, _composition(oligos.bases, GC_WINDOW), strict=True):
@@ -91,8 +90,6 @@ class SynthesisCheck:
             "a primer site in the payload; encode again with these primers": self.primer_hits,
         }
         warnings = [f"{count:,} of the oligos have {fault}" for fault, count in counted.items() if count]
-        if self.pool.oligo_length > _USUAL_LENGTH:
-            warnings.append(f"the oligos are over {_USUAL_LENGTH} nt long; ask whether the vendor makes them")
         if not (self.pool.primers.forward and self.pool.primers.reverse):
             warnings.append("the oligos lack a primer pair; unless you add one, PCR cannot amplify them")
         return warnings + primer_warnings(self.pool.primers)

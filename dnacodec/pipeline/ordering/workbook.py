@@ -1,6 +1,6 @@
 """Stream rows of text into an xlsx workbook whose bytes depend on the rows alone.
 
-Spreadsheet libraries stamp their files with the time, and take minutes for millions of rows.
+openpyxl stamps its files with the time, and is many times slower: benchmarks/ordering.py measures both.
 """
 
 import itertools

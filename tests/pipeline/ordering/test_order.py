@@ -139,9 +139,7 @@ def test_the_pool_must_hold_the_given_files(pool, tmp_path, files, complaint):
         order(pool[0] / "pool.fasta", [tmp_path / "data"], folder=tmp_path)
 
 
-@pytest.mark.parametrize(
-    "text", ["", ">empty\n", f">primer\n{DEFAULT_PRIMERS.forward * 9}\n", "name,sequence\n"]
-)
+@pytest.mark.parametrize("text", ["", ">empty\n", f">primer\n{DEFAULT_PRIMERS.forward * 9}\n"])
 def test_what_is_no_pool_is_refused(tmp_path, text):
     (tmp_path / "other.fasta").write_text(text)
     with pytest.raises(InputError, match=r"other\.fasta: .*give the FASTA that 'dnacodec encode' wrote$"):
@@ -168,3 +166,50 @@ def test_a_pool_too_long_for_a_worksheet_takes_several(pool, tmp_path, monkeypat
     assert {rows[0] for rows in sheets} == {("Pool name", "Sequence")} and len(sheets[0]) == 21
     assert [row[1] for rows in sheets for row in rows[1:]] == pool[1]
     assert f"{len(sheets)} worksheets" in written.check["warnings"][0]
+
+
+def test_a_pool_over_the_limit_is_split_and_old_parts_go(pool, tmp_path):
+    fasta, oligos = pool[0] / "pool.fasta", pool[1]
+    order(fasta, folder=tmp_path, max_oligos=len(oligos) - 1)
+    written = order(fasta, folder=tmp_path, vendor="IDT", max_oligos=20)
+    parts = written.check["parts"]
+    rows = [csv_rows(tmp_path / part["csv"])[1:] for part in parts]
+    assert len(parts) == -(-len(oligos) // 20) > 2 and np.ptp(list(map(len, rows))) <= 1
+    assert list(itertools.chain(*rows)) == csv_rows(written.csv)[1:]
+    named = [list(openpyxl.load_workbook(tmp_path / part["xlsx"]).active.values)[1:] for part in parts]
+    assert named == [[(f"pool_{number}", row[1]) for row in part] for number, part in enumerate(rows, 1)]
+    assert list(itertools.chain(*named)) == list(openpyxl.load_workbook(written.xlsx).active.values)[1:]
+    assert len(list(tmp_path.glob("*part*"))) == 2 * len(parts)
+    assert "second-hand" in written.check["warnings"][0] and "split into" in written.check["warnings"][1]
+    order(fasta, folder=tmp_path, max_oligos=len(oligos))
+    assert not list(tmp_path.glob("*part*"))
+
+
+@pytest.mark.parametrize(
+    ("limits", "complaint"),
+    [
+        ({"vendor": "genscript"}, "192 nt, .* at most 170 .* at most 130 nt between the primers"),
+        ({"vendor": "agilent", "max_length": 191}, "at most 191 .as you set it"),
+        ({"min_length": 193}, "at least 193"),
+        ({"vendor": "twister"}, "did you mean 'twist'"),
+        ({"max_oligos": 0}, "give 1 or more"),
+    ],
+)
+def test_what_the_vendor_cannot_make_gets_no_sheets(pool, tmp_path, limits, complaint):
+    with pytest.raises(InputError, match=complaint):
+        order(pool[0] / "pool.fasta", folder=tmp_path, **limits)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_limit_can_be_raised_and_the_reads_are_stated(pool, tmp_path):
+    check = order(pool[0] / "pool.fasta", folder=tmp_path, vendor="genscript", max_length=192).check
+    assert "largest pool for GenScript oligo pools is not known" in check["warnings"][0]
+    assert check["sequencing"]["shortest_mate"] == 93 and "300-cycle" in check["sequencing"]["advice"]
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_a_sheet_is_checked_like_the_fasta(pool, tmp_path, kind):
+    first = order(pool[0] / "pool.fasta", folder=tmp_path, name="#1")
+    again = order(getattr(first, kind), [pool[0] / "data"])
+    assert again.check["files"] == first.check["files"]
+    assert [row[1] for row in csv_rows(again.csv)[1:]] == pool[1]
