@@ -1,12 +1,13 @@
 """The parts of the versioned JSON documents that a page shows (docs/report.md, docs/ordering.md)."""
 
-import json
 from pathlib import Path
+from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, PositiveInt, ValidationError
 
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import read_text
+from dnacodec.core.validation import parse_json
 from dnacodec.pipeline.decode.report import REPORT_FORMAT
 from dnacodec.pipeline.ordering.order import ORDER_FORMAT
 
@@ -22,6 +23,13 @@ class _Part(BaseModel):
 class Fates(_Part):
     total: NonNegativeInt
     fates: dict[str, NonNegativeInt]
+
+
+class DeliveredFile(_Part):
+    path: str
+    role: str
+    reads: NonNegativeInt
+    skipped: str | None
 
 
 class PoolShape(_Part):
@@ -71,6 +79,7 @@ class SampleReport(_Part):
     message: str
     reads: Fates
     notes: dict[str, int]
+    delivery: list[DeliveredFile] = []
     recovered: bool | None = None
     limit: str | None = None
     payloads: Fates | None = None
@@ -93,6 +102,10 @@ class _Primer(_Part):
     melting_temperature: float
 
 
+class _Sequencing(_Part):
+    advice: str
+
+
 class OrderCheck(_Part):
     dnacodec: str
     name: str
@@ -108,13 +121,16 @@ class OrderCheck(_Part):
     melting_temperature: _Spread
     primers: list[_Primer]
     warnings: list[str]
+    sequencing: _Sequencing | None = None
+    codec: Any = None
+    """Not None for a pool in another tool's format, which has no label."""
 
 
 def load_document(path: Path) -> SampleReport | OrderCheck:
     text = read_text(path)
     try:
-        content = json.loads(text)
-    except (ValueError, RecursionError) as error:
+        content = parse_json(text)
+    except ValueError as error:
         raise InputError(f"{path}: is not JSON ({error}); {REMEDY}") from error
     if (
         not isinstance(content, dict)

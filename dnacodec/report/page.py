@@ -39,7 +39,7 @@ def _fasta_of(pool: DecodedPool, results: Results, ordered_as: str | None) -> Pa
     found = {
         check.name: folder / Path(check.fasta).name
         for check, folder in results.orders
-        if check.pool.is_shaped_like(pool)
+        if check.codec is None and check.pool.is_shaped_like(pool)
     }
     fasta = next(iter(found.values())) if len(found) == 1 else found.get(ordered_as or "")
     return fasta if fasta and fasta.is_file() else None

@@ -67,7 +67,6 @@ def test_a_bad_sheet_is_explained(tmp_path, content, complaint):
         read(tmp_path / "design")
 
 
-@pytest.mark.xfail(raises=InputError)
 def test_whatever_takes_a_design_takes_a_sheet(tmp_path):
     (tmp_path / "design.csv").write_text(CSV)
     names, oligos = read_sequences(tmp_path / "design.csv")

@@ -200,6 +200,35 @@ def test_a_pool_that_begins_after_the_sample(rng):
     assert find(reads, primers_of(late))[1].letters() == late.payloads * 5
 
 
+def test_a_pool_behind_a_large_file_of_foreign_reads(rng):
+    pool = Pool(rng, 100, 60)
+    genome = random_letters(rng, 5386)
+    foreign = [genome[start : start + 100] for start in rng.integers(0, 5000, 5000)]
+    layouts, payloads, _ = find(foreign + pool.oligos * 5)
+    assert (described(layouts), pool.exact(payloads.letters())) == (designed(pool), 500)
+
+
+@pytest.mark.parametrize(("share", "length", "rate"), [(0.4, 90, 0.003), (0.9, 140, 0.003), (0.7, 90, 0.05)])
+def test_primers_are_found_beside_a_dominant_byproduct(rng, share, length, rate):
+    pool = Pool(rng, 150)
+    byproduct = Pool(rng, 1, length, (pool.forward, pool.reverse))
+    reads = pool.reads(2, rate) + byproduct.reads(int(300 * share / (1 - share)), rate)
+    layouts, _, _ = find(list(rng.permutation(reads)))
+    assert {layouts[0].primers.forward, layouts[0].primers.reverse} == {pool.forward, pool.reverse}
+    assert abs(layouts[0].length - 152) <= 1
+
+
+@pytest.mark.parametrize("one_strand", [True, False])
+@pytest.mark.parametrize("cycle", [0, 4, 10, 18, 19, 20, 23])
+def test_primers_are_found_despite_a_failed_cycle(rng, cycle, one_strand):
+    pool = Pool(rng, 150)
+    reads = pool.oligos * 2 if one_strand else pool.reads(2)
+    layouts, payloads, _ = find([read[:cycle] + "N" + read[cycle + 1 :] for read in reads])
+    known = {each[4:-4] for payload in pool.payloads for each in (payload, turned(payload))}
+    assert [each.length for each in layouts] == [152]
+    assert sum(payload[4:-4] in known for payload in payloads.letters()) == 300
+
+
 def test_absent_primers_are_an_error_and_no_reads_are_not(rng):
     with pytest.raises(InputError, match="not in these 500 reads"):
         find(Pool(rng, 500).oligos, DEFAULT_PRIMERS)

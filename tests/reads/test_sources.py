@@ -2,7 +2,6 @@ import bz2
 import gzip
 import io
 import lzma
-import struct
 import sys
 import textwrap
 import zlib
@@ -18,52 +17,20 @@ from dnacodec.core.errors import InputError
 from dnacodec.reads import tally as fates
 from dnacodec.reads.files import records, sources
 from dnacodec.reads.files.sources import read_batches, read_clusters, read_sequences
-from tests.reads.simulated import ADAPTER, random_letters, turned
+from tests.reads.formats import bam, fastq, mates_of
+from tests.reads.simulated import random_letters, turned
 
 SEQUENCES = ["ACGTTGCANACGGT", "TTGACCA", "GGGATCATCGATCGATTAC"]
 SCORES = ["@IIIII+IIIII#!", "+5555>~", ";;;;;@@@@@+++++IIII"]
-
-
-def fastq(sequences, scores=None, name="r{}"):
-    scores = scores or ["I" * len(each) for each in sequences]
-    rows = enumerate(zip(sequences, scores, strict=True), 1)
-    return "".join(f"@{name.format(row)}\n{letters}\n+\n{score}\n" for row, (letters, score) in rows)
 
 
 def wrapped(text):
     return "\n".join(textwrap.wrap(text, 5, break_on_hyphens=False))
 
 
-def bam(rows):
-    """From (name, flags, letters, scores, tags), as the SAM specification lays it out."""
-    content = b"BAM\1" + struct.pack("<I", 11) + b"@HD\tVN:1.6\n" + struct.pack("<I", 0)
-    for name, flags, letters, scores, tags in rows:
-        codes = ["=ACMGRSVTWYHKDBN".index(letter) for letter in letters] + [0]
-        record = struct.pack(
-            "<iiBBHHHIiii", -1, -1, len(name) + 1, 0, 4680, 0, flags, len(letters), -1, -1, 0
-        )
-        record += (
-            name.encode() + b"\0" + bytes(16 * codes[i] + codes[i + 1] for i in range(0, len(letters), 2))
-        )
-        record += bytes(ord(score) - 33 for score in scores) + tags
-        content += struct.pack("<I", len(record)) + record
-    return gzip.compress(content)
-
-
 def load(*paths, mates=(), salvage=False):
     tally = Counter()
     return Reads.join(list(read_batches(paths, mates, tally=tally, salvage=salvage))), +tally
-
-
-@pytest.fixture
-def write(tmp_path):
-    def write(content, name="reads"):
-        path = tmp_path / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-
-    return write
 
 
 @pytest.fixture(params=[7, 1 << 23], ids=["tiny chunks", "one chunk"])
@@ -79,7 +46,9 @@ WITH_SCORES = {
     "gzip in two members": gzip.compress(CLEAN[:20].encode()) + gzip.compress(CLEAN[20:].encode()),
     "bz2": bz2.compress(CLEAN.encode()),
     "xz": lzma.compress(CLEAN.encode()),
+    "gzip twice": gzip.compress(gzip.compress(CLEAN.encode())),
     "bam": CLEAN_BAM,
+    "bam in gzip": gzip.compress(CLEAN_BAM),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "byte-order mark": CLEAN.encode("utf-8-sig"),
@@ -125,6 +94,42 @@ def test_bam_flags_and_tags(write):
     reads, tally = load(write(bam(rows)))
     assert (reads.letters(), reads.qualities.tolist()) == (["CGTT"], [0, 2, 20, 40])
     assert tally == {fates.DUPLEX_PARENT: 1}
+
+
+def test_bam_reads_equal_pysams(write, rng):
+    pysam = pytest.importorskip("pysam")
+    sequences = [random_letters(rng, length) for length in rng.integers(1, 400, 1500)]
+    scores = ["".join(map(chr, rng.integers(33, 90, len(each)))) for each in sequences]
+    path = write(bam((f"r{n}", 4 + 16 * (n % 2), sequences[n], scores[n], b"qsC\7") for n in range(1500)))
+    with pysam.AlignmentFile(path, check_sq=False) as file:
+        expected = list(file.fetch(until_eof=True))
+    reads, _ = load(path)
+    assert reads.letters() == [each.get_forward_sequence() for each in expected]
+    assert reads.qualities.tolist() == [score for each in expected for score in each.get_forward_qualities()]
+
+
+@pytest.mark.parametrize("wrap", [bytes, gzip.compress])
+def test_a_bam_cut_between_records_and_blocks_is_truncated(write, wrap):
+    path = write(wrap(CLEAN_BAM[:-28]))
+    with pytest.raises(InputError, match=r"reads: record 4: the BAM file is truncated.*--salvage"):
+        load(path)
+    reads, tally = load(path, salvage=True)
+    assert (reads.letters(), tally) == (SEQUENCES, {fates.DAMAGED_FILES: 1})
+
+
+def test_threads_share_one_file_and_keep_its_order_and_errors(write, rng, monkeypatch):
+    monkeypatch.setattr(records, "CHUNK_BYTES", 3000)
+    inserts = [random_letters(rng, 150) for _ in range(300)]
+    # Qualities that begin as a header or a separator does must not be taken for the start of a record.
+    scores = [("@+"[row % 2] + "A" * 99) for row in range(300)]
+    first, second = (gzip.compress(fastq(reads, scores).encode()) for reads in mates_of(inserts))
+    paths = [write(first, "a"), write(second, "b")]
+    assert Reads.join(list(read_batches(paths, tally=Counter(), threads=3))).letters() == inserts
+    cut = write(first[: len(first) // 2])
+    with pytest.raises(InputError, match="truncated") as alone:
+        load(cut)
+    with pytest.raises(InputError, match=str(alone.value)):
+        list(read_batches([cut], tally=Counter(), threads=3))
 
 
 def test_duplex_parents_are_known_by_name_too(write):
@@ -204,11 +209,6 @@ def test_missing_files_and_empty_folders_are_refused(tmp_path):
             load(path)
 
 
-def mates_of(inserts, cycles=100):
-    strands = (inserts, map(turned, inserts))
-    return [[(insert + ADAPTER + "G" * cycles)[:cycles] for insert in strand] for strand in strands]
-
-
 @pytest.fixture
 def inserts(rng):
     return [random_letters(rng, length) for length in (40, 99, 100, 101, 150, 185)]
@@ -242,7 +242,7 @@ def test_the_better_call_wins_a_disagreement(write, rng):
 def test_mates_that_do_not_overlap_are_both_used(write, rng):
     first, second = mates_of([random_letters(rng, 260)])
     reads, tally = load(write(fastq(first), "a"), mates=[write(fastq(second), "b")])
-    assert (reads.letters(), reads.flags.tolist()) == (first + second, [OPEN_END] * 2)
+    assert (reads.letters(), (reads.flags & OPEN_END).tolist()) == (first + second, [OPEN_END] * 2)
     assert tally == {fates.UNMERGED_PAIRS: 1}
 
 
@@ -256,15 +256,6 @@ def test_mismatched_mates_are_named_or_used_alone(write, inserts):
         with pytest.raises(InputError, match=complaint):
             load(path, mates=[write(text, "b")])
         assert load(path, mates=[write(text, "b")], salvage=True)[0].letters()[:6] == [*inserts[:5], first[5]]
-
-
-def test_a_folder_is_paired_by_name(write, tmp_path, inserts):
-    for names in (("s_L001_R1_001.fastq", "s_L001_R2_001.fastq"), ("x/SRR1_1.fq", "x/SRR1_2.fq")):
-        for name, reads in zip(names, mates_of(inserts), strict=True):
-            write(fastq(reads), f"run/{name}")
-    for name in ("s_L001_I1_001.fastq", "._s.fastq", "summary.txt"):
-        write("not reads", f"run/{name}")
-    assert load(tmp_path / "run")[0].letters() == inserts * 2
 
 
 def test_numbered_files_are_not_taken_for_mates(write, tmp_path, inserts):

@@ -5,19 +5,25 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from dnacodec.core.batches import Reads
+import numpy as np
+
+from dnacodec.core.batches import Clusters, Reads
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import Paths, as_paths, write_json
 from dnacodec.core.progress import progress
 from dnacodec.pipeline.decode.scratch_files import part_count, write_payloads
 from dnacodec.pool.primers import Primers
-from dnacodec.reads.files.sources import read_batches
-from dnacodec.reads.tally import NOT_READS, OPEN_PAYLOADS, PAYLOADS, read_fates
-from dnacodec.reads.trimming.payloads import find_payloads
+from dnacodec.reads.files.delivery import OTHER, UNCONVERTED, Delivery, survey
+from dnacodec.reads.files.sources import read_delivery
+from dnacodec.reads.tally import MERGED, NOT_READS, PAYLOADS, UNMERGED_PAIRS, read_fates
+from dnacodec.reads.trimming.payloads import Trimmer
+
+_MOST_UNREAD_LISTED = 200
+"""A run folder may hold a hundred thousand images and signal files; the rest of those are only counted."""
 
 
 @dataclass(frozen=True)
@@ -35,11 +41,12 @@ class Trimmed:
     """The usual length of a read as it was sequenced, before mates were merged; 0 if it is not known."""
     paired: bool = False
     """Whether most reads came with a mate."""
-
-    @property
-    def open_share(self) -> float:
-        """The share of the payloads that have an open end, because the read covers only part of a strand."""
-        return self.tally.get(OPEN_PAYLOADS, 0) / max(self.payloads, 1)
+    open_share: float = 0.0
+    """The share of the payloads that cover only part of a strand. Reads without the primers do not count."""
+    fragmented: bool = False
+    """Whether reads begin anywhere in their strand, because a kit or age has cut the molecules."""
+    files: list[dict[str, Any]] = field(default_factory=list)
+    """For each file of the delivery: its `path`, `role`, `reads`, and why it was `skipped`, or None."""
 
     def report(self) -> dict[str, Any]:
         """The keys of the JSON report that describe the reads (docs/report.md)."""
@@ -55,6 +62,10 @@ class Trimmed:
                 {"primers": pair, "length": length}
                 for pair, length in zip(self.primers, self.lengths, strict=True)
             ],
+            "delivery": self.files,
+            "read_length": self.read_length or None,
+            "paired": self.paired,
+            "fragmented": self.fragmented,
         }
 
     def save(self, path: Path) -> None:
@@ -65,12 +76,39 @@ class Trimmed:
         return cls(**json.loads(path.read_text()))
 
 
-def _counted(batches: Iterable[Reads]) -> Iterator[Reads]:
+def _counted(batches: Iterable[Reads], lengths: list[int]) -> Iterator[Reads]:
+    """Shows the progress, and notes the usual length of the first batch's reads."""
     count = 0
-    for reads in batches:
+    for reads in filter(len, batches):
+        lengths[:] = lengths or [int(np.median(reads.lengths))]
         yield reads
         count += len(reads)
         progress("Reading", count)
+
+
+def _length_in_label(payloads: Reads) -> int:
+    """The strand length that a label among `payloads` states, or 0."""
+    # Only mates with a gap come here, so other runs' trimming jobs need not load the decoder.
+    from dnacodec.pipeline.decode.label_search import Sightings, search_labels
+
+    sightings = Sightings()
+    search_labels(Clusters(payloads, np.arange(len(payloads) + 1)), 0, sightings, 1)
+    copies = {label.length: len(errors) for label, errors in sightings.errors.items()}
+    return max(copies, key=copies.__getitem__, default=0)
+
+
+def _listed(delivery: Delivery) -> list[dict[str, Any]]:
+    entries, unread = [], Counter[str]()
+    for file in delivery.files:
+        unread[file.role] += file.role in (OTHER, UNCONVERTED)
+        if unread[file.role] <= _MOST_UNREAD_LISTED:
+            entries.append((str(file.path), file.role, file.reads, file.skipped))
+    entries += [
+        (f"{count - _MOST_UNREAD_LISTED:,} more files", role, 0, "like those above")
+        for role, count in unread.items()
+        if count > _MOST_UNREAD_LISTED
+    ]
+    return [dict(zip(("path", "role", "reads", "skipped"), entry, strict=True)) for entry in entries]
 
 
 def trim_batches(
@@ -81,11 +119,22 @@ def trim_batches(
     payloads: Path,
     threads: int,
 ) -> Trimmed:
-    given = None if primers is None else Primers.parse(primers)
-    layouts, found = find_payloads(_counted(batches), given, tally=tally, threads=threads)
-    count, bases = write_payloads(found, payloads, oriented=bool(layouts))
-    pairs, lengths = [str(layout.primers) for layout in layouts], [int(layout.length) for layout in layouts]
-    return Trimmed(source, dict(sorted(tally.items())), pairs, lengths, count, part_count(bases))
+    trimmer = Trimmer(None if primers is None else Primers.parse(primers), tally, threads, _length_in_label)
+    lengths: list[int] = []
+    found = trimmer.payloads(_counted(batches, lengths))
+    count, bases = write_payloads(found, payloads, oriented=bool(trimmer.layouts))
+    return Trimmed(
+        source,
+        dict(sorted(tally.items())),
+        [str(layout.primers) for layout in trimmer.layouts],
+        [int(layout.length) for layout in trimmer.layouts],
+        count,
+        part_count(bases),
+        read_length=sum(lengths),
+        paired=tally[MERGED] + tally[UNMERGED_PAIRS] > 0,
+        open_share=round(trimmer.open_share, 4),
+        fragmented=trimmer.fragmented,
+    )
 
 
 def trim_files(
@@ -95,8 +144,10 @@ def trim_files(
     if not paths:
         raise InputError("there is nothing to read; give at least one file of reads")
     source = str(paths[0]) + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
-    batches = read_batches(paths, as_paths(mates), tally=tally, salvage=salvage)
-    return trim_batches(batches, source, primers, tally, payloads, threads)
+    delivery = survey(paths, as_paths(mates))
+    batches = read_delivery(delivery, tally=tally, salvage=salvage, threads=threads)
+    trimmed = trim_batches(batches, source, primers, tally, payloads, threads)
+    return replace(trimmed, read_length=delivery.read_length, paired=delivery.paired, files=_listed(delivery))
 
 
 @contextmanager

@@ -1,62 +1,119 @@
-"""Decompressed BAM as FASTQ text. dnaio is not used: it refuses pairs, and hides the duplex tag."""
+"""Decompressed BAM as FASTQ text, with each read as it was sequenced.
 
-import re
-import struct
+pysam is not used because it takes several times the CPU time, and dnaio refuses paired reads.
+benchmarks/payloads.py measures pysam beside this module, and docs/reads.md gives the seconds.
+"""
+
 from collections.abc import Iterator
 
-_FIXED = struct.Struct("<8xB3xHHI12x")
-_REVERSE, _NOT_PRIMARY = 0x10, 0x900
+import numpy as np
+
+from dnacodec.core.jit import inlined, kernel
+
+PAIRED_COMMENT = " paired"
+"""Ends the header of a read that the BAM flags as one of a pair; sorting may have put its mate far away."""
+_FIXED_BYTES = 32
+_PAIRED, _REVERSE, _NOT_PRIMARY = 0x1, 0x10, 0x900
 _LARGEST_RECORD = 1 << 28
-_LETTERS = bytes.maketrans(b"0123456789abcdef", b"NACNGNNNTNNNNNNN")
-_COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
-# BAM's 0xFF for a missing score becomes DEL, which the FASTQ parser reads as NO_QUALITY.
-_SCORES = bytes(min(score, 93) + 33 for score in range(255)) + b"\x7f"
-_DUPLEX_PARENT = re.compile(rb"dx(c\xff|s\xff\xff|i\xff\xff\xff\xff)")
+_LETTERS = np.frombuffer(b"NACNGNNNTNNNNNNN" + b"NTGNCNNNANNNNNNN", np.uint8)
+"""By BAM's four-bit code, and then the complements."""
+_PARENT, _MATE = (np.frombuffer(text.encode(), np.uint8) for text in (" dx:i:-1", PAIRED_COMMENT))
+_AT, _PLUS, _NEWLINE, _D, _X = b"@+\ndx"
+_SIGNED_TYPES = tuple(b"csi")
 
 
-class _Cursor:
-    def __init__(self, pieces: Iterator[bytes]) -> None:
-        self._pieces, self._held = pieces, bytearray()
-
-    def has(self, size: int) -> bool:
-        while len(self._held) < size and (piece := next(self._pieces, None)) is not None:
-            self._held += piece
-        return len(self._held) >= size
-
-    def take(self, size: int) -> bytes:
-        if size > _LARGEST_RECORD or not self.has(size):
-            raise ValueError("the BAM data is truncated or corrupt")
-        taken = bytes(self._held[:size])
-        del self._held[:size]
-        return taken
-
-    def number(self) -> int:
-        return int.from_bytes(self.take(4), "little")
+@inlined
+def _number(data: np.ndarray, at: int, size: int) -> int:
+    value = 0
+    for place in range(size):
+        value |= int(np.int64(data[at + place])) << 8 * place
+    return value
 
 
-def _as_fastq(record: bytes) -> bytes:
-    name_size, operations, flags, length = _FIXED.unpack_from(record.ljust(_FIXED.size))
-    bases_at = _FIXED.size + name_size + 4 * operations
-    scores_at = bases_at + (length + 1) // 2
-    if scores_at + length > len(record):
-        raise ValueError("the BAM record is corrupt")
-    if flags & _NOT_PRIMARY:
-        return b""
-    name = record[_FIXED.size : _FIXED.size + name_size - 1]
-    letters = record[bases_at:scores_at].hex().encode().translate(_LETTERS)[:length]
-    scores = record[scores_at : scores_at + length].translate(_SCORES)
-    if flags & _REVERSE:
-        letters, scores = letters.translate(_COMPLEMENT)[::-1], scores[::-1]
-    comment = b" dx:i:-1" if _DUPLEX_PARENT.search(record, scores_at + length) else b""
-    return b"@%b%b\n%b\n+\n%b\n" % (name, comment, letters, scores)
+@inlined
+def _is_duplex_parent(tags: np.ndarray) -> bool:
+    """Whether the tag dx is -1."""
+    found = False
+    for at in range(len(tags) - 3):
+        found |= (
+            (tags[at] == _D) & (tags[at + 1] == _X) & (tags[at + 2] in _SIGNED_TYPES) & (tags[at + 3] == 255)
+        )
+    return found
+
+
+@inlined
+def _put(letters: np.ndarray, text: np.ndarray, at: int) -> int:
+    for place in range(len(letters)):
+        text[at + place] = letters[place]
+    return at + len(letters)
+
+
+@kernel(_nrt=False)
+def _as_fastq(data: np.ndarray, text: np.ndarray) -> tuple[int, int, bool]:
+    """Convert the whole records of `data`. Gives the bytes read and written, and whether the next is corrupt."""
+    start = at = 0
+    while start + 4 <= len(data):
+        size = _number(data, start, 4)
+        if not _FIXED_BYTES <= size <= _LARGEST_RECORD:
+            return start, at, True
+        if start + 4 + size > len(data):
+            break
+        record = data[start + 4 : start + 4 + size]
+        name_size, flags, length = _number(record, 8, 1), _number(record, 14, 2), _number(record, 16, 4)
+        bases_at = _FIXED_BYTES + name_size + 4 * _number(record, 12, 2)
+        scores_at = bases_at + (length + 1) // 2
+        if scores_at + length > size:
+            return start, at, True
+        start += 4 + size
+        if flags & _NOT_PRIMARY:
+            continue
+        text[at] = _AT
+        at = _put(record[_FIXED_BYTES : _FIXED_BYTES + name_size - 1], text, at + 1)
+        at = _put(_PARENT, text, at) if _is_duplex_parent(record[scores_at + length :]) else at
+        at = _put(_MATE, text, at) if flags & _PAIRED else at
+        letters, scores = text[at + 1 :], text[at + length + 4 :]
+        for place in range(length):
+            source = length - 1 - place if flags & _REVERSE else place
+            code = record[np.uint64(bases_at + (source >> 1))] >> (4 - 4 * (source & 1)) & 15
+            score = record[np.uint64(scores_at + source)]
+            letters[place] = _LETTERS[np.uint64(code + (flags & _REVERSE))]
+            scores[place] = 127 if score == 255 else min(score, 93) + 33  # The parser reads DEL as no score.
+        text[at], text[at + length + 1], text[at + length + 2] = _NEWLINE, _NEWLINE, _PLUS
+        text[at + length + 3] = text[at + 2 * length + 4] = _NEWLINE
+        at += 2 * length + 5
+    return start, at, False
+
+
+def _after_header(pieces: Iterator[bytes]) -> bytes:
+    """Pass over the header and the list of references; give what was read beyond them."""
+    held = bytearray()
+
+    def take(size: int) -> int:
+        while len(held) < size <= _LARGEST_RECORD and (piece := next(pieces, None)) is not None:
+            held.extend(piece)
+        if len(held) < size:
+            raise ValueError("the BAM header is truncated or corrupt")
+        number = int.from_bytes(held[: min(size, 4)], "little")
+        del held[:size]
+        return number
+
+    take(4)
+    take(take(4))
+    for _ in range(take(4)):
+        take(take(4) + 4)
+    return bytes(held)
 
 
 def bam_as_fastq(pieces: Iterator[bytes]) -> Iterator[bytes]:
-    """One record for each read, as sequenced. Raises ValueError where the data is damaged."""
-    cursor = _Cursor(pieces)
-    cursor.take(4)
-    cursor.take(cursor.number())
-    for _ in range(cursor.number()):
-        cursor.take(cursor.number() + 4)
-    while cursor.has(1):
-        yield _as_fastq(cursor.take(cursor.number()))
+    """Raises ValueError where the data is damaged."""
+    held = _after_header(pieces)
+    while True:
+        text = np.empty(2 * len(held), np.uint8)
+        used, written, corrupt = _as_fastq(np.frombuffer(held, np.uint8), text)
+        yield text[:written].tobytes()
+        piece = None if corrupt else next(pieces, None)
+        if piece is None:
+            if used < len(held):
+                raise ValueError("the BAM data is truncated or corrupt")
+            return
+        held = held[used:] + piece

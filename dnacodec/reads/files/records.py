@@ -1,9 +1,15 @@
-"""Parse one file of FASTQ, FASTA or bare lines into batches of records, dirt included."""
+"""Parse one file of FASTQ, FASTA or bare lines into batches of records, dirt included.
 
-import logging
+dnaio is not used: making an object of each read, and arrays of those, takes several times the CPU time of
+this parser and holds the interpreter's lock. benchmarks/payloads.py measures both, and docs/reads.md gives
+the seconds. dnaio also stops at wrapped FASTQ and at the first malformed record.
+"""
+
+import re
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -11,13 +17,17 @@ import numpy as np
 from dnacodec.core.batches import NO_QUALITY, UNKNOWN, Reads
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import inlined, kernel
+from dnacodec.core.progress import LOG
+from dnacodec.reads.files.names import end_in_mate_numbers, name_keys
 from dnacodec.reads.files.streams import DamagedStreamError, text_chunks
+from dnacodec.reads.in_order import map_in_order
 from dnacodec.reads.tally import DAMAGED_FILES, MALFORMED
 
-CHUNK_BYTES = 1 << 23
+CHUNK_BYTES = 1 << 22
+"""Large enough to hide the cost of a batch in Python, and small enough to stay near the processor's cache."""
 SALVAGE_ADVICE = "or use --salvage to keep what is readable"
 FASTQ, FASTA, LINES = range(3)
-READ, SEPARATOR, PARENT, _DUPLEX, BAD_HEADER, BAD_LETTER, BAD_QUALITIES, CUT_SHORT = range(8)
+READ, SEPARATOR, PARENT, _DUPLEX, REPEATED, BAD_HEADER, BAD_LETTER, BAD_QUALITIES, CUT_SHORT = range(9)
 _FAULTS = {
     BAD_HEADER: "it does not begin with '@'",
     BAD_LETTER: "its sequence holds a character that is not a base",
@@ -25,6 +35,10 @@ _FAULTS = {
     CUT_SHORT: "the file ends in the middle of it",
 }
 _LARGEST_RECORD = 1 << 28
+_PLAIN_FASTQ_RECORD = re.compile(rb"\n(@[^\n]*\n([ACGTN]+\r?)\n\+[^\n]*\n([^\n]*)\n)(?=@)")
+_NAMES_SEEN = 32
+_BOUNDARY_BYTES = 1 << 14
+"""How far from the end of a chunk the start of a record is looked for."""
 _AT, _PLUS, _GREATER, _EQUALS, _HASH, _SEMICOLON, _SPACE = b"@+>=#; "
 _PARENT_TAG = np.frombuffer(b"dx:i:-1", np.uint8)
 _BLANK, _STRAY = 8, 16
@@ -40,17 +54,26 @@ class Records:
 
     reads: Reads
     kinds: np.ndarray
-    """uint8[count]: READ, SEPARATOR (a line of '='), PARENT (of a duplex read), or a fault."""
+    """uint8[count]: READ, SEPARATOR (a line of '='), PARENT (of a duplex read), REPEATED, or a fault."""
     text: np.ndarray
     name_spans: np.ndarray
     """int64[count, 2]: where in `text` each header line lies, without its first character."""
+    numbered: bool = False
+    """Whether the file's names end in the number of the mate, as 'SRR1.7.2' does."""
 
     def __len__(self) -> int:
         return len(self.kinds)
 
     def part(self, start: int, stop: int) -> "Records":
         rows = slice(start, stop)
-        return Records(self.reads.part(start, stop), self.kinds[rows], self.text, self.name_spans[rows])
+        return replace(
+            self, reads=self.reads.part(start, stop), kinds=self.kinds[rows], name_spans=self.name_spans[rows]
+        )
+
+    @cached_property
+    def keys(self) -> np.ndarray:
+        """int64[count], equal for records of one name, and so for mates."""
+        return name_keys(self.text, self.name_spans, self.numbered)
 
     def name(self, row: int) -> str:
         start, stop = self.name_spans[row]
@@ -218,27 +241,71 @@ def _form_of(chunk: bytes) -> int | None:
     return None
 
 
-def _unchecked_records(path: Path) -> Iterator[Records]:
+def _record_start(chunk: bytes, form: int) -> int:
+    """A place near the end of `chunk` where a record surely starts, or 0."""
+    if form == LINES:
+        return chunk.rfind(b"\n") + 1
+    if form == FASTA:
+        return chunk.rfind(b"\n>") + 1
+    found = _PLAIN_FASTQ_RECORD.search(chunk, max(0, len(chunk) - _BOUNDARY_BYTES))
+    return found.start(1) if found and len(found[2]) == len(found[3]) else 0
+
+
+def _parse_whole(text: bytes, form: int, ends_file: bool) -> Records:
+    records = _parse_chunk(text, form, True)[0]
+    if not ends_file:
+        records.kinds[records.kinds == CUT_SHORT] = BAD_QUALITIES
+    return records
+
+
+def _parsing_tasks(path: Path, chunk_bytes: int) -> Iterator[Callable[[], Records]]:
+    """The text is cut between records, so that any thread can parse any part. Odd text is parsed here."""
     held, form, wanted = b"", None, 0
-    for chunk in text_chunks(path, CHUNK_BYTES):
-        held += chunk
-        form = _form_of(held) if form is None else form
-        if form is not None and len(held) >= wanted:
-            records, held = _parse_chunk(held, form, False)
-            wanted = 2 * len(held) if len(held) > CHUNK_BYTES else 0  # Keeps a huge record linear in time.
-            yield records
-        if len(held) > _LARGEST_RECORD:
-            raise DamagedStreamError(f"it is over {_LARGEST_RECORD >> 20} MB, which no read is")
+    try:
+        for chunk in text_chunks(path, chunk_bytes):
+            form = _form_of(held + chunk) if form is None else form
+            # A short chunk is the last; one batch then keeps a small file's duplex reads with their parents.
+            if form is not None and len(chunk) == chunk_bytes and (cut := _record_start(chunk, form)):
+                yield partial(_parse_whole, b"".join([held, memoryview(chunk)[:cut]]), form, False)
+                held, wanted = chunk[cut:], 0
+                continue
+            held += chunk
+            if form is not None and len(held) >= wanted:
+                records, held = _parse_chunk(held, form, False)
+                wanted = (
+                    2 * len(held) if len(held) > chunk_bytes else 0
+                )  # Keeps a huge record linear in time.
+                yield partial(records.part, 0, len(records))
+            if len(held) > _LARGEST_RECORD:
+                raise DamagedStreamError(f"it is over {_LARGEST_RECORD >> 20} MB, which no read is")
+    except DamagedStreamError:
+        if form is not None:
+            records = _parse_chunk(held, form, False)[0]
+            yield partial(records.part, 0, len(records))
+        raise
     if form is not None:
-        yield _parse_chunk(held + b"\n", form, True)[0]
+        yield partial(_parse_whole, held + b"\n", form, True)
 
 
-def read_records(path: Path, salvage_tally: Counter[str] | None = None) -> Iterator[Records]:
+def unchecked_records(path: Path, chunk_bytes: int, threads: int = 1) -> Iterator[Records]:
+    """Batches that may hold faults. Raises DamagedStreamError where the file breaks off."""
+    numbered = None
+    for records in filter(len, map_in_order(lambda task: task(), _parsing_tasks(path, chunk_bytes), threads)):
+        if numbered is None:
+            numbered = end_in_mate_numbers(
+                [records.name(row) for row in range(min(len(records), _NAMES_SEEN))]
+            )
+        yield replace(records, numbered=numbered)
+
+
+def read_records(
+    path: Path, salvage_tally: Counter[str] | None = None, threads: int = 1
+) -> Iterator[Records]:
     """Batches, never empty. Damage is an error, unless there is a tally to count it in."""
     seen, readable = 0, False
     advice = f"copy or write the file again, {SALVAGE_ADVICE}"
     try:
-        for records in _unchecked_records(path):
+        for records in unchecked_records(path, CHUNK_BYTES, threads):
             faulty = np.flatnonzero(records.kinds >= BAD_HEADER)
             readable |= len(faulty) < len(records)
             if len(faulty) and salvage_tally is not None:
@@ -249,10 +316,9 @@ def read_records(path: Path, salvage_tally: Counter[str] | None = None) -> Itera
                 fault = _FAULTS[records.kinds[faulty[0]]]
                 raise InputError(f"{path}: record {seen + faulty[0] + 1}: {fault}; {advice}")
             seen += len(records)
-            if len(records):
-                yield records
+            yield records
     except DamagedStreamError as error:
         if salvage_tally is None:
             raise InputError(f"{path}: record {seen + 1}: {error}; {advice}") from error
-        logging.getLogger(__name__).warning("%s: %s; using its first %d records", path, error, seen)
+        LOG.warning("%s: %s; using its first %d records", path, error, seen)
         salvage_tally[DAMAGED_FILES] += 1

@@ -1,22 +1,44 @@
 """The first stage of reading: whatever the sequencing facility delivered, as batches of reads."""
 
 import itertools
+import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from dnacodec.core.batches import Clusters, Reads
 from dnacodec.core.errors import InputError
-from dnacodec.reads.files.delivery import list_sources
-from dnacodec.reads.files.records import PARENT, READ, SALVAGE_ADVICE, SEPARATOR, Records, read_records
-from dnacodec.reads.tally import DUPLEX_PARENT, EMPTY, TOO_LONG
-from dnacodec.reads.trimming.pairs import merge_pairs, pair_keys
+from dnacodec.core.progress import LOG
+from dnacodec.reads.files.delivery import BOTH_MATES, REPEAT, DeliveredFile, Delivery, Source, survey
+from dnacodec.reads.files.design_sheets import design_records
+from dnacodec.reads.files.heads import Head
+from dnacodec.reads.files.mates import JoinedMates, MatesByName
+from dnacodec.reads.files.records import (
+    PARENT,
+    READ,
+    REPEATED,
+    SALVAGE_ADVICE,
+    SEPARATOR,
+    Records,
+    read_records,
+)
+from dnacodec.reads.files.repeats import SeenReads
+from dnacodec.reads.in_order import map_in_order
+from dnacodec.reads.tally import DUPLEX_PARENT, EMPTY, INDEX_READ, TOO_LONG
+from dnacodec.reads.trimming.pairs import merge_pairs
 
 LONGEST_READ = 1_000_000
-_LEAST_BATCH_BASES = 1 << 21
-_NAMES_COMPARED = 64
+"""Longer records are genomes, and would only cost time."""
+_LEAST_BATCH_BASES = 1 << 20
+"""The reads of small files are gathered, since each batch has a cost of its own."""
+_READS_PER_PAIRED_SPOT = 1.5
+"""Between the one long read of a single-end run and the two of a paired one."""
+
+_Unmerged = tuple[Reads, Reads | None]
+"""Reads, and their mates if they have any."""
 
 
 def _usable(records: Records, tally: Counter[str]) -> np.ndarray:
@@ -33,38 +55,6 @@ def _where(reads: Reads, kept: np.ndarray) -> Reads:
     return reads if kept.all() else reads.take(np.flatnonzero(kept))
 
 
-def _is_interleaved(records: Records) -> bool:
-    """Whether FASTQ records come two to a name."""
-    keys = pair_keys(records.part(0, min(len(records), _NAMES_COMPARED)))
-    same = keys[:-1] == keys[1:]
-    if len(keys) < 4 or not len(records.reads.qualities):
-        return False
-    return bool(same[::2].all() and same[1::2].mean() < 0.5)  # SRA's first spots, .1 to .3, share a key.
-
-
-def _single_file(batches: Iterator[Records], tally: Counter[str]) -> Iterator[Reads]:
-    interleaved = None
-    waiting, waiting_keys = Reads.of([]), np.empty(0, np.int64)
-    for records in batches:
-        interleaved = _is_interleaved(records) if interleaved is None else interleaved
-        usable = _usable(records, tally)
-        reads = _where(records.reads, usable)
-        if not interleaved:
-            yield reads
-            continue
-        reads, keys = Reads.join([waiting, reads]), np.concatenate([waiting_keys, pair_keys(records)[usable]])
-        same = keys[:-1] == keys[1:]
-        places = np.arange(len(same))
-        into_run = places - np.maximum.accumulate(np.where(same, -1, places))
-        firsts = np.flatnonzero(into_run % 2 == 1)
-        alone = np.setdiff1d(np.arange(len(reads)), np.concatenate([firsts, firsts + 1]))
-        last = alone == len(reads) - 1  # Its mate may open the next batch.
-        waiting, waiting_keys = reads.take(alone[last]), keys[alone[last]]
-        yield merge_pairs(reads.take(firsts), reads.take(firsts + 1), tally)
-        yield reads.take(alone[~last])
-    yield waiting
-
-
 def _in_step(
     firsts: Iterator[Records], seconds: Iterator[Records]
 ) -> Iterator[tuple[Records | None, Records | None]]:
@@ -79,52 +69,110 @@ def _in_step(
     yield from ((None, rest) for rest in itertools.chain([second], seconds) if rest)
 
 
-def _paired_files(path: Path, mate: Path, sure: bool, tally: Counter[str], salvage: bool) -> Iterator[Reads]:
-    files = [read_records(each, tally if salvage else None) for each in (path, mate)]
-    advice = f"give the R1 and R2 files of one run, unfiltered, {SALVAGE_ADVICE}"
-    seen, paired = 0, True
-    for first, second in _in_step(*files):
-        if not seen and not sure:
-            # Unrelated files can share names too, but then their reads do not overlap.
-            paired = bool(first and second and _look_like_mates(first, second))
-        if not (first and second and paired):
-            if paired and not salvage:
+@dataclass
+class _Reader:
+    tally: Counter[str]
+    salvage: bool
+    threads: int
+    seen: SeenReads | None
+
+    def batches(self, source: Source) -> Iterator[_Unmerged]:
+        earlier = None
+        if self.seen:
+            earlier = next(filter(None, (self.seen.source_of(file.head) for file in source.files)), None)
+            if earlier:
+                self.seen.recall()
+        streams = [self._records(file, earlier) for file in source.files]
+        return (
+            self._single(source.files[0], *streams) if len(streams) == 1 else self._paired(source, *streams)
+        )
+
+    def _records(self, file: DeliveredFile, earlier: Path | None) -> Iterator[Records]:
+        repeats = 0
+        for records in read_records(file.path, self.tally if self.salvage else None, self.threads):
+            if self.seen and earlier:
+                self.seen.mark_repeats(records)
+            if self.seen:
+                self.seen.note(records, file.path)
+            repeated = int(np.count_nonzero(records.kinds == REPEATED))
+            file.reads += int(np.count_nonzero(records.kinds != SEPARATOR)) - repeated
+            file.read_length = file.read_length or int(np.median(records.reads.lengths))
+            repeats += repeated
+            yield records
+        if repeats:
+            which = f"{repeats:,} of its reads" if file.reads else "all its reads"
+            file.skip(file.role if file.reads else REPEAT, f"{which} were read already, as from {earlier}")
+
+    def _single(self, file: DeliveredFile, batches: Iterator[Records]) -> Iterator[_Unmerged]:
+        first = next(batches, None)
+        if first is None:
+            return
+        head, batches = file.head or Head.of([first]), itertools.chain([first], batches)
+        if head.holds_mates:
+            file.read_length, index_lengths = max(head.lengths), head.index_lengths
+            long_reads = len(head) - sum(head.lengths[size] for size in index_lengths)
+            if not index_lengths or long_reads > len(set(head.keys)) * _READS_PER_PAIRED_SPOT:
+                file.role = BOTH_MATES
+            yield from self._by_name(batches, index_lengths)
+        elif joined := JoinedMates.shown_by(head):
+            file.role, file.read_length = BOTH_MATES, int(np.median(joined.split(head.reads)[0].lengths))
+            for records in batches:
+                reads = _where(records.reads, _usable(records, self.tally))
+                file.reads += len(reads)
+                yield joined.split(reads)
+        else:
+            yield from ((_where(records.reads, _usable(records, self.tally)), None) for records in batches)
+
+    def _by_name(self, batches: Iterable[Records], index_lengths: list[int]) -> Iterator[_Unmerged]:
+        mates = MatesByName()
+        for records in batches:
+            usable = _usable(records, self.tally)
+            if (indices := usable & np.isin(records.reads.lengths, index_lengths)).any():
+                self.tally[INDEX_READ] += int(indices.sum())
+                usable &= ~indices
+            firsts, seconds, alone = mates.add(_where(records.reads, usable), records.keys[usable])
+            yield from ((firsts, seconds), (alone, None))
+        yield mates.waiting, None
+
+    def _paired(self, source: Source, *streams: Iterator[Records]) -> Iterator[_Unmerged]:
+        path, mate = (file.path for file in source.files)
+        advice = f"give the R1 and R2 files of one run, unfiltered, {SALVAGE_ADVICE}"
+        seen, steps = 0, _in_step(*streams)
+        for first, second in steps:
+            if first and second and np.array_equal(first.keys, second.keys):
+                usable = _usable(first, self.tally), _usable(second, self.tally)
+                whole = usable[0] & usable[1]
+                yield _where(first.reads, whole), _where(second.reads, whole)
+                if not whole.all():
+                    yield _where(first.reads, usable[0] & ~whole), None
+                    yield _where(second.reads, usable[1] & ~whole), None
+                seen += len(first)
+                continue
+            if not (self.salvage or (first and second)):
                 ended, other = (mate, path) if first else (path, mate)
                 raise InputError(f"{ended}: ends after record {seen}, but its mate {other} goes on; {advice}")
-            yield from (_where(each.reads, _usable(each, tally)) for each in (first, second) if each)
-            seen += 1
-            continue
-        matched = pair_keys(first) == pair_keys(second)
-        if not (salvage or matched.all()):
-            row = int(matched.argmin())
-            raise InputError(
-                f"{mate}: record {seen + row + 1} is '{second.name(row)}', "
-                f"but in {path} it is '{first.name(row)}'; {advice}"
-            )
-        usable = _usable(first, tally), _usable(second, tally)
-        whole = matched & usable[0] & usable[1]
-        yield merge_pairs(_where(first.reads, whole), _where(second.reads, whole), tally)
-        yield _where(first.reads, usable[0] & ~whole)
-        yield _where(second.reads, usable[1] & ~whole)
-        seen += len(first)
+            if not self.salvage and first and second:
+                row = int((first.keys == second.keys).argmin())
+                mismatch = (
+                    f"{mate}: record {seen + row + 1} is '{second.name(row)}', "
+                    f"but in {path} it is '{first.name(row)}'"
+                )
+                if source.declared:
+                    raise InputError(f"{mismatch}; {advice}")
+                LOG.warning("%s; from there on, mates are matched by their names", mismatch)
+            rest = itertools.chain([first, second], itertools.chain.from_iterable(steps))
+            yield from self._by_name(filter(None, rest), [])
 
 
-def _look_like_mates(first: Records, second: Records) -> bool:
-    count = min(len(first), _NAMES_COMPARED)
-    first, second = first.part(0, count), second.part(0, count)
-    if not np.array_equal(pair_keys(first), pair_keys(second)):
-        return False
-    return len(merge_pairs(first.reads, second.reads, Counter())) < 1.75 * count
+def _merged(batch: _Unmerged) -> tuple[Reads, Counter[str]]:
+    counts = Counter[str]()
+    return batch[0] if batch[1] is None else merge_pairs(batch[0], batch[1], counts), counts
 
 
-def read_batches(
-    paths: Iterable[str | Path],
-    mates: Iterable[str | Path] = (),
-    *,
-    tally: Counter[str],
-    salvage: bool = False,
+def read_delivery(
+    delivery: Delivery, *, tally: Counter[str], salvage: bool = False, threads: int = 1
 ) -> Iterator[Reads]:
-    """The reads of files, folders and '-' (standard input), a few megabytes at a time, pairs merged.
+    """The reads of `delivery`, each once, a few megabytes at a time, with pairs merged.
 
     `tally` counts the reads that are not passed on; `find_payloads` counts the rest. With `salvage`,
     damaged records are skipped, a damaged archive is read up to the damage, and reads whose mate
@@ -132,12 +180,12 @@ def read_batches(
     """
     held: list[Reads] = []
     held_bases = 0
-    for path, mate, sure in list_sources(paths, mates):
-        if mate is None:
-            batches = _single_file(read_records(path, tally if salvage else None), tally)
-        else:
-            batches = _paired_files(path, mate, sure, tally, salvage)
-        for reads in filter(len, batches):
+    with tempfile.TemporaryFile() as scratch:
+        later = [file.head for source in delivery.sources[1:] for file in source.files]
+        reader = _Reader(tally, salvage, threads, SeenReads(later, scratch) if later else None)
+        batches = (batch for source in delivery.sources for batch in reader.batches(source) if len(batch[0]))
+        for reads, counts in map_in_order(_merged, batches, threads):
+            tally.update(counts)
             held.append(reads)
             held_bases += len(reads.bases)
             if held_bases >= _LEAST_BATCH_BASES:
@@ -147,17 +195,32 @@ def read_batches(
         yield Reads.join(held)
 
 
+def read_batches(
+    paths: Iterable[str | Path],
+    mates: Iterable[str | Path] = (),
+    *,
+    tally: Counter[str],
+    salvage: bool = False,
+    threads: int = 1,
+) -> Iterator[Reads]:
+    """`read_delivery` of files, folders and '-' (standard input)."""
+    yield from read_delivery(survey(paths, mates), tally=tally, salvage=salvage, threads=threads)
+
+
 def read_sequences(path: str | Path) -> tuple[list[str], Reads]:
     """The names and sequences of a design or a pool. Sequences with no name are numbered from 1."""
     names: list[str] = []
     batches = []
-    for records in read_records(Path(path)):
+    for records in design_records(Path(path)):
         kept = records.reads.lengths > 0
         for row in np.flatnonzero(kept).tolist():
             names.append(records.name(row) or str(len(names) + 1))
         batches.append(_where(records.reads, kept))
     if not names:
-        raise InputError(f"{path}: holds no sequence; give FASTA, or one sequence a line")
+        raise InputError(
+            f"{path}: holds no sequence; "
+            "give FASTA, a CSV, TSV or xlsx sheet with a column 'Sequence', or one sequence a line"
+        )
     return names, Reads.join(batches)
 
 

@@ -5,18 +5,54 @@ from dataclasses import replace
 
 import numpy as np
 
-from dnacodec.core.batches import OPEN_END, Reads, to_letters
-from dnacodec.pool.primers import Primers, shipped_primers
+from dnacodec.core.batches import OPEN_END, UNKNOWN, Reads, to_letters
+from dnacodec.pool.primers import SHORTEST_PRIMER, Primers, shipped_primers
 from dnacodec.reads.trimming.anchors import find_anchors, flank_many
 from dnacodec.reads.trimming.ends import stop_short
 from dnacodec.reads.trimming.flanks import SHORTEST_PAYLOAD, WIDEST_PRIMER, Flanking, Spans, locate
+from dnacodec.reads.trimming.kits import RAPID_ADAPTER
+from dnacodec.reads.trimming.raggedness import starts_are_ragged
+from dnacodec.reads.trimming.samples import turned_over, with_unknowns_guessed, without_dominant
 
 _LEAST_READS = 12
+"""Fewer reads than this agree on a flank or a length by chance."""
 _LEAST_SHARE = 0.005
 """Of the sample, for a pool to be discovered."""
 _MOST_POOLS = 16
-_TRIAL_READS = 600
+"""Each layout costs a scan of every read that has none of the others."""
+_TRIAL_READS, _PAIRS_TRIED = 600, 3
+"""All pairs of anchors are ranked on a few reads, and only the best are tried on the whole sample."""
 _SHORTEST_DISCOVERED = 40
+"""Anchors that lie closer together are parts of one adapter."""
+_LENGTH_TOLERANCE = 0.15
+"""How far the indels of the noisiest reads move a payload's length."""
+_LENGTH_JITTER = 4
+"""How far those of a usual read do, in bases."""
+_SHARP_MODE = 0.2
+"""If this share of the payloads have exactly one length, it is the designed one; if not, the median is."""
+_TWO_OLIGOS = (1.9, 40)
+"""A span of this many lengths, plus these bases, is two oligos with the primers between them missed."""
+_SECOND_LENGTH_SHARE = 0.08
+"""Of a pair's payloads, for another length to count as another pool."""
+_REMNANT_BASES, _REMNANT_SHARE = 8, 0.7
+"""Up to this much of the far primer, too little to locate, is believed when most reads end in it."""
+_CLOSED_SHARE, _CLOSED_SHARE_DISCOVERED, _CLOSED_SHARE_SHIPPED = 0.02, 0.05, 0.1
+"""The share of payloads with both primers that gives a length, that makes a pair, and that rules out
+stray hits of a shipped pair."""
+_CLOSED_SHARE_SHORT_READS = 0.15
+"""Where reads stop short, up to this share show both ends only because they have deletions."""
+_STEADY_SHARE = 0.4
+"""Of the spans between two primers, at the usual length. Joined oligos and dimers make up the rest."""
+_LONE_SHARE = 0.05
+"""Of the sample, for a flank with no partner, which is weaker evidence than a pair."""
+_ONLY_CLOSES = 0.95
+"""A flank that closes this share of its reads, and opens hardly any, is an adapter that they ran into."""
+_SHIPPED_SHARE, _SHIPPED_LEAST = 0.002, 3
+"""Shipped primers need not be spelt from the reads, so fewer reads prove them."""
+_EACH_SIDE_SHARE = 0.02
+"""Of the sample, for each primer of a shipped pair that no read shows together."""
+_RIVAL_SHARE, _RIVAL_OVERLAP = 0.02, 0.2
+"""A rival pool has this share of the reads with a given primer, and fits few of the given pool's own."""
 
 
 def _spans(reads: Reads, primers: Primers) -> Spans:
@@ -24,23 +60,27 @@ def _spans(reads: Reads, primers: Primers) -> Spans:
 
 
 def _near(gaps: np.ndarray, length: float) -> np.ndarray:
-    return abs(gaps - length) <= 0.15 * length
+    return abs(gaps - length) <= _LENGTH_TOLERANCE * length
 
 
 def _usual_length(gaps: np.ndarray) -> int:
-    near = gaps[_near(gaps, np.convolve(np.bincount(gaps, minlength=9), np.ones(9), "same").argmax().item())]
+    window = np.ones(2 * _LENGTH_JITTER + 1)
+    peak = np.convolve(np.bincount(gaps, minlength=len(window)), window, "same").argmax().item()
+    near = gaps[_near(gaps, peak)]
     counts = np.bincount(near if len(near) else gaps)
-    return int(counts.argmax() if counts.max() >= 0.2 * len(near) else np.median(near))
+    return int(counts.argmax() if counts.max() >= _SHARP_MODE * len(near) else np.median(near))
 
 
 def _lengths(spans: Spans) -> list[int]:
     """The payload lengths of the pools that share one primer pair, commonest first."""
     gaps = spans.stops - spans.starts
     lengths = [_usual_length(gaps)]
-    gaps = gaps[gaps < 1.9 * lengths[0] + 40]  # Longer ones are two oligos with a primer missed.
+    gaps = gaps[gaps < _TWO_OLIGOS[0] * lengths[0] + _TWO_OLIGOS[1]]
     while len(gaps := gaps[~_near(gaps, lengths[-1])]):
         length = _usual_length(gaps)
-        if np.count_nonzero(abs(gaps - length) <= 4) < max(_LEAST_READS, 0.08 * len(spans)):
+        if np.count_nonzero(abs(gaps - length) <= _LENGTH_JITTER) < max(
+            _LEAST_READS, _SECOND_LENGTH_SHARE * len(spans)
+        ):
             break
         lengths.append(length)
     return lengths
@@ -51,48 +91,63 @@ def _length_from_remnant(reads: Reads, spans: Spans, primers: Primers) -> int:
     spans = spans.where(spans.open_ends == OPEN_END)
     for turned, far in ((False, primers.after), (True, Primers(primers.reverse, primers.forward).after)):
         ours = spans.where(spans.turned == turned)
-        for size in range(min(len(far), 8) if len(ours) >= _LEAST_READS else 0, 0, -1):
+        for size in range(min(len(far), _REMNANT_BASES) if len(ours) >= _LEAST_READS else 0, 0, -1):
             last = reads.bases[(reads.offsets[ours.rows] + ours.stops)[:, None] - np.arange(size, 0, -1)]
-            if (last == far[:size]).all(axis=1).mean() > 0.7:
+            if (last == far[:size]).all(axis=1).mean() > _REMNANT_SHARE:
                 return int(np.median(ours.stops - ours.starts)) - size
     return 0
 
 
 def _measure(reads: Reads, spans: Spans, primers: Primers) -> list[Flanking]:
     closed = spans.closed()
-    # Where reads stop short, the few that show both ends are those with deletions.
-    if len(closed) > (0.15 if stop_short(reads) else 0.02) * len(spans):
+    if len(closed) > (_CLOSED_SHARE_SHORT_READS if stop_short(reads) else _CLOSED_SHARE) * len(spans):
         return [Flanking(primers, length) for length in _lengths(closed)]
     length = _length_from_remnant(reads, spans, primers)
     return [Flanking(primers, length if length >= SHORTEST_PAYLOAD else 0)]
 
 
+def measured_layouts(reads: Reads, primers: Primers) -> list[Flanking]:
+    """A layout for each length of payload that lies between `primers`."""
+    return _measure(reads, _spans(reads, primers), primers)
+
+
 def _unexplained(reads: Reads, layouts: list[Flanking]) -> Reads:
     spans = locate(reads, layouts)[0]
     # A read with one primer may be of a pool that shares it, unless hardly any read shows both.
-    explained = spans.closed() if len(spans.closed()) > 0.1 * len(spans) else spans
+    explained = spans.closed() if len(spans.closed()) > _CLOSED_SHARE_SHIPPED * len(spans) else spans
     return reads.take(np.flatnonzero(~explained.covers(len(reads))))
 
 
-def _is_pool(reads: Reads, spans: Spans, primers: Primers) -> bool:
+def is_pool(reads: Reads, spans: Spans, primers: Primers) -> bool:
     holders = reads.take(np.unique(spans.rows))
     return flank_many([primers.forward, primers.reverse], holders, spans.payloads(reads))
+
+
+def _is_cut_library(payloads: Reads) -> bool:
+    """Whether one of the two flanks is a transposase's adapter, which leads to any place in a strand."""
+    if np.mean(abs(payloads.lengths - np.median(payloads.lengths)) <= _LENGTH_JITTER) > 0.5:
+        return False
+    return any(starts_are_ragged(each, by_lengths=False) for each in (payloads, turned_over(payloads)))
 
 
 def _best_pair(reads: Reads, anchors: list[str], least: float) -> list[Flanking]:
     """Of the anchors that face each other at a steady distance, the two that explain most."""
     trial = reads.take(np.arange(0, len(reads), 1 + len(reads) // _TRIAL_READS))
+    anchors = [anchor for anchor in anchors if anchor[-SHORTEST_PRIMER:] not in RAPID_ADAPTER]
     pairs = [Primers(*pair) for pair in itertools.combinations_with_replacement(anchors, 2)]
     scores = [_spans(trial, primers).closed().scores.sum() for primers in pairs]
-    for number in np.argsort(scores)[::-1][:3]:
+    for number in np.argsort(scores)[::-1][:_PAIRS_TRIED]:
         primers = pairs[number]
         spans = _spans(reads, primers)
         closed = spans.closed()
-        if len(closed) < max(least, (0.15 if stop_short(reads) else 0.05) * len(spans)):
+        share = _CLOSED_SHARE_SHORT_READS if stop_short(reads) else _CLOSED_SHARE_DISCOVERED
+        if len(closed) < max(least, share * len(spans)):
             continue
         gaps = closed.stops - closed.starts
         steady = closed.where(_near(gaps, _usual_length(gaps)) & (gaps >= _SHORTEST_DISCOVERED))
-        if len(steady) >= max(least, 0.4 * len(closed)) and _is_pool(reads, steady, primers):
+        if len(steady) >= max(least, _STEADY_SHARE * len(closed)) and is_pool(reads, steady, primers):
+            if _is_cut_library(closed.payloads(reads)):
+                continue
             if steady.turned.mean() > 0.5:
                 primers = Primers(primers.reverse, primers.forward)
             return _measure(reads, spans, primers)
@@ -125,12 +180,12 @@ def _discover_pairs(reads: Reads, least: float, nested: bool = True) -> list[Fla
 def _discover_lone(reads: Reads) -> tuple[list[Flanking], list[Flanking]]:
     """Flanks that no read shows together: primers that open reads, and adapters that only close them."""
     opening, adapters = [], []
-    least, rest = max(_LEAST_READS, 0.05 * len(reads)), reads
+    least, rest = max(_LEAST_READS, _LONE_SHARE * len(reads)), reads
     for anchor in find_anchors(reads):
         spans = _spans(rest, Primers(anchor, ""))
-        if len(spans) < least or not _is_pool(rest, spans, Primers(anchor, "")):
+        if len(spans) < least or not is_pool(rest, spans, Primers(anchor, "")):
             continue
-        if spans.turned.mean() > 0.95:
+        if spans.turned.mean() > _ONLY_CLOSES:
             adapters += _measure(rest, spans, Primers("", anchor))[:1]
         else:
             opening.append(_measure(rest, spans, Primers(anchor, ""))[0])
@@ -139,7 +194,7 @@ def _discover_lone(reads: Reads) -> tuple[list[Flanking], list[Flanking]]:
     known = [pair for pair in shipped_primers().values() if {*seen} <= {pair.forward, pair.reverse}]
     if len(seen) == 2 or (seen and known):  # The reads stop before the far primer.
         primers = known[0] if known else Primers(*seen)
-        opening = _measure(reads, _spans(reads, primers), primers)
+        opening = measured_layouts(reads, primers)
     return opening, adapters
 
 
@@ -150,11 +205,31 @@ def _shipped_layouts(reads: Reads) -> list[Flanking]:
     layouts = []
     for number, primers in enumerate(pairs):
         spans = every.where(every.layouts == number)
-        paired = len(spans.closed()) >= max(min(len(reads), 3), 0.002 * len(reads), 0.1 * len(spans))
-        each_seen = min(spans.turned.sum(), (~spans.turned).sum()) > 0.02 * len(reads)
+        least = max(min(len(reads), _SHIPPED_LEAST), _SHIPPED_SHARE * len(reads))
+        paired = len(spans.closed()) >= max(least, _CLOSED_SHARE_SHIPPED * len(spans))
+        each_seen = min(spans.turned.sum(), (~spans.turned).sum()) > _EACH_SIDE_SHARE * len(reads)
         if paired or (each_seen and stop_short(reads)):
             layouts += _measure(reads, spans, primers)
     return layouts
+
+
+def _pairs_in(reads: Reads) -> list[Flanking]:
+    layouts = _shipped_layouts(reads) if len(reads) else []
+    least = max(_LEAST_READS, _LEAST_SHARE * len(reads))
+    return layouts + _discover_pairs(_unexplained(reads, layouts), least)
+
+
+def _past_failed_cycle(reads: Reads, layout: Flanking) -> Flanking:
+    """An N that opens every payload may be the primer's last base. It is, if the other primer is one longer."""
+    forward, reverse = layout.primers.forward, layout.primers.reverse
+    if abs(len(forward) - len(reverse)) != 1:
+        return layout
+    payloads = locate(reads, [layout])[0].payloads(reads)
+    edges = payloads.offsets[:-1] if len(forward) < len(reverse) else payloads.offsets[1:] - 1
+    if 2 * np.count_nonzero(payloads.bases[edges] == UNKNOWN) <= len(edges):
+        return layout
+    size = max(len(forward), len(reverse))
+    return Flanking(Primers(forward.ljust(size, "A"), reverse.ljust(size, "A")), max(layout.length - 1, 0))
 
 
 def discover_layouts(reads: Reads, lone: bool = True) -> tuple[list[Flanking], list[Flanking]]:
@@ -162,9 +237,19 @@ def discover_layouts(reads: Reads, lone: bool = True) -> tuple[list[Flanking], l
 
     With `lone`, a flank needs no partner where no pair is found at all.
     """
-    layouts = _shipped_layouts(reads)
-    layouts += _discover_pairs(_unexplained(reads, layouts), max(_LEAST_READS, _LEAST_SHARE * len(reads)))
-    return _discover_lone(reads) if lone and not layouts else (layouts, [])
+    guessed = with_unknowns_guessed(reads)
+    diverse = without_dominant(guessed)
+    layouts, adapters = _pairs_in(diverse), list[Flanking]()
+    if len(diverse) < len(reads):  # What looked dominant may have been the adapter behind short inserts.
+        known = [layout.primers for layout in layouts]
+        layouts += [each for each in _pairs_in(_unexplained(guessed, layouts)) if each.primers not in known]
+    if lone and not layouts:
+        layouts, adapters = _discover_lone(diverse)
+        if len(diverse) < len(reads) and not layouts:
+            layouts, adapters = _discover_lone(guessed)
+    return [
+        _past_failed_cycle(reads, layout) for layout in layouts
+    ] if guessed is not reads else layouts, adapters
 
 
 def match_layouts(reads: Reads, primers: Primers) -> tuple[list[Flanking], list[Flanking]]:
@@ -178,9 +263,11 @@ def match_layouts(reads: Reads, primers: Primers) -> tuple[list[Flanking], list[
     layouts = _measure(reads, spans, spellings[best])
     ours = locate(reads, layouts)[0].closed().covers(len(reads))
     doubtful = reads.take(np.flatnonzero(spans.covers(len(reads)) & ~ours))
-    rivals = _discover_pairs(doubtful, max(_LEAST_READS, 0.02 * len(spans))) if ours.any() else []
+    rivals = _discover_pairs(doubtful, max(_LEAST_READS, _RIVAL_SHARE * len(spans))) if ours.any() else []
     sure = reads.take(np.flatnonzero(ours))
-    return layouts, [each for each in rivals if len(locate(sure, [each])[0].closed()) < 0.2 * len(sure)]
+    return layouts, [
+        each for each in rivals if len(locate(sure, [each])[0].closed()) < _RIVAL_OVERLAP * len(sure)
+    ]
 
 
 def with_counts(reads: Reads, layouts: list[Flanking]) -> list[Flanking]:

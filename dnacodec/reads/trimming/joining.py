@@ -1,0 +1,173 @@
+"""Join mates that overlap too little to be merged on their own evidence, or that leave a gap.
+
+The strands of a pool have one length, so the run as a whole tells where each pair's mates belong.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from dnacodec.core.batches import UNKNOWN, Reads
+from dnacodec.core.jit import inlined, kernel
+from dnacodec.reads.trimming.pairs import combine_calls
+from dnacodec.reads.trimming.samples import turned_over
+
+StrandLength = Callable[[Reads], int]
+"""Given payloads whose lengths are a few bases off, the length that their pool's label states, or 0."""
+
+LONGEST_OVERLAP = 20
+"""Mates that should overlap by more, and were not merged, are not of one molecule."""
+LONGEST_GAP = 24
+"""No code bridges a longer gap, so such mates are more use apart."""
+_GAP_GUESSES = range(2, LONGEST_GAP, 5)
+"""A label can be read with two bases too few or too many."""
+_AGREEING_SHARE = 0.7
+"""Of the pairs, at the true overlap. At any other, a quarter agree at the most."""
+_LEAST_PAIRS = 12
+_MOST_HELD_PAIRS = 200_000
+"""Pairs wait for their length until there are this many, which hold a label of any pool that can be read."""
+_MATCH_BITS, _MISMATCH_BITS = 2, -5
+_INDEL_BITS = -7
+"""What it costs to suppose that a molecule is not of the designed length."""
+_MOST_DELETED, _MOST_INSERTED = 8, 2
+
+
+@inlined
+def _best_overlap(left: np.ndarray, right: np.ndarray, expected: int) -> tuple[int, bool]:
+    """The likeliest overlap, negative for a gap; and whether the mates agree well enough there."""
+    best, best_bits = expected, -1000
+    for overlap in range(expected - _MOST_INSERTED, min(expected + _MOST_DELETED, len(left), len(right)) + 1):
+        bits = 0 if overlap == expected else _INDEL_BITS - abs(overlap - expected)
+        for place in range(overlap):
+            ours, theirs = left[len(left) - overlap + place], right[place]
+            if ours != UNKNOWN and theirs != UNKNOWN:
+                bits += _MATCH_BITS if ours == theirs else _MISMATCH_BITS
+        if bits > best_bits:
+            best, best_bits = overlap, bits
+    return best, best_bits >= _INDEL_BITS
+
+
+@kernel(_nrt=False)
+def _join(lefts: tuple, rights: tuple, overlaps: np.ndarray, joined: tuple) -> None:
+    """Each tuple is bases, scores, offsets. A pair that cannot be joined gives no bases."""
+    bases, scores, offsets = joined
+    for row in range(len(overlaps)):
+        left_at, right_at = lefts[2][row], rights[2][row]
+        left, right = lefts[0][left_at : lefts[2][row + 1]], rights[0][right_at : rights[2][row + 1]]
+        overlap, agree = 0, False
+        if -LONGEST_GAP <= overlaps[row] <= LONGEST_OVERLAP:
+            overlap, agree = _best_overlap(left, right, overlaps[row])
+        shift = len(left) - overlap
+        length = shift + len(right) if agree else 0
+        for place in range(length):
+            base, score = UNKNOWN, 0
+            if place < len(left):
+                base, score = left[place], lefts[1][left_at + place]
+            if place >= shift:
+                base, score = combine_calls(
+                    base, score, right[place - shift], rights[1][right_at + place - shift]
+                )
+            bases[offsets[row] + place], scores[offsets[row] + place] = base, score
+        offsets[row + 1] = offsets[row] + length
+
+
+@dataclass(frozen=True)
+class Halves:
+    """The payloads of mates, both on one strand: row i of `lefts` opens the strand that row i of `rights` closes."""
+
+    lefts: Reads
+    rights: Reads
+
+    def __len__(self) -> int:
+        return len(self.lefts)
+
+    @property
+    def lengths(self) -> np.ndarray:
+        return self.lefts.lengths + self.rights.lengths
+
+    def joined(self, overlaps: np.ndarray) -> Reads:
+        """One read for each pair, empty where the mates do not fit. A gap is filled with UNKNOWN."""
+        room = int(self.lengths.sum()) + len(self) * (LONGEST_GAP + _MOST_INSERTED)
+        bases, scores, offsets = (
+            np.empty(room, np.uint8),
+            np.empty(room, np.uint8),
+            np.zeros(len(self) + 1, np.int64),
+        )
+        sides = [(side.bases, side.qualities_or_blank(), side.offsets) for side in (self.lefts, self.rights)]
+        _join(*sides, overlaps, (bases, scores, offsets))
+        scored = offsets[-1] if len(self.lefts.qualities) else 0
+        return Reads(bases[: offsets[-1]], offsets, scores[:scored], np.zeros(len(self), np.uint8))
+
+    def length_by_overlap(self) -> int:
+        """The strand length at which most mates agree where they overlap, or 0."""
+        usual = int(np.median(self.lengths))
+        long_enough = np.minimum(self.lefts.lengths, self.rights.lengths) >= LONGEST_OVERLAP
+        rows = np.flatnonzero((self.lengths == usual) & long_enough)
+        for overlap in range(LONGEST_OVERLAP, 0, -1) if len(rows) >= _LEAST_PAIRS else ():
+            ends = self.lefts.bases[self.lefts.offsets[rows + 1, None] + np.arange(-overlap, 0)]
+            starts = self.rights.bases[self.rights.offsets[rows, None] + np.arange(overlap)]
+            # Column by column, since the last cycles of a read are its worst.
+            if (ends == starts).mean(axis=0).min() >= _AGREEING_SHARE:
+                return usual - overlap
+        return 0
+
+    def length_by_label(self, strand_length: StrandLength) -> int:
+        """Mates that do not meet show nothing of the gap, but the label states the length."""
+        usual = int(np.median(self.lengths))
+        for gap in _GAP_GUESSES:
+            joined = self.joined(self.lengths - usual - gap)
+            if length := strand_length(joined.take(np.flatnonzero(joined.lengths))):
+                return length
+        return 0
+
+
+@dataclass
+class Joiner:
+    """Joins the mates of one layout, holding them back until their strands' length is known."""
+
+    length: int
+    """0 while it is not known."""
+    oriented: bool
+    """Whether primers showed the strand. If not, each right half is a second mate that was turned over."""
+    strand_length: StrandLength | None
+    joined_pairs: int = 0
+    _held: list[Halves] = field(default_factory=list)
+    _next_try: float = _LEAST_PAIRS
+
+    def add(self, halves: Halves) -> list[Reads]:
+        """The payloads that are ready: joined pairs, and the mates that stay apart."""
+        self._held.append(halves)
+        count = sum(map(len, self._held))
+        if not self.length and count >= self._next_try:
+            self._estimate()
+            self._next_try = 2 * count if count < _MOST_HELD_PAIRS else np.inf
+        return self._release() if self.length or self._next_try == np.inf else []
+
+    def finish(self) -> list[Reads]:
+        if not self.length and 2 * sum(map(len, self._held)) > self._next_try:
+            self._estimate()
+        return self._release()
+
+    def _estimate(self) -> None:
+        held = Halves(
+            Reads.join([each.lefts for each in self._held]), Reads.join([each.rights for each in self._held])
+        )
+        self.length = held.length_by_overlap()
+        if not self.length and self.strand_length is not None and len(held) >= _LEAST_PAIRS:
+            self.length = held.length_by_label(self.strand_length)
+
+    def _release(self) -> list[Reads]:
+        ready = []
+        for halves in self._held:
+            joined = halves.joined(halves.lengths - self.length)
+            whole, apart = np.flatnonzero(joined.lengths), np.flatnonzero(joined.lengths == 0)
+            rights = halves.rights.take(apart)
+            ready += [
+                joined.take(whole),
+                halves.lefts.take(apart),
+                rights if self.oriented else turned_over(rights),
+            ]
+            self.joined_pairs += len(whole)
+        self._held = []
+        return ready
