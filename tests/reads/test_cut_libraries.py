@@ -79,9 +79,11 @@ def test_a_transposases_adapter_is_cut_and_is_no_primer(rng, primers, known, dee
     assert {layout.primers.forward, layout.primers.reverse} == {pool.forward, pool.reverse}
     assert (trimmer.fragmented, len(payloads), share_within(payloads, pool)) == (True, 600, 1)
     strands = pool.payloads if layout.primers.forward == pool.forward else list(map(turned, pool.payloads))
-    for payload, flags in zip(payloads.letters(), payloads.flags & OPEN, strict=True):
-        closed_end = {OPEN_START: str.endswith, OPEN_END: str.startswith}[flags]
-        assert any(closed_end(strand, payload) for strand in strands)
+    assert np.mean(payloads.flags & OPEN > 0) > 0.99  # A few bases can look like a primer's end by chance.
+    for payload, flags in zip(payloads.letters(), payloads.flags, strict=True):
+        assert any(
+            (str.endswith if flags & OPEN_START else str.startswith)(each, payload) for each in strands
+        )
 
 
 def test_pieces_cut_at_both_ends_are_kept_without_a_primer(rng):
