@@ -71,3 +71,8 @@ def test_whatever_takes_a_design_takes_a_sheet(tmp_path):
     (tmp_path / "design.csv").write_text(CSV)
     names, oligos = read_sequences(tmp_path / "design.csv")
     assert list(zip(names, oligos.letters(), strict=True)) == OLIGOS
+
+
+def test_names_in_a_legacy_code_page_are_read_with_a_warning(tmp_path, caplog):
+    (tmp_path / "design").write_text(CSV.replace("one", "Образец"), encoding="cp1251")
+    assert read(tmp_path / "design")[0][0] == "Образец" and "is not UTF-8" in caplog.text

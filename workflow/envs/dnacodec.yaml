@@ -8,7 +8,6 @@ dependencies:
   - python >=3.11,<3.14
   - biopython >=1.84
   - click >=8.2
-  - dnaio >=1.2
   - jinja2 >=3.1
   - matplotlib-base >=3.9
   - numba >=0.68

@@ -5,6 +5,7 @@ A pool may fill millions of rows and several worksheets, so rows are streamed, w
 
 import contextlib
 import csv
+import io
 import itertools
 import re
 import warnings
@@ -14,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from dnacodec.core.batches import Reads, offsets_of, to_bases
+from dnacodec.core.encodings import decode_legacy
 from dnacodec.core.errors import InputError
 from dnacodec.core.progress import LOG
 from dnacodec.reads.files.records import READ, Records, read_records
@@ -38,11 +40,19 @@ def _columns(cells: list[str], heading: re.Pattern[str]) -> list[int]:
 
 
 def _lines(path: Path) -> Iterator[str]:
-    rest = b""
-    for chunk in text_chunks(path, _CHUNK_BYTES):
-        *lines, rest = (rest + chunk).split(b"\n")
-        yield from (line.decode(errors="replace") + "\n" for line in lines)
-    yield rest.decode(errors="replace")
+    rest, warned = b"", False
+    for chunk in itertools.chain(text_chunks(path, _CHUNK_BYTES), [b"\n"]):
+        whole, newline, rest = (rest + chunk).rpartition(b"\n")
+        try:
+            text = whole.decode()
+        except UnicodeDecodeError:
+            text, code_page = decode_legacy(whole)
+            if not warned:
+                LOG.warning(
+                    "%s: is not UTF-8, so its names are read as %s; save it as UTF-8", path, code_page
+                )
+            warned = True
+        yield from io.StringIO(text + newline.decode())
 
 
 def _delimiter(path: Path) -> str | None:
