@@ -1,0 +1,1 @@
+"""DNA Fountain (Erlich and Zielinski, Science 2017): each strand is the XOR of some chunks of the file."""
