@@ -28,8 +28,9 @@ from dnacodec.cli.display import showing_progress
     type=click.Choice(["joint", "published"]),
     default="joint",
     show_default=True,
-    help="For an inner code that has a published decoder of its own.",
+    help="'published' runs the decoder of the inner code's paper, and is refused where there is none.",
 )
+@options.peer_format
 @click.option("--overwrite", is_flag=True, help="Replace files in FOLDER that have other content.")
 @click.option(
     "--report",
@@ -39,10 +40,11 @@ from dnacodec.cli.display import showing_progress
 )
 @options.threads
 def command(reads: tuple[Path, ...], output: Path, **settings: Any) -> None:
-    """Recover files from reads alone.
+    """Recover files from reads.
 
     READS are FASTQ, FASTA, BAM or text files, compressed or not; folders of them; or - for standard input.
     Only a file that matches its stored hash is written, and the exit code is 0 only if all do.
+    With --codec, a file that nothing confirms gets a name ending in .unverified, and the exit code is 1.
     """
     from dnacodec.pipeline.decode.run import decode
 

@@ -11,6 +11,7 @@ from dnacodec.cli.display import showing_progress
 _MOST_READ_BACK, _MOST_SEARCHED = 50_000, 1000
 """The oligos that take about a second to decode: in the code 'tree', and in the others, which need a search.
 A larger pool waits for `dnacodec order`."""
+_KEEP_PARAMETERS = "The DNA holds no parameters or hash: keep the codec, and the file's size and SHA-256"
 
 
 def _read_back(fasta: Path, oligos: int, inner: str, threads: int | None) -> str:
@@ -45,7 +46,7 @@ def _read_back(fasta: Path, oligos: int, inner: str, threads: int | None) -> str
 @click.option(
     "--primers",
     metavar="FORWARD,REVERSE|none",
-    help="Both 5' to 3' as ordered, or a shipped pair: default, second, third, fourth.",
+    help="Both 5' to 3' as ordered, or a shipped pair: default, second, fifth, sixth.",
 )
 @click.option(
     "--inner",
@@ -59,8 +60,17 @@ def _read_back(fasta: Path, oligos: int, inner: str, threads: int | None) -> str
 @click.option("--gc-min", type=int, metavar="PERCENT", help="[default: 40]")
 @click.option("--gc-max", type=int, metavar="PERCENT", help="[default: 60]")
 @click.option(
+    "--forbid",
+    "forbidden_motifs",
+    metavar="MOTIF",
+    multiple=True,
+    callback=lambda _, __, motifs: motifs or None,
+    help="An IUPAC motif or restriction enzyme that no oligo may hold, on either strand. May be repeated.",
+)
+@click.option(
     "--compress/--no-compress", default=None, help="Compress each file with xz first.  [default: no]"
 )
+@options.codec("Write")
 @click.option(
     "--config",
     type=options.PATH,
@@ -69,11 +79,11 @@ def _read_back(fasta: Path, oligos: int, inner: str, threads: int | None) -> str
 )
 @options.threads
 def command(
-    paths: tuple[Path, ...], output: Path, config: Path | None, threads: int | None, **flags: Any
+    paths: tuple[Path, ...], output: Path, config: Path | None, codec: Any, threads: int | None, **flags: Any
 ) -> None:
     """Store files and folders in a pool of oligos that describes itself."""
     from dnacodec.pipeline.encode.run import encode
-    from dnacodec.pool.primers import shipped_primers
+    from dnacodec.pool.primers import DEFAULT_PRIMERS, NO_PRIMERS
     from dnacodec.pool.settings import PoolSettings
 
     keys = {}
@@ -81,15 +91,19 @@ def command(
         from dnacodec.experiments.config import load_pool_keys
 
         keys = load_pool_keys(config)
+    configured = keys.pop("codec", None)
+    codec = configured if codec is None else codec
+    if codec is not None:
+        keys = {"primers": "none"} | keys
     settings = PoolSettings(**keys | {key: value for key, value in flags.items() if value is not None})
-    if settings.primer_pair not in shipped_primers().values():
+    if settings.primer_pair not in (DEFAULT_PRIMERS, NO_PRIMERS):
         from dnacodec.pipeline.ordering.primer_check import primer_warnings
 
         for warning in primer_warnings(settings.primer_pair):
             click.echo(f"dnacodec: warning: {warning}", err=True)
     with showing_progress():
-        pool = encode(paths, output, settings, threads=threads)
-        advice = _read_back(output, pool.oligos, pool.inner, threads)
+        pool = encode(paths, output, settings, codec=codec, threads=threads)
+        advice = _KEEP_PARAMETERS if codec else _read_back(output, pool.oligos, pool.inner, threads)
     click.echo(
         f"Wrote {pool.name} to {output}: {pool.oligos:,} oligos of {pool.length} nt "
         f"at {pool.density:.3f} bit/nt; primers {pool.primers}\n{advice}"

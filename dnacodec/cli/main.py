@@ -5,6 +5,7 @@ import gc
 import os
 import signal
 import sys
+import warnings
 from importlib import import_module
 
 import click
@@ -76,6 +77,7 @@ def main() -> None:
     )  # Jobs have their own threads, and these slow start-up.
     gc.set_threshold(100_000)  # Imports make many objects and no garbage.
     atexit.register(gc.freeze)  # Nor is there anything to gain by collecting at exit.
+    warnings.formatwarning = lambda message, *_, **__: f"dnacodec: warning: {message}\n"
     # A scheduler's signal must unwind the stack, so that scratch files are removed.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:

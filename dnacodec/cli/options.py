@@ -24,6 +24,31 @@ def channel(what: str, default: str | None = None) -> Decorator:
     )
 
 
+def codec(what: str) -> Decorator:
+    example = "'{name: dna-rs, N: 42, K: 39, nuss: 15, n: 823, k: 742}'"
+    return click.option(
+        "--codec",
+        metavar="SPEC",
+        help=f"{what} DNA-RS's or DNA Fountain's format: a YAML file, or {example}.",
+    )
+
+
+def peer_format(command: Callable[..., Any]) -> Callable[..., Any]:
+    """What the reads of a peer's pool do not tell."""
+    options = (
+        codec("Read"),
+        click.option(
+            "--sha256", metavar="HEX", help="With --codec: the stored file's hash, which confirms it."
+        ),
+        click.option(
+            "--size", type=click.IntRange(0), metavar="BYTES", help="With --codec: the stored file's length."
+        ),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
 def read_files(command: Callable[..., Any]) -> Callable[..., Any]:
     """READS, and how to read them."""
     options = (

@@ -94,7 +94,7 @@ def test_too_few_reads_deliver_whole_files_only_and_say_what_would_do(rng, tmp_p
 
 
 def test_lost_strands_are_not_blamed_on_depth(rng, tmp_path, files, decode):
-    with pytest.raises(dnacodec.RecoveryError, match="extra depth will not help"):
+    with pytest.raises(dnacodec.RecoveryError, match="more reads will not help"):
         decode(sequence(rng, make_pool(tmp_path, files)[:100], 8, 0.01))
     assert not files_in(tmp_path / "out")
 

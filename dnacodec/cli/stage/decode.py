@@ -50,17 +50,23 @@ def cluster(
 @click.option("--effort", type=int, default=4)
 @click.option("--decoder", default="joint")
 @click.option("--channel")
+@options.peer_format
 @threads
 def calibrate(
-    calibration: Path, clusters: tuple[Path, ...], channel: str | None, threads: int, **settings: Any
+    calibration: Path,
+    clusters: tuple[Path, ...],
+    channel: str | None,
+    codec: str | None,
+    threads: int,
+    **settings: Any,
 ) -> None:
-    """Find the labels and learn the errors."""
+    """Find the pools and learn the errors."""
     from dnacodec.pipeline.decode import calibrate as stage
     from dnacodec.pipeline.decode.error_fitting import given_model
+    from dnacodec.pipeline.decode.settings import DecodeSettings, given_codec
 
-    stage.calibrate(
-        parts_in(clusters), stage.DecodeSettings(model=given_model(channel), **settings), threads
-    ).save(calibration)
+    chosen = DecodeSettings(model=given_model(channel), codec=given_codec(codec), **settings)
+    stage.calibrate(parts_in(clusters), chosen, threads).save(calibration)
 
 
 @group.command()
@@ -92,20 +98,19 @@ def recover(
     jobs: int,
     threads: int,
 ) -> None:
-    """Outer decoding and rescue. A failed recovery is written in REPORT, and is not an error."""
+    """Outer decoding and retries. A failed recovery is written in REPORT, and is not an error."""
     from dnacodec.core.files import write_json
     from dnacodec.pipeline.decode.calibrate import Calibration
-    from dnacodec.pipeline.decode.outer import gather, write_depths
+    from dnacodec.pipeline.decode.outer import deliver, recover_pools, write_depths
     from dnacodec.pipeline.decode.report import decode_report
-    from dnacodec.pipeline.decode.run import deliver
     from dnacodec.pipeline.decode.trim import Trimmed
 
     loaded = Calibration.load(calibration)
-    harvests = gather(
+    pools = recover_pools(
         loaded, parts_in(clusters), [shards / f"{job}-of-{jobs}" for job in range(jobs)], threads
     )
     folder.mkdir(parents=True, exist_ok=True)
-    deliver(harvests, folder, overwrite=False)
-    write_depths(harvests, depths)
-    write_json(report, content := decode_report(Trimmed.load(trimmed), loaded, harvests))
+    deliver(pools, folder, overwrite=False)
+    write_depths(pools, depths)
+    write_json(report, content := decode_report(Trimmed.load(trimmed), loaded, pools))
     click.echo(content["message"], err=True)

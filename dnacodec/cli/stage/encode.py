@@ -48,3 +48,17 @@ def fasta(strands: Path, summary: Path, output: Path) -> None:
     from dnacodec.pipeline.encode.write_fasta import write_fasta
 
     write_fasta(strands, summary, output)
+
+
+@group.command("encode_codec")
+@paths("file", "output", "summary")
+@click.option("--codec", required=True, metavar="JSON")
+@click.option("--primers", default="none")
+def encode_codec(file: Path, output: Path, summary: Path, codec: str, primers: str) -> None:
+    """A file to oligos in a peer's format."""
+    from dnacodec.core.files import write_json
+    from dnacodec.pipeline.encode import encode_codec as stage
+    from dnacodec.pool.settings import PoolSettings
+
+    pool = stage.encode_codec([file], codec, PoolSettings(primers=primers), output)
+    write_json(summary, vars(pool) | {"codec": json.loads(codec)})

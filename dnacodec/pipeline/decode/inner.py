@@ -1,4 +1,4 @@
-"""The scattered stage: decode a shard of clusters at the effort that calibration chose."""
+"""The fourth decoding stage, which is scattered: decode a shard of clusters at the effort that calibration chose."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -9,24 +9,22 @@ import numpy as np
 from dnacodec.core.arrays import save_arrays, stored_arrays
 from dnacodec.core.progress import progress
 from dnacodec.pipeline.decode.calibrate import Calibration
-from dnacodec.pipeline.decode.cluster_decoder import Calls
+from dnacodec.pipeline.decode.candidates import COLUMNS, Candidates
 from dnacodec.pipeline.decode.scratch_files import ClusterFile
-
-_COLUMNS = 9
 
 
 def _decode_part(
-    clusters: Path, calibration: Calibration, calls: Path, threads: int, job: tuple[int, int]
+    clusters: Path, calibration: Calibration, target: Path, threads: int, job: tuple[int, int]
 ) -> None:
-    file, found = ClusterFile(clusters), [[pool.no_calls] for pool in calibration.pools]
+    file, found = ClusterFile(clusters), [[pool.no_candidates] for pool in calibration.pools]
     for first, slab in file.slabs(*job) if found else ():
         rows = np.arange(len(slab))
         for pool, parts in zip(calibration.pools, found, strict=True):
-            called = pool.decode(slab, rows, range(pool.effort + 1), threads)
-            rows = np.setdiff1d(rows, called.verified().clusters, assume_unique=True)
-            parts.append(replace(called, clusters=called.clusters + first))
+            decoded = pool.decode(slab, rows, range(pool.effort + 1), threads)
+            rows = np.setdiff1d(rows, decoded.verified().clusters, assume_unique=True)
+            parts.append(replace(decoded, clusters=decoded.clusters + first))
         progress("Decoding strands", first + len(slab), len(file))
-    save_arrays(calls, (column for parts in found for column in Calls.join(parts).columns()))
+    save_arrays(target, (column for parts in found for column in Candidates.join(parts).columns()))
 
 
 def decode_shard(
@@ -37,8 +35,8 @@ def decode_shard(
         _decode_part(part, calibration, folder / part.name, threads, job)
 
 
-def load_calls(path: Path) -> Iterator[Calls]:
+def load_candidates(path: Path) -> Iterator[Candidates]:
     """One batch for each pool."""
     stored = stored_arrays(path)
-    for first in range(0, len(stored), _COLUMNS):
-        yield Calls.of([column.read() for column in stored[first : first + _COLUMNS]])
+    for first in range(0, len(stored), COLUMNS):
+        yield Candidates.of([column.read() for column in stored[first : first + COLUMNS]])

@@ -1,52 +1,52 @@
-"""The last stage: outer decoding, rescue where it is needed, and the files that pass their hashes."""
+"""The last decoding stage: outer decoding, retries where they are needed, and the files that are confirmed."""
 
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from dnacodec.pipeline.decode.calibrate import Calibration
-from dnacodec.pipeline.decode.inner import load_calls
-from dnacodec.pipeline.decode.pool_progress import Harvest
-from dnacodec.pipeline.decode.retry.loop import Rescue
-from dnacodec.pool.extraction import Recovered, safe_name
-from dnacodec.pool.strands import VERIFIED
+from dnacodec.pipeline.decode.inner import load_candidates
+from dnacodec.pipeline.decode.pool_progress import PoolProgress
+from dnacodec.pipeline.decode.retry.loop import retry
+from dnacodec.pipeline.decode.retry.state import Retry
+from dnacodec.pipeline.decode.retry.unexplained_reads import first_leftovers
+from dnacodec.pool.extraction import Recovered, safe_name, write_files
 from dnacodec.reads.files.writers import open_output
 
-_TRACE_SHARE = 0.1
+_CONTAMINANT_SHARE = 0.1
+"""Of the decoded reads. Index hopping and carry-over stay far below this, and a pool that was meant above it."""
 
 
-def is_trace(harvest: Harvest, harvests: Sequence[Harvest]) -> bool:
+def is_contaminant(pool: PoolProgress, pools: Sequence[PoolProgress]) -> bool:
     """Whether a pool is only a contaminant: a small share of the run, and far from recoverable."""
-    rare = harvest.payloads() < _TRACE_SHARE * sum(each.payloads() for each in harvests)
-    return rare and not harvest.complete and 2 * harvest.recovered < harvest.pool.label.data_strands
+    rare = pool.payloads() < _CONTAMINANT_SHARE * sum(each.payloads() for each in pools)
+    return rare and not pool.complete and 2 * pool.recovered < pool.shape.data_strands
 
 
-def gather(
+def recover_pools(
     calibration: Calibration, parts: Sequence[Path], shards: Sequence[Path], threads: int
-) -> list[Harvest]:
+) -> list[PoolProgress]:
     """`parts` are the cluster files, and `shards` the folders that `decode_shard` filled."""
-    harvests = [Harvest(pool, effort=pool.effort) for pool in calibration.pools]
+    pools = [PoolProgress(pool, effort=pool.effort) for pool in calibration.pools]
     for path in (shard / part.name for part in parts for shard in shards):
-        for harvest, calls in zip(harvests, load_calls(path), strict=True):
-            harvest.add(calls)
-            harvest.doubtful.append(calls.strands.take(np.flatnonzero(calls.strands.evidence < VERIFIED)))
-    for number, harvest in enumerate(harvests):
-        if not harvest.assemble(threads) and not is_trace(harvest, harvests):
-            with tempfile.TemporaryDirectory(prefix="dnacodec-") as scratch:
-                rescue = Rescue(harvest, calibration.most_effort, Path(scratch), threads)
-                rescue.run(rescue.first_leftovers(parts, shards, number))
-    return harvests
+        for pool, found in zip(pools, load_candidates(path), strict=True):
+            pool.add(found)
+            pool.doubtful.append(found.doubtful())
+    for number, pool in enumerate(pools):
+        if not (pool.assemble(threads) or is_contaminant(pool, pools) or pool.check_parameters()):
+            state = Retry.start(pool, calibration.most_effort, threads)
+            retry(state, first_leftovers(state, parts, shards, number))
+    return pools
 
 
-def named_entries(harvests: Sequence[Harvest]) -> list[list[tuple[str, Recovered]]]:
+def named_entries(pools: Sequence[PoolProgress]) -> list[list[tuple[str, Recovered]]]:
     """For each pool, its entries with the paths that they get. Pools whose names clash get a folder each."""
-    named = [[(safe_name(item.entry.name), item) for item in harvest.entries] for harvest in harvests]
+    named = [[(safe_name(item.entry.name), item) for item in pool.assembly.entries] for pool in pools]
     tops = [top for entries in named for top in {name.partition("/")[0] for name, _ in entries}]
     if len(set(tops)) == len(tops):
         return named
-    folders = [harvest.pool.label.name for harvest in harvests]
+    folders = [pool.shape.name for pool in pools]
     folders = [
         name if folders.count(name) == 1 else f"{name}-{number + 1}" for number, name in enumerate(folders)
     ]
@@ -56,13 +56,25 @@ def named_entries(harvests: Sequence[Harvest]) -> list[list[tuple[str, Recovered
     ]
 
 
-def write_depths(harvests: Sequence[Harvest], path: Path) -> None:
+def write_depths(pools: Sequence[PoolProgress], path: Path) -> None:
     """A table of the recovered strands, named as in the pool's FASTA, with their numbers of reads."""
     with open_output(path) as table:
         table.write(b"pool\tstrand\treads\n")
-        for harvest in harvests:
+        for pool in pools:
             name, rows = (
-                harvest.pool.label.name,
-                zip(*map(np.ndarray.tolist, harvest.strand_depths()), strict=True),
+                pool.shape.name,
+                zip(*map(np.ndarray.tolist, pool.strand_depths()), strict=True),
             )
             table.writelines(f"{name}\tstrand_{index}\t{depth}\n".encode() for index, depth in rows)
+
+
+def deliver(pools: Sequence[PoolProgress], folder: Path, overwrite: bool) -> list[Path]:
+    """Write the confirmed files, and give their paths. An unconfirmed one replaces an earlier guess."""
+    whole = [
+        (name, item) for entries in named_entries(pools) for name, item in entries if item.stored is not None
+    ]
+    if whole:
+        write_files(whole, folder, overwrite)
+    for guess in filter(None, (pool.assembly.unverified for pool in pools)):
+        write_files([(guess.entry.name, guess)], folder, overwrite=True)
+    return [folder / name for name, _ in whole]

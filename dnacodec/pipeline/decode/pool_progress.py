@@ -1,17 +1,18 @@
-"""The strands gathered for one pool, and what outer decoding makes of them."""
+"""The strands found so far for one pool, and what outer decoding makes of them."""
 
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from dnacodec.core.progress import progress
-from dnacodec.pipeline.decode.cluster_decoder import Calls, PoolDecoder
-from dnacodec.pool.extraction import Recovered, find_entries, is_complete
+from dnacodec.pipeline.decode.candidates import Candidates
+from dnacodec.pipeline.decode.cluster_decoder import PoolDecoder
+from dnacodec.pool.format import Assembly, Shape
 from dnacodec.pool.strands import VERIFIED, Strands
 
 
 @dataclass
-class Harvest:
+class PoolProgress:
     pool: PoolDecoder
     verified: list[Strands] = field(default_factory=list)
     doubtful: list[Strands] = field(default_factory=list)
@@ -19,34 +20,48 @@ class Harvest:
     depths: list[np.ndarray] = field(default_factory=list)
     """For each batch of `verified`, its clusters' sizes."""
     failed_depths: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
-    entries: list[Recovered] = field(default_factory=list)
+    assembly: Assembly = field(default_factory=Assembly)
     effort: int = 0
     stray_payloads: int = 0
     """Payloads of verified strands that were not in their cluster, less the foreign ones that were."""
     recovered: int = 0
     """The number of distinct verified strands."""
     tried_with: int = -1
+    """That number when the outer decoder last ran."""
 
     def __post_init__(self) -> None:
         # Untouched zeros take no memory, whatever size a label claims.
-        self._seen = np.zeros(self.pool.label.total_strands, bool)
-        self.add(self.pool.no_calls)
+        self._seen = np.zeros(self.shape.indices, bool)
+        self.add(self.pool.no_candidates)
 
-    def add(self, calls: Calls) -> None:
-        passed = calls.strands.evidence >= VERIFIED
-        strands, depths = calls.strands.take(passed), calls.depths[passed]
+    @property
+    def shape(self) -> Shape:
+        return self.pool.format.shape
+
+    def add(self, candidates: Candidates) -> None:
+        passed = candidates.strands.evidence >= VERIFIED
+        strands, depths = candidates.strands.take(passed), candidates.depths[passed]
         # A narrow search caps the evidence. Of two strands that claim one index, the deeper is likelier.
-        self.verified.append(replace(strands, evidence=strands.evidence + np.log2(depths, dtype=np.float32)))
+        bonus = np.log2(depths, dtype=np.float32) * (not self.pool.format.weighs_copies)
+        self.verified.append(replace(strands, evidence=strands.evidence + bonus))
         self.depths.append(depths)
         self.recovered += len(np.unique(strands.indices[~self._seen[strands.indices]]))
         self._seen[strands.indices] = True
 
     @property
     def complete(self) -> bool:
-        return is_complete(self.entries)
+        return self.assembly.complete
+
+    @property
+    def finished(self) -> bool:
+        """Whether more strands could change nothing."""
+        return self.complete or self.assembly.settled or self.assembly.misfit is not None
+
+    def strands(self) -> Strands:
+        return Strands.join([*self.verified, *self.doubtful])
 
     def needed(self) -> int:
-        return self.pool.label.outer_code().needed(Strands.join([*self.verified, *self.doubtful]))
+        return self.pool.format.needed(self.strands())
 
     def payloads(self) -> int:
         return sum(int(depths.sum()) for depths in self.depths) + self.stray_payloads
@@ -59,13 +74,19 @@ class Harvest:
         return indices, np.bincount(which, np.concatenate(self.depths), len(indices)).astype(np.int64)
 
     def assemble(self, threads: int) -> bool:
-        """Run the outer decoder and test the files' hashes."""
-        if not self.complete:
+        """Run the outer decoder, and say whether the pool is `finished`."""
+        if not self.finished:
             progress("Outer decoding", 0)
-            strands = Strands.join([*self.verified, *self.doubtful])
-            entries = find_entries(*self.pool.label.outer_code().decode(strands, threads))
-            self.entries = max(
-                entries, self.entries, key=lambda found: sum(item.stored is not None for item in found)
+            self.assembly = max(
+                self.pool.format.decode_outer(self.strands(), threads),
+                self.assembly,
+                key=lambda assembly: sum(item.stored is not None for item in assembly.entries),
             )
             self.tried_with = self.recovered
-        return self.complete
+        return self.finished
+
+    def check_parameters(self) -> bool:
+        """Look for the fault in the user's parameters, and say whether it lies there."""
+        if misfit := self.pool.format.misfit(self.strands()):
+            self.assembly = Assembly(misfit=misfit)
+        return misfit is not None

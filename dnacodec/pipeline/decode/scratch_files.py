@@ -12,8 +12,10 @@ from dnacodec.core.files import atomic_path
 PART_BASES = 400_000_000
 """The most bases that one job clusters, which keeps it under 4 GB."""
 SLAB_READS = 400_000
-KEYS = 256
-_KEY_BASES = 4
+"""The reads that a stage holds at a time: about 150 MB with their qualities."""
+KEY_BASES = 4
+"""The bases that choose a read's part. More would send more reads with an error to the wrong one."""
+KEYS = 4**KEY_BASES
 
 
 def part_count(bases: int) -> int:
@@ -24,7 +26,7 @@ def part_count(bases: int) -> int:
 def _keys(reads: Reads, oriented: bool, skip: int) -> np.ndarray:
     """A few bases near the start; or, for reads that lie either way, a mix of both ends."""
     keys, last = np.zeros(len(reads), np.uint8), np.maximum(reads.lengths - 1, 0)
-    for place in range(skip, skip + _KEY_BASES):
+    for place in range(skip, skip + KEY_BASES):
         step = np.minimum(place, last)
         base, far = reads.bases[reads.offsets[:-1] + step], reads.bases[reads.offsets[:-1] + last - step]
         keys = keys << 2 | (np.where(reads.flags & OPEN_START, far, base) if oriented else base + ~far) & 3
@@ -90,6 +92,18 @@ class ClusterFile:
     def read(self, start: int, stop: int) -> Clusters:
         bounds = self.bounds[start : stop + 1]
         return Clusters(_read_rows(self._columns, int(bounds[0]), int(bounds[-1])), bounds - bounds[0])
+
+    def sample(self, reads: int) -> tuple[Clusters, np.ndarray]:
+        """The clusters of evenly spaced reads, and how many of the file's clusters each stands for."""
+        total = int(self.bounds[-1])
+        picks = np.unique(np.arange(reads) * total // reads)[:total]
+        rows, counts = np.unique(np.searchsorted(self.bounds, picks, side="right") - 1, return_counts=True)
+        order = np.random.default_rng(0).permutation(len(rows))
+        if total < SLAB_READS:
+            sample = self.read(0, len(self)).take(rows[order])
+        else:
+            sample = Clusters.join([self.read(row, row + 1) for row in rows[order].tolist()])
+        return sample, counts[order] * total / max(len(picks), 1) / sample.sizes
 
     def slabs(self, shard: int = 0, shards: int = 1) -> Iterator[tuple[int, Clusters]]:
         """One of `shards` equal shares of the clusters, a bounded piece at a time, each with its first row."""

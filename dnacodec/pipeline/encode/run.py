@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import as_paths, check_writable
@@ -20,13 +21,23 @@ def encode(
     fasta: str | Path,
     settings: PoolSettings | None = None,
     *,
+    codec: str | Path | dict[str, Any] | None = None,
     threads: int | None = None,
 ) -> PoolSummary:
-    """Store files and folders in a pool of oligos, written to `fasta`. The same input gives the same pool."""
+    """Store files and folders in a pool of oligos, written to `fasta`. The same input gives the same pool.
+
+    With `codec`, one file is stored in a peer's format, and without primers unless `settings` are given.
+    """
     paths, threads = as_paths(paths), usable_threads(threads)
     check_writable(fasta)
     if Path(fasta).resolve() in {Path(path).resolve() for path in paths}:
         raise InputError(f"{fasta}: is one of the files to store; write the pool to another name")
+    if codec is not None:
+        from dnacodec.pipeline.encode.encode_codec import (
+            encode_codec,  # It needs pydantic, which is slow to import.
+        )
+
+        return encode_codec(paths, codec, settings or PoolSettings(primers="none"), Path(fasta))
     with tempfile.TemporaryDirectory(prefix="dnacodec-") as scratch:
         bits, plan, payloads, strands = (
             Path(scratch, name) for name in ("bits", "plan", "payloads", "strands")

@@ -1,51 +1,59 @@
-"""Prepare the reads that no verified strand explains for another round of clustering."""
+"""Which reads no verified strand explains. Those that are explained become examples for the model."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
-from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters, Reads, offsets_of, ranges
-from dnacodec.pipeline.decode.cluster_decoder import Calls, PoolDecoder
+from dnacodec.core.batches import Clusters, Reads, ranges
+from dnacodec.pipeline.decode.candidates import Candidates
 from dnacodec.pipeline.decode.error_fitting import apart_from_strands
-from dnacodec.reads.clustering.distance import Pairs, distances
+from dnacodec.pipeline.decode.inner import load_candidates
+from dnacodec.pipeline.decode.model_refit import examples_of
+from dnacodec.pipeline.decode.retry.state import MOST_SEARCHED, Retry
+from dnacodec.pipeline.decode.scratch_files import ClusterFile
 
-_JOINED = 1.6
-_MOST_SPLITS = 12
+_MOST_EXAMPLES = 40_000
+"""Several times the reads that one fit takes, so that it can pick them from many strands."""
+_SLACK, _SPREAD = 0.1, 1.6
+"""Hardly a read has more edits per base than the first plus the second times the mean."""
 
 
-def own_limit(pool: PoolDecoder) -> float:
+def own_limit(state: Retry) -> float:
     """The most edits per base that a read of the pool's strands is likely to have."""
-    return 0.1 + 1.6 * sum(pool.model.rates())
+    return _SLACK + _SPREAD * state.error_rate
 
 
-def explained(pool: PoolDecoder, clusters: Clusters, calls: Calls, threads: int) -> np.ndarray:
-    """The numbers of the reads that are copies of their cluster's strand. `calls` are verified."""
-    apart, limits = apart_from_strands(
-        clusters.take(calls.clusters, calls.flipped), pool.spell(calls), threads
+def unexplained(
+    state: Retry, clusters: Clusters, verified: Candidates, taken: Sequence[int] | np.ndarray = ()
+) -> Reads:
+    """The reads that are no copies of their cluster's verified strand, and not in the clusters `taken`."""
+    strands = state.pool.spell(verified)
+    apart, limits = apart_from_strands(state.pool.reads_of(clusters, verified), strands, state.threads)
+    rows = ranges(clusters.bounds[verified.clusters], clusters.sizes[verified.clusters])
+    rows, left = (
+        rows[(apart <= np.minimum(limits, own_limit(state))) | (limits < 0)],
+        ~np.isin(clusters.owners, taken),
     )
-    rows = ranges(clusters.bounds[calls.clusters], clusters.sizes[calls.clusters])
-    return rows[(apart <= np.minimum(limits, own_limit(pool))) | (limits < 0)]
+    left[rows] = False
+    state.progress.stray_payloads += len(rows) - int(verified.depths.sum())
+    if len(state.examples) < _MOST_EXAMPLES:
+        state.examples += examples_of(state.pool, clusters, verified)
+    if state.progress.shape.data_strands <= MOST_SEARCHED:
+        state.new_strands.append(strands)
+    return clusters.reads.take(np.flatnonzero(left))
 
 
-def cut_joined(reads: Reads, length: int) -> Reads:
-    """Cut reads of several oligos with no primers between them into equal pieces."""
-    pieces = np.where(reads.lengths >= _JOINED * length, np.round(reads.lengths / length), 1).astype(int)
-    if pieces.max(initial=1) == 1:
-        return reads
-    rows, number = np.repeat(np.arange(len(reads)), pieces), ranges(np.zeros_like(pieces), pieces)
-    cut = reads.cut(rows, *((number + step) * reads.lengths[rows] // pieces[rows] for step in (0, 1)))
-    cut.flags[number > 0] |= OPEN_START
-    cut.flags[number < pieces[rows] - 1] |= OPEN_END
-    return cut
-
-
-def split_mixed(clusters: Clusters, limit: float, threads: int) -> Clusters:
-    """Part the strands that chimeras have chained: reads farther than `limit` from a cluster's first move on."""
-    reads, keys = clusters.reads, clusters.owners * _MOST_SPLITS
-    waiting = np.arange(len(reads))
-    for _ in range(_MOST_SPLITS - 1):
-        opens = np.diff(keys[waiting], prepend=-1) != 0
-        leaders = waiting[opens][np.cumsum(opens) - 1]
-        waiting = waiting[distances(reads, reads, Pairs.of(leaders, waiting), threads)[0] > limit]
-        keys[waiting] += 1
-    return Clusters(
-        reads.take(np.argsort(keys, kind="stable")), offsets_of(np.unique(keys, return_counts=True)[1])
-    )
+def first_leftovers(
+    state: Retry, parts: Sequence[Path], shards: Sequence[Path], number: int
+) -> Iterator[Reads]:
+    """From the cluster files and the first pass's candidates, among which this pool is the `number`th."""
+    for path in parts:
+        by_pool = zip(*(load_candidates(shard / path.name) for shard in shards), strict=True)
+        pools = [Candidates.join([found.verified() for found in batches]) for batches in by_pool]
+        ours = pools.pop(number)
+        others = np.concatenate([np.empty(0, int), *(found.clusters for found in pools)])
+        for first, slab in ClusterFile(path).slabs():
+            inside = ours.take((ours.clusters >= first) & (ours.clusters < first + len(slab)))
+            yield unexplained(state, slab, replace(inside, clusters=inside.clusters - first), others - first)

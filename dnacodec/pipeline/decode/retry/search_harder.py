@@ -1,0 +1,80 @@
+"""Decode the clusters at this round's effort, until the files are whole or more of the same is of no use."""
+
+import numpy as np
+
+from dnacodec.core.progress import progress
+from dnacodec.pipeline.decode.candidates import Candidates
+from dnacodec.pipeline.decode.cluster_decoder import TASK_CLUSTERS, Transform
+from dnacodec.pipeline.decode.retry.state import Batch, Retry
+
+_TASKS_PER_BLOCK = 16
+"""Between two looks at the count of strands, there is a task for each core of a large node."""
+_PATIENCE = (4096, 2048, 384, 96, 32)
+"""By effort: the failures in a row after which a search is given up, which cost 0.5 to 15 s."""
+_LESS_PATIENCE = 4
+"""A transform helps either at once or never."""
+_SEVERAL_READS = 3
+"""Fewer reads cannot outvote the code."""
+_REASSEMBLY_GAIN = 1.005
+"""The outer decoder, which takes seconds for a large pool, runs again after this growth in strands."""
+_UNSEEN_SUCCESSES = 3
+"""The rule of three: so many more might have decoded by luck, at 95% confidence."""
+_GAIN_PER_EFFORT = 2
+"""Each higher effort is taken to gain at most this many times what the present one does."""
+
+
+def undecoded(state: Retry, batch: Batch) -> np.ndarray:
+    """The clusters that could hold a strand and have none verified. Large ones tend to come first, but not
+    all of them: they may be of another pool."""
+    sizes, waiting = batch.clusters.sizes, state.pool.fits(batch.clusters)
+    waiting[batch.found.verified().clusters] = False
+    order = np.argsort(np.random.default_rng(state.effort).exponential(size=len(sizes)) / sizes)
+    return order[waiting[order]]
+
+
+def _out_of_reach(state: Retry, gained: int, tried: int, clusters: int, missing: int) -> bool:
+    if state.effort < 2 or state.pool.format.uses_doubtful:
+        return False
+    expected = (gained + _UNSEEN_SUCCESSES) / tried * max(clusters, tried) * state.parts
+    return expected * (1 + _GAIN_PER_EFFORT * (state.most_effort - state.effort)) < missing
+
+
+def _search(state: Retry, batch: Batch, rows: np.ndarray, patience: int, transform: Transform | None) -> None:
+    pool, efforts, found = state.progress, range(state.effort, state.effort + 1), [batch.found]
+    block = TASK_CLUSTERS[state.effort] * _TASKS_PER_BLOCK
+    block, start, needed, failures = (
+        min(block, patience) if transform else block,
+        pool.recovered,
+        pool.needed(),
+        0,
+    )
+    for first in range(0, len(rows), block):
+        progress(f"Searching harder (effort {state.effort})", first, len(rows))
+        found.append(
+            state.pool.decode(batch.clusters, rows[first : first + block], efforts, state.threads, transform)
+        )
+        pool.add(found[-1])
+        failures = 0 if len(found[-1].verified()) else failures + block
+        if pool.recovered > max(needed + 1, _REASSEMBLY_GAIN * pool.tried_with) and pool.assemble(
+            state.threads
+        ):
+            break
+        if not transform:
+            state.hopeless |= _out_of_reach(
+                state, pool.recovered - start, first + block, len(rows), needed - start
+            )
+        if failures >= patience or (state.hopeless and not transform):
+            break
+    batch.found = Candidates.join(found).best_per_cluster()
+
+
+def search_harder(state: Retry, batch: Batch) -> None:
+    _search(state, batch, undecoded(state, batch), _PATIENCE[state.effort], None)
+
+
+def search_transformed(state: Retry, batch: Batch, transform: Transform) -> None:
+    """For reads that share errors. A published decoder has only effort 0, and so is not credited with this."""
+    if state.effort and not state.pool.format.weighs_copies:
+        rows = undecoded(state, batch)
+        rows = rows[batch.clusters.sizes[rows] >= _SEVERAL_READS]
+        _search(state, batch, rows, _PATIENCE[state.effort] // _LESS_PATIENCE, transform)
