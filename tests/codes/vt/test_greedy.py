@@ -13,7 +13,7 @@ def test_the_thesis_core_gives_a_zero_error_code(rng):
     halves = VTCode(10).encoder.words(range(94))
     joined = np.array([np.concatenate(pair) for pair in itertools.product(halves, repeat=2)])
     core = joined[~np.bitwise_xor.reduce(joined.reshape(-1, 4, 5), axis=1).any(axis=1)]
-    code = GreedyCode(core, 2, rng)
+    code = GreedyCode(core, 2, rng, tries=20)
     assert len(core) == 596
     assert len(code.words) >= 249  # As many as the thesis found.
     assert min(Indel.distance(a, b) for a, b in itertools.combinations(code.words.tolist(), 2)) > 4

@@ -19,11 +19,20 @@ PREFIXES = (0, 0, 1, 1, 1), (1, 1, 0, 0, 0)
 
 
 @cache
-def endings(length, prefix, position, last, a, b):
-    """The ways to finish a part, when it still needs `a` and `b` of its two sums."""
+def table(length, prefix, position):
+    """By the last base, the ways to finish a part that still needs `a` and `b` of its two sums."""
+    ways = np.zeros((4, length, 4), object)
     if position == length:
-        return int(a == b == 0)
-    return sum(endings(*step) for step in steps(length, prefix, position, last, a, b).values())
+        ways[:, 0, 0] = 1
+        return ways
+    for last in range(4):
+        for base, (*_, a, b) in steps(length, prefix, position, last, 0, 0).items():
+            ways[last] += np.roll(table(length, prefix, position + 1)[base], (-a, -b), axis=(0, 1))
+    return ways
+
+
+def endings(length, prefix, position, last, a, b):
+    return table(length, prefix, position)[last, a, b]
 
 
 def steps(length, prefix, position, last, a, b):
@@ -34,6 +43,7 @@ def steps(length, prefix, position, last, a, b):
     }
 
 
+@cache
 def book(length, prefix):
     starts = [(length, prefix, 0, 0, a, b) for a in range(length) for b in range(4)]
     return max(starts, key=lambda start: endings(*start))
