@@ -25,6 +25,14 @@ class LenzSettings(Settings):
     beam: PositiveInt = 128
     margin: float = Field(default=24.0, ge=0, le=60, description="The beam's, in bits.")
 
+    def idle(self) -> dict[str, str]:
+        needs = {}
+        if "beam" not in self.decoders:
+            needs |= dict.fromkeys(("beam", "margin"), "the decoder 'beam'")
+        if not {"separate", "exact"} & set(self.decoders):
+            needs |= dict.fromkeys(("most_insertions", "most_drift"), "the decoder 'separate' or 'exact'")
+        return needs
+
     def channel(self) -> DaveyMacKay:
         return DaveyMacKay(self.indel_rate, self.indel_rate, self.substitution)
 

@@ -3,7 +3,7 @@
 from functools import cache
 
 import numpy as np
-from pydantic import Field, NonNegativeInt, PositiveInt
+from pydantic import Field, PositiveInt
 
 from dnacodec.channels.edits import corrupt
 from dnacodec.channels.model import ErrorModel
@@ -13,6 +13,7 @@ from dnacodec.experiments.estimates import Measurements, Rate
 from dnacodec.experiments.study import Settings
 from dnacodec.pool.inner.protocol import Attempt, InnerCode, StrandShape
 from dnacodec.pool.inner.registry import INNER_CODES
+from dnacodec.pool.inner.tree import TreeInner
 
 _SERIES = (
     ("vt", "published"),
@@ -30,7 +31,8 @@ class Parameters(Settings):
     """Address and payload. Each code carries its own check besides."""
     error_rate: float = Field(0.03, gt=0, le=0.5)
     """Substitutions, insertions and deletions in equal shares."""
-    effort: NonNegativeInt = 1
+    effort: int = Field(1, ge=0, lt=TreeInner.efforts)
+    """For the joint decoders. A code that has fewer efforts uses its highest."""
 
 
 @cache

@@ -28,6 +28,10 @@ class Parameters(Settings):
     """How the checks read a chunk's symbols. The thesis's Example 4.1 has the highest first."""
     alphabet: PositiveInt = 2
     budget: PositiveInt = DEFAULT_BUDGET
+    """Nodes per word. A search that reaches it is counted only in part, which lowers the mean lists."""
+
+    def idle(self) -> dict[str, str]:
+        return {} if self.checks else dict.fromkeys(("parity", "chunk_order"), "checks of 1 or more")
 
 
 @cache

@@ -32,6 +32,10 @@ class Parameters(Settings):
     ladder: tuple[tuple[PositiveInt, PositiveFloat], ...] = ((16, 20.0), (128, 45.0), (2048, 80.0))
     """The joint decoder's beams, and margins in bits. Each is tried where the one before failed."""
 
+    def idle(self) -> dict[str, str]:
+        users = {"list_width": "list", "ladder": "joint"}
+        return {key: f"the decoder '{user}'" for key, user in users.items() if user not in self.decoders}
+
 
 def _decode_jointly(clusters: Clusters, code: BlockVTCode, parameters: Parameters) -> Recovered:
     """Like the others, it knows that the channel only deletes, and sees how short the traces are."""
