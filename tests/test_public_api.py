@@ -3,9 +3,11 @@
 `python -m tests.test_public_api` adds what is new to the snapshot.
 """
 
+import ast
 import dataclasses
 import inspect
 from pathlib import Path
+from types import GenericAlias
 
 import click
 from pydantic import BaseModel
@@ -16,6 +18,7 @@ from dnacodec.cli.main import cli
 from dnacodec.experiments.axes import Range
 from dnacodec.experiments.config import Config, Decode, Point, Pool
 from dnacodec.experiments.samples import Sample
+from tests import public_codes
 
 SNAPSHOT = Path(__file__).with_name("public_api.txt")
 WORKFLOW_JOBS = ("dnacodec stage", "dnacodec sweep")
@@ -39,11 +42,20 @@ def requires(names):
     return f"requires {', '.join(sorted(names)) or 'nothing'}"
 
 
+def written(default):
+    """So that settings may gain fields, and a function's address does not count."""
+    if inspect.isfunction(default):
+        return default.__name__
+    if type(default).__name__ in public_codes.MEMBERS and default == type(default)():
+        return f"{type(default).__name__}()"
+    return repr(default)
+
+
 def function_facts(function):
-    parameters = inspect.signature(function).parameters.values()
+    parameters = [each for each in inspect.signature(function).parameters.values() if each.name != "self"]
     yield requires(each.name for each in parameters if each.default is each.empty)
     for place, each in enumerate(parameters, 1):
-        default = "" if each.default is each.empty else f" = {each.default!r}"
+        default = "" if each.default is each.empty else f" = {written(each.default)}"
         yield each.name + default + ("" if each.kind is each.KEYWORD_ONLY else f" (argument {place})")
 
 
@@ -56,6 +68,43 @@ def python_facts(name):
             f"exits {member.exit_code}"
         ]
     return function_facts(member)
+
+
+def attributes(kind):
+    """What an instance has: the members and fields of its class, and what its methods assign."""
+    nodes = ast.walk(ast.parse(inspect.getsource(kind)))
+    assigned = {
+        node.attr for node in nodes if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)
+    }
+    return {*dir(kind), *getattr(kind, "__dataclass_fields__", ()), *assigned}
+
+
+def library_subjects(subject, member):
+    """The facts of a function, or those of a class and of its public methods."""
+    if isinstance(member, GenericAlias):
+        return {subject: ["is a type"]}
+    if not inspect.isclass(member):
+        return {subject: function_facts(member)}
+    names, present = public_codes.MEMBERS[member.__name__].split(), attributes(member)
+    subjects = {subject: ["is a class", *(function_facts(member) if "()" in names else ())]}
+    for name in names[1:] if "()" in names else names:
+        if inspect.isfunction(method := getattr(member, name, None)) or inspect.ismethod(method):
+            subjects[f"{subject}.{name}"] = function_facts(method)
+        elif name in present:
+            subjects[subject].append(f".{name}")
+    return subjects
+
+
+def library():
+    """A name with two homes has its facts under the shorter, and is the same object under the other."""
+    subjects, homes = {}, {}
+    for path in [*public_codes.exported(), *public_codes.SHOWN]:
+        member = public_codes.resolve(path)
+        home = homes.setdefault(member, path)
+        subjects |= library_subjects(path, member) if home == path else {path: [f"is {home}"]}
+    for source, path in public_codes.RESULTS.items():
+        subjects |= library_subjects(source, public_codes.resolve(path))
+    return subjects
 
 
 def command_facts(command):
@@ -92,6 +141,7 @@ def model_facts(model):
 
 def public_api():
     subjects = {f"dnacodec.{name}": python_facts(name) for name in dnacodec.__all__}
+    subjects |= library()
     subjects |= {path: command_facts(command) for path, command in commands(cli)}
     subjects |= {name: model_facts(model) for name, model in MODELS.items()}
     return [f"{subject}: {fact}" for subject, facts in subjects.items() for fact in facts]

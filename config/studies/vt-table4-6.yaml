@@ -8,7 +8,7 @@ cases:
   - {setup: 10, deletions: 4, chunk_length: 4}
   - {setup: 11, deletions: 4, chunk_length: 6}
 shard: 20000
-stop: {trials: 200000}
+stop: {trials: 1000000}
 plot:
   x: setup
   metrics: [lists of 1, lists of 2, lists of 3, lists of over 3]

@@ -29,7 +29,16 @@ def _all_but(rows: int, length: int, count: int, rng: np.random.Generator) -> np
 
 @dataclass(frozen=True)
 class FixedEdits:
-    """Exactly `deletions` symbols are lost, then `insertions` random ones added, at uniform places."""
+    """Exactly `deletions` symbols are lost, then `insertions` random ones added, at uniform places.
+
+    Words are int[count, length], with symbols from 0 to `alphabet` - 1.
+
+    >>> import numpy as np
+    >>> from dnacodec.channels import FixedEdits
+    >>> traces = FixedEdits(deletions=3, insertions=1).traces(np.zeros((2, 10), int), 4, np.random.default_rng(0))
+    >>> traces.sizes.tolist(), set(traces.reads.lengths.tolist())
+    ([4, 4], {8})
+    """
 
     deletions: int
     insertions: int = 0
@@ -62,7 +71,17 @@ class FixedEdits:
 
 @dataclass(frozen=True)
 class SegmentedEdits:
-    """Each segment has one edit with `probability`, else none (Liu and Mitzenmacher, 2010)."""
+    """Each segment has one edit with `probability`, else none (Liu and Mitzenmacher, 2010).
+
+    `kind` is "deletion", "insertion" or "both". Words are int[count, length], with symbols from 0 to
+    `alphabet` - 1, and their length is a multiple of `segment_length`.
+
+    >>> import numpy as np
+    >>> from dnacodec.channels import SegmentedEdits
+    >>> channel = SegmentedEdits("deletion", segment_length=8)
+    >>> channel.transmit(np.zeros((2, 24), int), np.random.default_rng(0)).lengths.tolist()
+    [21, 21]
+    """
 
     kind: EditKind
     segment_length: int

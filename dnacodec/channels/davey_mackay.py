@@ -4,15 +4,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dnacodec.codes.vt.words import as_words
 from dnacodec.core.batches import Clusters, Reads, offsets_of
 from dnacodec.core.errors import InputError
 
 
 @dataclass(frozen=True)
 class DaveyMacKay:
-    """While a symbol waits, a random one is inserted, or it is deleted, or else it is sent.
+    """The channel of Davey and MacKay (2001), with independent insertions, deletions and substitutions.
 
-    A sent symbol turns into another with probability `substitution`. Nothing follows the last one.
+    While a symbol waits, a random one is inserted with probability `insertion`, or it is deleted with
+    probability `deletion`, or else it is sent. A sent symbol turns into another with probability
+    `substitution`. Nothing follows the last one.
+
+    >>> import numpy as np
+    >>> from dnacodec.channels import DaveyMacKay
+    >>> traces = DaveyMacKay(deletion=0.1).traces(np.zeros((2, 1000), int), 3, np.random.default_rng(0))
+    >>> traces.sizes.tolist(), round(float(traces.reads.lengths.mean()) / 1000, 1)
+    ([3, 3], 0.9)
     """
 
     insertion: float = 0.0
@@ -35,7 +44,9 @@ class DaveyMacKay:
         """A cluster of `count` independent reads for each row of uint8[words, length]."""
         if not 2 <= alphabet <= 256:
             raise InputError(f"reads hold bytes, so an alphabet of {alphabet} does not fit; use 2 to 256")
-        sent = np.repeat(words.astype(np.uint8), count, axis=0)
+        if count < 0:
+            raise InputError(f"the number of traces is {count}; use 0 or more")
+        sent = np.repeat(as_words(words, None, alphabet), count, axis=0)
         if self.substitution:
             wrong = rng.random(sent.shape) < self.substitution
             sent[wrong] = (sent[wrong] + rng.integers(1, alphabet, np.count_nonzero(wrong))) % alphabet

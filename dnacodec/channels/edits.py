@@ -84,6 +84,14 @@ def corrupt(strands: Reads, model: ErrorModel, rng: np.random.Generator) -> tupl
     """One read of each strand, and for each base read its event (MATCH, ... plus AFTER_DELETION).
 
     A strand's REVERSED flag chooses the error rates of that direction; the read is not turned.
+
+    >>> import numpy as np
+    >>> from dnacodec.channels import ErrorModel, corrupt
+    >>> from dnacodec.traces import Reads
+    >>> strands = Reads.of(np.zeros((20, 100), np.uint8))
+    >>> reads, events = corrupt(strands, ErrorModel.uniform(0, 0, 0.1), np.random.default_rng(0))
+    >>> len(reads), round(len(reads.bases) / len(strands.bases), 1), events.shape == reads.bases.shape
+    (20, 0.9, True)
     """
     return corrupt_by_key(strands, model, rng.integers(2**64, size=len(strands), dtype=np.uint64))
 

@@ -37,6 +37,16 @@ def position_bins(length: int) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class ErrorModel:
+    """The errors of one read of DNA, by context, direction, position and quality.
+
+    `uniform` makes the simplest one. Rates are fractions per base of the strand, in the order substitution,
+    insertion, deletion.
+
+    >>> from dnacodec.channels import ErrorModel
+    >>> [round(rate, 3) for rate in ErrorModel.uniform(0.01, 0.02, 0.03).rates()]
+    [0.01, 0.02, 0.03]
+    """
+
     events: np.ndarray
     """float32[2, CONTEXTS, EVENTS], for forward and for REVERSED reads, both along the strand's own
     direction. A context is five bases in base 4, the current one last; A stands before the strand."""

@@ -25,8 +25,11 @@ def convolutional_code(
     `generators[i][j]` is the polynomial from input bit i to output bit j, with D^d as bit d. Input bit 0
     is a symbol's highest, and over four letters each two output bits are a base, the first the higher.
 
-    >>> convolutional_code(LENZ_GENERATORS, 3, seed=None).encode(np.array([[1, 0, 0]]))
-    array([[3, 1, 3, 0, 0]], dtype=uint8)
+    >>> import numpy as np
+    >>> from dnacodec.codes import convolutional_code
+    >>> code = convolutional_code([[0b101, 0b111]], symbols=3, seed=None)
+    >>> code.encode(np.array([[1, 0, 0]])).tolist()
+    [[3, 1, 3, 0, 0]]
     """
     width, bits = 1 + (alphabet > 2), len(generators)
     widths = {len(row) for row in generators}
@@ -58,7 +61,15 @@ def recursive_code(bits: Sequence[int], memory: int, key: int, offset: np.ndarra
 
     The state is the message so far modulo a primitive polynomial of the even degree `memory`. A parity bit
     is a sum of state bits that `key` chooses, and `memory` / 2 further bases spell the last state.
+
+    >>> import numpy as np
+    >>> from dnacodec.codes.convolutional import recursive_code
+    >>> code = recursive_code([2, 1, 1, 0], memory=4, key=0, offset=np.zeros(6, np.uint8))
+    >>> code.message_bits, code.length
+    (4, 6)
     """
+    if memory % 2 or not 2 <= memory <= len(BINARY_MODULI) or not set(bits) <= {0, 1, 2}:
+        raise InputError(f"use an even memory from 2 to {len(BINARY_MODULI)}, and 0 to 2 bits for each base")
     modulus, states = BINARY_MODULI[memory - 1], np.arange(1 << memory)[:, None]
     draws = (stream(key, 2 * len(bits)) >> np.uint64(32)).astype(np.int64).reshape(-1, 2)
     masks = len(states) - 1

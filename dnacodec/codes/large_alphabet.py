@@ -21,13 +21,23 @@ def _check_fractions(rate: float, deletion: float) -> None:
 
 
 def traces_lower_bound(rate: float, deletion: float) -> float:
-    """Theorem 1.13: no long code of this rate, over any alphabet, can do with fewer traces than this."""
+    """Theorem 1.13: no long code of this rate, over any alphabet, can do with fewer traces than this.
+
+    >>> from dnacodec.codes.large_alphabet import traces_lower_bound
+    >>> round(traces_lower_bound(rate=0.91, deletion=0.3), 6)
+    2.0
+    """
     _check_fractions(rate, deletion)
     return math.log(1 - rate) / math.log(deletion)
 
 
 def traces_upper_bound(rate: float, deletion: float) -> int:
-    """The number of traces that the proof of Theorem 1.12 uses."""
+    """The number of traces that the proof of Theorem 1.12 uses.
+
+    >>> from dnacodec.codes.large_alphabet import traces_upper_bound
+    >>> traces_upper_bound(rate=0.9, deletion=0.3)
+    10
+    """
     _check_fractions(rate, deletion)
     return math.ceil(math.log((1 - rate) ** 3 / 160) / math.log(deletion))
 
@@ -35,6 +45,12 @@ def traces_upper_bound(rate: float, deletion: float) -> int:
 class LargeAlphabetCode:
     """A symbol is a row: `width` elements of interleaved Reed-Solomon words, then a synchronization symbol.
 
+    This is the code of Theorem 1.12 of Brakensiek, Li and Spang (2020), for deletions only. A message is
+    int[dimension, width], a codeword int64[length, width + 1], and a trace some of a codeword's rows, in
+    order.
+
+    >>> import numpy as np
+    >>> from dnacodec.codes import LargeAlphabetCode
     >>> code = LargeAlphabetCode.at_rate(64, 0.8)
     >>> message = np.arange(code.dimension * code.width).reshape(code.dimension, -1) % 64
     >>> codeword = code.encode(message)

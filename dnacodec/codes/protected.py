@@ -42,7 +42,14 @@ def _interior_steps(length: int, max_run: int, checks: int, memory: int) -> np.n
 
 class ProtectedCode:
     """Blocks of `interior` + 2 * `buffer` bits. The interior starts with 1, ends with 0, has no run above
-    `max_run`, and meets `checks` parity checks, of which `memory` are open at any position."""
+    `max_run`, and meets `checks` parity checks, of which `memory` are open at any position.
+
+    >>> import numpy as np
+    >>> from dnacodec.codes.protected import ProtectedCode
+    >>> code = ProtectedCode(interior=20, buffer=4, max_run=3, checks=4, memory=2)
+    >>> code.ranks(code.encode(np.array([5], object))).tolist()
+    [5]
+    """
 
     def __init__(self, interior: int, buffer: int, max_run: int, checks: int, memory: int) -> None:
         memory = min(memory, checks)

@@ -48,6 +48,11 @@ class ReedSolomon:
 
     Encoding is systematic: a codeword's first `dimension` symbols are its message.
 
+    `order` is a prime or a power of two, up to 65,536. An element of a binary field is the integer whose
+    bit n is its coefficient of x^n. A codeword has `length` symbols, one for each point.
+
+    >>> import numpy as np
+    >>> from dnacodec.codes import ReedSolomon
     >>> code = ReedSolomon(7, [1, 2, 3, 4, 5], 2)
     >>> code.encode(np.array([[3, 5]]))
     array([[3, 5, 0, 2, 4]])

@@ -26,6 +26,7 @@ class RunLengthCode:
 
     A delimiter is such a word with a buffer of 1s before it and a buffer of 0s after it.
 
+    >>> from dnacodec.codes.run_length import RunLengthCode
     >>> RunLengthCode(pairs=2, unit=1).words[0]
     array([0, 0, 1, 1, 0, 1], dtype=uint8)
     """

@@ -74,9 +74,20 @@ def _spell(
 
 
 class SectionCode:
-    """The sections' words in turn from state 0, plus `offset` modulo the alphabet.
+    """An inner code that spells a row of symbols, as `convolutional_code` and `watermark_code` return it.
 
-    A section with one value takes no symbol. Decoders give float[count, symbols, values] for the rest.
+    A message is `symbols` symbols below `values`, and a codeword is `length` letters below `alphabet`: the
+    sections' words in turn from state 0, plus `offset` modulo the alphabet. A section with one value takes no
+    symbol. Soft decoders give float[count, symbols, values]; `trellis` is the code for hard decisions.
+
+    >>> import numpy as np
+    >>> from dnacodec.codes import SectionCode, watermark_code
+    >>> code = watermark_code(bases=3, bits=2, symbols=2)
+    >>> isinstance(code, SectionCode), code.length, code.values
+    (True, 6, 4)
+    >>> symbols, valid = code.invert(code.encode(np.array([[3, 1]])))
+    >>> symbols.tolist(), valid.tolist()
+    ([[3, 1]], [True])
     """
 
     def __init__(self, sections: Sequence[Section], offset: np.ndarray, alphabet: int = 4) -> None:

@@ -63,7 +63,16 @@ def _check(length: int, eta: float) -> None:
 
 
 def sync_violation(string: np.ndarray, eta: float) -> tuple[int, int, int] | None:
-    """(i, j, k) such that `string[i:j]` and `string[j:k]` are too alike; None if nowhere."""
+    """(i, j, k) such that `string[i:j]` and `string[j:k]` are too alike; None if nowhere.
+
+    Too alike means at most (1 - eta) (k - i) insertions and deletions apart. The check is exact, in cubic
+    time.
+
+    >>> import numpy as np
+    >>> from dnacodec.codes.sync_strings import sync_violation
+    >>> sync_violation(np.array([0, 1, 2, 2]), eta=0.9)
+    (2, 3, 4)
+    """
     _check(len(string), eta)
     found = _violation(np.array(string, np.int64), float(eta))
     return found if found[2] <= len(string) else None
@@ -107,8 +116,13 @@ def _first_bad_split(string: np.ndarray, eta: float) -> int | None:
 def sync_string(length: int, alphabet: int, eta: float, seed: int = 0) -> np.ndarray:
     """A verified eta-synchronization string, as read-only int64 below `alphabet`; the same for one seed.
 
-    >>> sync_violation(sync_string(100, 16, 0.6), 0.6) is None
-    True
+    In such a string, any two adjacent substrings of total length L are more than (1 - eta) L insertions
+    and deletions apart (Haeupler and Shahrasbi, 2017). The length is at most 4,096.
+
+    >>> from dnacodec.codes import sync_string
+    >>> string = sync_string(length=40, alphabet=16, eta=0.6)
+    >>> string.shape, bool((string[1:] != string[:-1]).all())
+    ((40,), True)
     """
     _check(length, eta)
     distinct = max(1, min(length, math.floor(2 / eta + 1e-9)))

@@ -5,21 +5,43 @@ from functools import cached_property
 
 import numpy as np
 
+from dnacodec.core.errors import InputError
+
 FORBIDDEN = -1
 
 
 @dataclass(frozen=True)
 class Trellis:
-    """Codewords are the paths from state 0 that take no FORBIDDEN step, all equally likely.
+    """A code as a table of states, for `dnacodec.traces.search`.
 
-    A path may end in any state, so forbid the last steps that lead to a wrong one.
+    Codewords are the paths from state 0 that take no step to state -1 (FORBIDDEN), and all are equally
+    likely. A path may end in any state, so forbid the last steps that lead to a wrong one. This is the binary
+    code of even parity, whose state is the parity so far:
+
+    >>> import numpy as np
+    >>> from dnacodec.codes import Trellis
+    >>> steps = np.tile(np.array([[0, 1, -1, -1], [1, 0, -1, -1]], np.int32), (5, 1, 1))
+    >>> steps[-1][steps[-1] == 1] = -1
+    >>> Trellis(steps).length
+    5
     """
 
     next_state: np.ndarray
     """int32[length, states, 4]: the state after each symbol. A binary code forbids symbols 2 and 3."""
 
+    def __post_init__(self) -> None:
+        steps = self.next_state
+        if steps.ndim != 3 or steps.shape[2] != 4 or not steps.size:
+            raise InputError(f"a trellis of shape {steps.shape} was given; use (length, states, 4)")
+        # The search reads the table unchecked. No state is looked up after the last symbol.
+        if steps.min() < FORBIDDEN or steps[:-1].max(initial=0) >= steps.shape[1]:
+            raise InputError(f"a step leads to no state; use 0 to {steps.shape[1] - 1}, or -1 to forbid it")
+
     @classmethod
     def uncoded(cls, length: int, alphabet: int = 4) -> "Trellis":
+        """Every word of `length` symbols, from an alphabet of 2 to 4."""
+        if length < 1 or not 2 <= alphabet <= 4:
+            raise InputError(f"no trellis has {length} symbols from {alphabet}; use 1 or more, from 2 to 4")
         next_state = np.zeros((length, 1, 4), np.int32)
         next_state[:, :, alphabet:] = FORBIDDEN
         return cls(next_state)

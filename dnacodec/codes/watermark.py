@@ -26,6 +26,11 @@ def sparse_section(bases: int, bits: int, alphabet: int = 4) -> Section:
 def watermark_code(bases: int, bits: int, symbols: int, alphabet: int = 4, seed: int = 0) -> SectionCode:
     """The [n, k] code: `symbols` blocks of n = `bases` and k = `bits`, on the watermark of `seed`.
 
+    Each symbol, from 0 to 2^k - 1, picks one of the words with the fewest letters other than 0. The word
+    is added to the watermark, `offset`, modulo the alphabet of 2 or 4 letters (Davey and MacKay, 2001).
+
+    >>> import numpy as np
+    >>> from dnacodec.codes import watermark_code
     >>> code = watermark_code(3, 3, 2)
     >>> (code.encode(np.array([[0, 7]])) - code.offset) % 4
     array([[0, 0, 0, 1, 0, 0]], dtype=uint8)

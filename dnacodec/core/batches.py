@@ -73,7 +73,15 @@ def _gather(
 
 @dataclass(frozen=True)
 class Reads:
-    """Sequences of any lengths, end to end. Sequence i is `bases[offsets[i]:offsets[i + 1]]`."""
+    """Sequences of any lengths, end to end. Sequence i is `bases[offsets[i]:offsets[i + 1]]`.
+
+    The letters A, C, G and T are the symbols 0 to 3, and any other letter is 4.
+
+    >>> from dnacodec.traces import Reads
+    >>> reads = Reads.of(["ACGT", [3, 3]])
+    >>> len(reads), reads[0].tolist(), reads.lengths.tolist(), reads.letters()
+    (2, [0, 1, 2, 3], [4, 2], ['ACGT', 'TT'])
+    """
 
     bases: np.ndarray
     """uint8[total]. Library decoders also keep the symbols of other alphabets here."""
@@ -159,7 +167,15 @@ class Reads:
 
 @dataclass(frozen=True)
 class Clusters:
-    """Reads grouped by strand. Cluster c is reads `bounds[c]` to `bounds[c + 1]`, in one orientation."""
+    """Reads grouped by strand. Cluster c is reads `bounds[c]` to `bounds[c + 1]`, in one orientation.
+
+    `Clusters.of` takes a list of reads for each strand, as letters or as symbols. A cluster may be empty.
+
+    >>> from dnacodec.traces import Clusters
+    >>> clusters = Clusters.of([["ACGT", "AGT"], [], ["TT"]])
+    >>> clusters.sizes.tolist(), clusters.reads.letters()
+    ([2, 0, 1], ['ACGT', 'AGT', 'TT'])
+    """
 
     reads: Reads
     bounds: np.ndarray

@@ -25,7 +25,15 @@ _FLOOR = np.float32(1e-16)
 
 @dataclass(frozen=True)
 class Limits:
-    """The paper's I_max and d_max."""
+    """The bounds of BCJR decoding: I_max and d_max in Lenz et al. (2020).
+
+    A read's drift is the number of its insertions so far, less that of its deletions.
+
+    >>> from dnacodec.channels import DaveyMacKay
+    >>> from dnacodec.traces import Limits
+    >>> Limits().drift_for(962, DaveyMacKay(insertion=0.05, deletion=0.05))
+    36
+    """
 
     insertions: int = 2
     """The most that come before one base."""
@@ -206,14 +214,20 @@ def decode_jointly(
     priors: np.ndarray | None = None,
     limits: Limits = PAPER_LIMITS,
 ) -> Soft:
-    """Exact within `limits`, given all reads of a cluster at once. `priors` is like `Soft.extrinsic`.
+    """BCJR on all reads of a cluster at once, soft in and out. It is exact within `limits`.
 
-    >>> from dnacodec.codes.convolutional import LENZ_GENERATORS, convolutional_code
-    >>> code = convolutional_code(LENZ_GENERATORS, 8)
+    `priors` is float[clusters, symbols, values], uniform by default. Reads must be whole, and their qualities
+    are not used. The cost grows exponentially with their number, and a call that needs over 1 GiB is refused.
+
+    >>> import numpy as np
+    >>> from dnacodec.channels import DaveyMacKay
+    >>> from dnacodec.codes import convolutional_code
+    >>> from dnacodec.traces import Clusters, decode_jointly
+    >>> code = convolutional_code([[0b101, 0b111]], symbols=8)
     >>> strand = code.encode(np.array([[1, 0, 0, 1, 1, 0, 1, 0]]))[0]
     >>> reads = Clusters.of([[np.delete(strand, 2), np.insert(strand, 6, 0)]])
-    >>> decode_jointly(reads, code, DaveyMacKay(0.05, 0.05)).extrinsic.argmax(axis=2)
-    array([[1, 0, 0, 1, 1, 0, 1, 0]])
+    >>> decode_jointly(reads, code, DaveyMacKay(0.05, 0.05)).posteriors().argmax(axis=2).tolist()
+    [[1, 0, 0, 1, 1, 0, 1, 0]]
     """
     if (clusters.reads.flags & (OPEN_START | OPEN_END)).any():
         raise InputError("BCJR needs whole reads, and some have open ends; use the beam decoder")
@@ -240,7 +254,21 @@ def decode_separately(
     priors: np.ndarray | None = None,
     limits: Limits = PAPER_LIMITS,
 ) -> Soft:
-    """The paper's approximation at linear cost: the product of each read's own values, and of its scores."""
+    """The decoder of Lenz et al. (2020) at linear cost: BCJR on each read alone, and then the product.
+
+    The arguments and shapes are those of `decode_jointly`. The result is an approximation, since it forgets
+    that the reads agree on where each symbol is. Its `scores` are the sums of the reads' own.
+
+    >>> import numpy as np
+    >>> from dnacodec.channels import DaveyMacKay
+    >>> from dnacodec.codes import convolutional_code
+    >>> from dnacodec.traces import Clusters, decode_separately
+    >>> code = convolutional_code([[0b101, 0b111]], symbols=8)
+    >>> strand = code.encode(np.array([[1, 0, 0, 1, 1, 0, 1, 0]]))[0]
+    >>> reads = Clusters.of([[np.delete(strand, 2), np.insert(strand, 6, 0)]])
+    >>> decode_separately(reads, code, DaveyMacKay(0.05, 0.05)).posteriors().argmax(axis=2).tolist()
+    [[1, 0, 0, 1, 1, 0, 1, 0]]
+    """
     if priors is not None:
         batch_of(clusters, code, channel, priors)  # Refuses wrong priors before their rows are picked.
     logs, scores = np.zeros((len(clusters), code.symbols, code.values)), np.zeros(len(clusters))

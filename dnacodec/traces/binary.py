@@ -12,14 +12,27 @@ _JUNK = 1e-6
 
 
 def estimate_deletion(mean_length: float, sent_length: int) -> float:
-    """The deletion probability that traces of this mean length suggest, kept within what decoders accept."""
+    """The deletion probability that traces of this mean length suggest, kept within what decoders accept.
+
+    >>> from dnacodec.traces.binary import estimate_deletion
+    >>> round(estimate_deletion(mean_length=90, sent_length=100), 2)
+    0.1
+    """
     return min(max(1 - mean_length / sent_length, 0.002), 0.8)
 
 
 def reconstruct_bits(
     clusters: Clusters, code: Trellis, deletion: float, beam: int, margin: float = 30.0
 ) -> Found:
-    """The likeliest codeword of each cluster, by `search` with its `beam` and `margin`."""
+    """The likeliest codeword of each cluster, by `search` with its `beam` and `margin`.
+
+    >>> from dnacodec.codes import Trellis
+    >>> from dnacodec.traces import Clusters
+    >>> from dnacodec.traces.binary import reconstruct_bits
+    >>> traces = Clusters.of([[[0, 1, 1, 0], [1, 1, 0, 1], [0, 1, 0, 1]]])
+    >>> reconstruct_bits(traces, Trellis.uncoded(5, 2), deletion=0.1, beam=16).strands.tolist()
+    [[0, 1, 1, 0, 1]]
+    """
     model = ErrorModel.uniform(0.0, 0.0, deletion)
     # The search measures a read against random bases; a random bit is twice as likely as a random base.
     by_position = model.by_position / 2

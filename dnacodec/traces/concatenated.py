@@ -34,12 +34,20 @@ class Frames(NamedTuple):
 
 @dataclass(frozen=True)
 class Scheme:
-    """Each symbol of the outer code is one symbol of the inner.
+    """An LDPC code inside a strand. Each symbol of the outer code is one symbol of the inner.
 
-    >>> scheme, channel, rng = table_one("watermark"), DaveyMacKay(0.1, 0.1), np.random.default_rng(0)
-    >>> message = rng.integers(8, size=(1, 168))
+    `encode` turns int[count, outer.dimension] into uint8[count, inner.length]. The result of `decode` has
+    `messages`, in the first shape; `valid`, whether the outer decoder reached a codeword; and `rounds`.
+
+    >>> import numpy as np
+    >>> from dnacodec.channels import DaveyMacKay
+    >>> from dnacodec.codes import watermark_code, wimax_code
+    >>> from dnacodec.traces import Scheme
+    >>> scheme = Scheme(watermark_code(3, 3, symbols=48), wimax_code(48, order=8))
+    >>> channel, rng = DaveyMacKay(0.05, 0.05), np.random.default_rng(0)
+    >>> message = rng.integers(8, size=(1, 24))
     >>> reads = channel.traces(scheme.encode(message), 5, rng)
-    >>> bool((scheme.decode(reads, channel).messages == message).all())
+    >>> np.array_equal(scheme.decode(reads, channel).messages, message)
     True
     """
 
@@ -96,7 +104,16 @@ class Scheme:
 
 @functools.cache
 def table_one(name: SchemeName) -> Scheme:
-    """The paper's CC + B-LDPC, of 962 bases, or its WM + NB-LDPC, of 1008."""
+    """A scheme from Table I of Lenz et al. (2020).
+
+    "convolutional" is their CC + B-LDPC, with 480 bits in 962 bases. "watermark" is their WM + NB-LDPC, with
+    168 symbols of GF(8) in 1008 bases.
+
+    >>> from dnacodec.traces import table_one
+    >>> scheme = table_one("watermark")
+    >>> scheme.outer.dimension, scheme.inner.length, scheme.rate
+    (168, 1008, 0.25)
+    """
     if name == "convolutional":
         return Scheme(convolutional_code(LENZ_GENERATORS, 960), wimax_code(960))
     if name == "watermark":
@@ -109,6 +126,13 @@ def information_rates(code: SectionCode, symbols: np.ndarray, posteriors: np.nda
 
     The mean is a rate that an outer code can reach on these posteriors without iterating, also where they
     are approximate. Overconfident ones can make it negative.
+
+    >>> import numpy as np
+    >>> from dnacodec.codes import watermark_code
+    >>> from dnacodec.traces.concatenated import information_rates
+    >>> code, symbols = watermark_code(3, 3, symbols=2), np.array([[5, 1]])
+    >>> information_rates(code, symbols, np.eye(8)[symbols]).tolist()
+    [1.0]
     """
     chances = np.take_along_axis(posteriors, symbols[..., None].astype(np.int64), axis=2)[..., 0]
     return (code.message_bits + np.log2(chances + 1e-300).sum(axis=1)) / code.length

@@ -183,12 +183,24 @@ def _search_all(
 def list_decode(clusters: Clusters, machine: np.ndarray, width: int = 256) -> WordLists:
     """Traces with deletions in; out, every word of `machine` that explains them, the likeliest first.
 
-    `machine` is that of a `BlockVTCode` or any other code. A list is marked incomplete if more than
-    `width` prefixes were ever alive, or if its cluster is empty.
+    `machine` is that of a `BlockVTCode`, or any int[length, states, alphabet] that holds the state after each
+    symbol, or -1 where the symbol is forbidden; words start in state 0. A list is marked incomplete if more
+    than `width` prefixes were ever alive, or if its cluster is empty.
+
+    >>> import numpy as np
+    >>> from dnacodec.codes import BlockVTCode
+    >>> from dnacodec.traces import Clusters, list_decode
+    >>> code = BlockVTCode.uniform(blocks=2, block_length=7)
+    >>> word = code.encode([[1, 0, 1, 1, 0, 0, 1, 0]])
+    >>> traces = Clusters.of([[np.delete(word, [0, 3]), np.delete(word, [8, 11])]])
+    >>> list_decode(traces, code.machine).only().equal(word).tolist()
+    [True]
     """
     if width < 1:
         raise InputError(f"the list's width is {width}; use 1 or more")
     machine, reads = np.ascontiguousarray(machine, np.int32), clusters.reads
+    if machine.ndim != 3 or machine.min(initial=0) < -1 or machine[:-1].max(initial=0) >= machine.shape[1]:
+        raise InputError("give a machine of shape (length, states, alphabet), whose steps are states or -1")
     sizes, complete = np.zeros(len(clusters), np.int64), np.zeros(len(clusters), bool)
     history = np.empty((len(machine), width), np.int64)
     found, done = [np.empty((0, len(machine)), np.uint8)], 0

@@ -27,7 +27,15 @@ _MARGIN = 18.0
 
 @dataclass(frozen=True)
 class BlockLayout:
-    """The paper's constants. The defaults were measured at deletion probability 0.05 and rate 0.7."""
+    """The constants of `ConstantTraceCode`, in bits where they are lengths; docs/constant-traces.md has each.
+
+    The defaults were measured at deletion probability 0.05 and rate 0.7. A worse channel needs a longer
+    `buffer` and `sync_unit`.
+
+    >>> from dnacodec.traces import BlockLayout, ConstantTraceCode
+    >>> ConstantTraceCode(blocks=4, rate=0.5, layout=BlockLayout(period=200, buffer=9)).length
+    800
+    """
 
     period: int = 250
     """Bits in a content block and its synchronization block together."""
@@ -62,15 +70,18 @@ def _increasing(indices: np.ndarray) -> list[int]:
 
 
 class ConstantTraceCode:
-    """`blocks` content blocks, each followed by a synchronization block. As many of them as `rate` allows
-    hold the parity of an outer Reed-Solomon code.
+    """The binary code of Theorem 1.4 of Brakensiek, Li and Spang (2020), for traces with deletions.
 
-    >>> code = ConstantTraceCode(blocks=40, rate=0.7)
-    >>> rng = np.random.default_rng(1)
+    It has `blocks` content blocks, each followed by a synchronization block. As many of them as `rate` allows
+    hold the parity of an outer Reed-Solomon code. A message, a codeword and a trace are flat arrays of bits.
+
+    >>> import numpy as np
+    >>> from dnacodec.traces import ConstantTraceCode
+    >>> code, rng = ConstantTraceCode(blocks=4, rate=0.5), np.random.default_rng(1)
     >>> message = rng.integers(2, size=code.message_bits)
     >>> codeword = code.encode(message)
     >>> traces = [codeword[rng.random(code.length) >= 0.05] for _ in range(5)]
-    >>> bool((code.decode(traces) == message).all())
+    >>> np.array_equal(code.decode(traces), message)
     True
     """
 

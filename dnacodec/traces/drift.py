@@ -20,6 +20,15 @@ MOST_BYTES = 1 << 30
 
 
 class Soft(NamedTuple):
+    """What a soft decoder says about each symbol of each cluster.
+
+    >>> import numpy as np
+    >>> from dnacodec.traces import Soft
+    >>> soft = Soft(extrinsic=np.array([[[0.5, 0.5]]]), scores=np.zeros(1))
+    >>> soft.posteriors(priors=np.array([[[0.25, 0.75]]])).tolist()
+    [[[0.25, 0.75]]]
+    """
+
     extrinsic: np.ndarray
     """float64[clusters, symbols, values]: P(reads | symbol's value), scaled to add up to 1. The priors of
     the other symbols are in it, and the symbol's own is not."""
@@ -27,6 +36,7 @@ class Soft(NamedTuple):
     """float64[clusters]: log2 of P(reads) * alphabet ** (bases in the reads)."""
 
     def posteriors(self, priors: np.ndarray | None = None) -> np.ndarray:
+        """float64[clusters, symbols, values], given the `priors` that the decoder was given."""
         return self.extrinsic if priors is None else normalised(self.extrinsic * priors)
 
 

@@ -54,11 +54,24 @@ def search(
     from 0 to 1, is how far reads share their errors: at 1 a cluster weighs as much as one read.
     `junk` is the probability per base that a read turns into garbage for a while. With `offsets`,
     uint8[clusters, length], each strand is a tree code's codeword XOR its row.
+
+    The result has `strands`, uint8[clusters, length]; `evidence`, the log2 odds that each is right, or
+    -inf where none was found; and `scores`. The first 48 reads of a cluster are used.
+
+    >>> from dnacodec.channels import ErrorModel
+    >>> from dnacodec.codes import Trellis
+    >>> from dnacodec.traces import Clusters, Reads, search
+    >>> reads = Clusters.of([["ACGTTAGC", "ACTTAGC", "ACGTTGAGC"]])
+    >>> found = search(reads, ErrorModel.uniform(0.02, 0.02, 0.02), Trellis.uncoded(8))
+    >>> Reads.of(found.strands).letters()
+    ['ACGTTAGC']
     """
     if beam < 1:
         raise InputError(f"the beam is {beam}; use 1 or more")
     strands = np.zeros((len(clusters), code.length), np.uint8)
-    if offsets is not None and isinstance(code, TreeCode):
+    if offsets is not None:
+        if not isinstance(code, TreeCode):
+            raise InputError("offsets apply to a tree code only; leave them out for a trellis")
         strands[:] = offsets
     results = np.full((len(clusters), 2), -np.inf)
     most = min(int(clusters.sizes.max(initial=0)), MAX_READS)

@@ -4,6 +4,7 @@ From section IV of Banerjee, Con, Wachter-Zeh and Yaakobi (2025), which takes al
 """
 
 import functools
+import warnings
 from collections.abc import Sequence
 from typing import Literal, get_args
 
@@ -85,6 +86,13 @@ def reliability_matrix(
 
     For one read, "forward" is the exact posterior. "reversed" is that of the mirrored channel, whose
     insertions follow a symbol, and "both" is their mean.
+
+    >>> import numpy as np
+    >>> from dnacodec.channels import DaveyMacKay
+    >>> from dnacodec.traces.reliability import reliability_matrix
+    >>> matrix = reliability_matrix([np.array([2, 0])], 3, alphabet=4, channel=DaveyMacKay(deletion=0.1))
+    >>> matrix[0].round(2).tolist()
+    [0.08, 0.08, 0.75, 0.08]
     """
     if direction not in get_args(Direction):
         raise unknown_name("direction", direction, get_args(Direction))
@@ -111,10 +119,17 @@ def _toll(reads: int, alphabet: int, channel: DaveyMacKay) -> float:
 def joint_reliability_matrix(
     reads: Sequence[np.ndarray], length: int, alphabet: int, channel: DaveyMacKay, beam: int = 256
 ) -> np.ndarray:
-    """The posterior given all reads at once, exact but for pruning to `beam` alignments.
+    """The posterior given all reads at once, float64[length, alphabet], exact but for pruning.
 
-    The product forgets that the reads agree on where each symbol is; this does not. If pruning leaves
-    no alignment, the result is the product.
+    The product forgets that the reads agree on where each symbol is; this does not. It keeps `beam`
+    alignments. If none is left, it warns and returns the product.
+
+    >>> import numpy as np
+    >>> from dnacodec.channels import DaveyMacKay
+    >>> from dnacodec.traces.reliability import joint_reliability_matrix
+    >>> reads = [np.array([2, 0]), np.array([0, 1]), np.array([2, 1])]
+    >>> joint_reliability_matrix(reads, 3, 4, DaveyMacKay(deletion=0.1)).argmax(axis=1).tolist()
+    [2, 0, 1]
     """
     arrays = _checked(reads, length, alphabet, channel)
     if len(arrays) < 2:
@@ -144,5 +159,11 @@ def joint_reliability_matrix(
     )
     posteriors = joint_posteriors(lattice, int(length), int(beam), _CUTOFF)
     if not (posteriors.sum(axis=1) > 0).all():
+        warnings.warn(
+            f"no joint alignment of the reads is among the {beam} kept, so their product is used; "
+            "check the channel, or widen the beam",
+            RuntimeWarning,
+            stacklevel=2,
+        )
         return reliability_matrix(arrays, length, alphabet, channel, "forward")
     return _normalised(posteriors[:, :-1] + posteriors[:, -1:] / alphabet)

@@ -24,10 +24,20 @@ def drift_windows(read: np.ndarray, length: int, channel: DaveyMacKay, width: in
 def decode_drift(
     code: ReedSolomon, read: np.ndarray, channel: DaveyMacKay, slack: float = 0.1, width: int | None = None
 ) -> np.ndarray:
-    """Theorems III.3 and III.6, hard in and list out: list recovery from drift-centred windows.
+    """Theorems III.3 and III.6 of Banerjee et al. (2025): list recovery from drift-centred windows.
 
-    Lists the codewords that miss their windows no more often than symbols are lost on average, plus the
-    share `slack` of the length. The default width is the paper's, length ** 0.501.
+    `read` is one flat array of symbols. The result, int64[found, length], lists the codewords that miss their
+    windows no more often than symbols are lost on average, plus the share `slack` of the length. The default
+    width is the paper's, length ** 0.501.
+
+    >>> import numpy as np
+    >>> from dnacodec.channels import DaveyMacKay
+    >>> from dnacodec.codes import ReedSolomon
+    >>> from dnacodec.traces import decode_drift
+    >>> code = ReedSolomon.permuted(101, 40, 3)
+    >>> sent = code.encode(np.array([[3, 1, 4]]))[0]
+    >>> decode_drift(code, np.delete(sent, [10, 30]), DaveyMacKay(deletion=0.05), width=3)[:, :3].tolist()
+    [[3, 1, 4]]
     """
     width = math.ceil(code.length**0.501) if width is None else width
     deleted = channel.deletion / (1 - channel.insertion)
@@ -44,10 +54,16 @@ def decode_soft(
     list_size: int = 5,
     joint: bool = False,
 ) -> np.ndarray:
-    """Koetter-Vardy decoding of one read or many: a list of codewords, the most reliable first.
+    """Koetter-Vardy decoding of one word from its reads (Banerjee et al., 2025, section IV).
 
-    The reliabilities are the paper's product over reads, in both directions, or else the `joint` posteriors.
+    Each read is a flat array of symbols. The result is int64[found, length], the most reliable codeword
+    first. The reliabilities are the paper's product over reads, in both directions, or else the `joint`
+    posteriors.
 
+    >>> import numpy as np
+    >>> from dnacodec.channels import DaveyMacKay
+    >>> from dnacodec.codes import ReedSolomon
+    >>> from dnacodec.traces import decode_soft
     >>> code = ReedSolomon.permuted(101, 100, 33)
     >>> sent = code.encode(np.arange(33)[None])[0]
     >>> reads = [np.delete(sent, [5, 40, 41]), np.insert(sent, [20, 70], 0)]

@@ -31,6 +31,20 @@ _NODE_BITS, _PLACE_BITS = 24, 8
 
 
 class Search(NamedTuple):
+    """How widely `decode_beam` searches. Its time and memory grow with `beam` times `band`.
+
+    >>> import numpy as np
+    >>> from dnacodec.channels import DaveyMacKay
+    >>> from dnacodec.codes import convolutional_code
+    >>> from dnacodec.traces import Clusters, Search, decode_beam
+    >>> code = convolutional_code([[0b101, 0b111]], symbols=8)
+    >>> strand = code.encode(np.array([[1, 0, 0, 1, 1, 0, 1, 0]]))[0]
+    >>> reads = Clusters.of([[np.delete(strand, 2), np.insert(strand, 6, 0)]])
+    >>> soft = decode_beam(reads, code, DaveyMacKay(0.05, 0.05), search=Search(beam=16, band=16))
+    >>> soft.posteriors().argmax(axis=2).tolist()
+    [[1, 0, 0, 1, 1, 0, 1, 0]]
+    """
+
     beam: int = 128
     """The most prefixes kept."""
     history: int = 2
@@ -442,9 +456,21 @@ def decode_beam(
     by_quality: np.ndarray | None = None,
     scores_only: bool = False,
 ) -> Soft:
-    """Like `bcjr.decode_jointly`, for any number of reads, open-ended ones too.
+    """Joint decoding, soft in and out, at a cost linear in the number of reads. The first 32 are used.
 
-    `by_quality` is that of an `ErrorModel`. With `scores_only` the result's `extrinsic` has no rows.
+    The shapes are those of `decode_jointly`, which this approximates; reads may have open ends. `by_quality`
+    is that of an `ErrorModel`, and lets the reads' qualities count. With `scores_only` the result's
+    `extrinsic` has no rows.
+
+    >>> import numpy as np
+    >>> from dnacodec.channels import DaveyMacKay
+    >>> from dnacodec.codes import convolutional_code
+    >>> from dnacodec.traces import Clusters, decode_beam
+    >>> code = convolutional_code([[0b101, 0b111]], symbols=8)
+    >>> strand = code.encode(np.array([[1, 0, 0, 1, 1, 0, 1, 0]]))[0]
+    >>> reads = Clusters.of([[np.delete(strand, 2), np.insert(strand, 6, 0)]])
+    >>> decode_beam(reads, code, DaveyMacKay(0.05, 0.05)).posteriors().argmax(axis=2).tolist()
+    [[1, 0, 0, 1, 1, 0, 1, 0]]
     """
     beam, history, band, margin, doubt, correlation, reach = search
     if beam < 1 or band < 1 or band % LANES or not (0 <= history <= 15 and 0 <= margin <= 60):

@@ -78,7 +78,8 @@ def test_several_reads_give_the_product_or_the_joint_posterior(channel, count, r
 
 def test_reads_with_no_joint_alignment_fall_back_on_the_product():
     reads, channel = [np.array([0, 0, 0, 1]), np.array([0, 0, 0, 2])], CHANNELS[1]
-    matrix = joint_reliability_matrix(reads, LENGTH, ALPHABET, channel)
+    with pytest.warns(RuntimeWarning, match="their product is used"):
+        matrix = joint_reliability_matrix(reads, LENGTH, ALPHABET, channel)
     assert np.allclose(matrix, [[1, 0, 0]] * 3 + [[1 / 3] * 3])
 
 

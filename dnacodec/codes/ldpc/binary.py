@@ -89,10 +89,21 @@ def _propagate(
 def decode_binary(
     code: LdpcCode, llrs: np.ndarray, iterations: int = 100, patience: int | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Soft in and out: float[length, count] of ln P(0) / P(1), where 0 is an erasure.
+    """Sum-product decoding of a binary code, soft in and out. Here a word is a column, not a row.
 
-    Returns the posterior ratios, and which columns' signs are codewords. With `patience`, it gives up after
-    so many iterations in which the failing checks grow no fewer.
+    `llrs` is float[length, count] of ln P(0) / P(1), where 0 is an erasure. The results are the posterior
+    ratios, in the same shape, and bool[count]: which columns' signs are codewords. With `patience`, it gives
+    up after so many iterations in which the failing checks grow no fewer.
+
+    >>> import numpy as np
+    >>> from dnacodec.codes import decode_binary, wimax_code
+    >>> code = wimax_code(48)
+    >>> sent = code.encode(np.arange(24)[None] % 2)
+    >>> llrs = 4.0 - 8.0 * sent.T
+    >>> llrs[::5] = 0
+    >>> posteriors, valid = decode_binary(code, llrs)
+    >>> np.array_equal(posteriors.T < 0, sent), valid.tolist()
+    (True, [True])
     """
     if code.order != 2 or llrs.ndim != 2 or len(llrs) != code.length or np.isnan(llrs).any():
         raise InputError(f"give a binary code, and its {code.length} log-likelihood ratios in each column")

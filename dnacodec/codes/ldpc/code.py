@@ -49,7 +49,18 @@ def _solve_in_turn(checks: Checks, field: Field, words: np.ndarray) -> None:
 
 @dataclass(frozen=True, eq=False)
 class LdpcCode:
-    """The first `dimension` of the `length` symbols are the message, and there is a check for each other."""
+    """An LDPC code over GF(`order`), as `wimax_code` and `repeat_accumulate_code` return it.
+
+    The first `dimension` of the `length` symbols are the message, and there is a check for each other. A
+    field element is the integer whose bit n is its coefficient of x^n.
+
+    >>> import numpy as np
+    >>> from dnacodec.codes import LdpcCode, wimax_code
+    >>> code = wimax_code(48)
+    >>> word = code.encode(np.ones((1, code.dimension), np.uint8))
+    >>> isinstance(code, LdpcCode), bool((code.matrix() @ word[0] % 2).any())
+    (True, False)
+    """
 
     checks: Checks
     length: int

@@ -34,7 +34,15 @@ def _factors(seed: int, edges: int, order: int) -> np.ndarray:
 
 
 def wimax_code(length: int = 960, order: int = 2) -> LdpcCode:
-    """The [length, length / 2] code. Over a larger field, its ones become pseudo-random elements."""
+    """The [length, length / 2] LDPC code of IEEE 802.16e, for a multiple of 24 up to 2304.
+
+    `order` is a power of two up to 256. Over a field larger than GF(2), the ones of the parity-check matrix
+    become pseudo-random elements.
+
+    >>> from dnacodec.codes import wimax_code
+    >>> wimax_code(48).matrix().shape
+    (24, 48)
+    """
     size, rest = divmod(length, _WIMAX_COLUMNS)
     if rest or not 1 <= size <= _WIMAX_BLOCK:
         raise InputError(f"no WiMAX code has length {length}; use a multiple of 24 up to 2304")
@@ -64,6 +72,10 @@ def _spread(keys: list[int], count: int, checks: int) -> np.ndarray:
 def repeat_accumulate_code(dimension: int, length: int, order: int = 2) -> LdpcCode:
     """An irregular repeat-accumulate code, as docs/format-concatenated.md defines it.
 
+    It has any rate, and `order` is a power of two up to 256. Its encoder takes linear time.
+
+    >>> import numpy as np
+    >>> from dnacodec.codes import repeat_accumulate_code
     >>> repeat_accumulate_code(3, 8).encode(np.array([[1, 0, 1]]))[:, :3]
     array([[1, 0, 1]], dtype=uint8)
     """

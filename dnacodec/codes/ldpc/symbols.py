@@ -110,16 +110,23 @@ def _propagate(
 def decode_symbols(code: LdpcCode, likelihoods: np.ndarray, iterations: int = 100) -> Beliefs:
     """Sum-product decoding over any of the fields. `likelihoods` is float[count, length, order].
 
-    >>> from dnacodec.codes.ldpc.construction import wimax_code
-    >>> code = wimax_code(336, 8)
-    >>> sent = code.encode(np.arange(168)[None] % 8)
+    The result has `words`, uint8[count, length], each symbol's likeliest value; `valid`, bool[count],
+    whether that is a codeword; and `extrinsic`, shaped like `likelihoods`, what the checks alone say of
+    each symbol.
+
+    >>> import numpy as np
+    >>> from dnacodec.codes import decode_symbols, wimax_code
+    >>> code = wimax_code(48, order=8)
+    >>> sent = code.encode(np.arange(24)[None] % 8)
     >>> likelihoods = np.eye(8)[sent]
-    >>> likelihoods[:, ::3] = 1
-    >>> bool((decode_symbols(code, likelihoods).words == sent).all())
+    >>> likelihoods[:, ::5] = 1
+    >>> np.array_equal(decode_symbols(code, likelihoods).words, sent)
     True
     """
     if likelihoods.shape[1:] != (code.length, code.order) or not (likelihoods >= 0).all():
         raise InputError(f"give {code.length} by {code.order} likelihoods for each word, none negative")
+    if iterations < 0:
+        raise InputError(f"iterations is {iterations}; use 0 or more")
     given = likelihoods / (likelihoods.sum(axis=2, keepdims=True, dtype=float) + 1e-300) + _FLOOR
     if code.order == 2:
         llrs = np.clip(np.log(given[..., 0] / given[..., 1]), -SUREST, SUREST)
@@ -130,6 +137,6 @@ def decode_symbols(code: LdpcCode, likelihoods: np.ndarray, iterations: int = 10
     products = field.exp[field.log[:, None] + field.log].astype(np.uint8)
     work = np.empty((2, np.diff(code.checks.bounds).max() + 1, code.order))
     found = Beliefs(np.empty(given.shape[:2], np.uint8), np.empty(len(given), bool), given.copy())
-    _propagate(code.checks, products, found.extrinsic, max(0, iterations), work, found)
+    _propagate(code.checks, products, found.extrinsic, iterations, work, found)
     extrinsic = found.extrinsic / given
     return found._replace(extrinsic=extrinsic / extrinsic.sum(axis=2, keepdims=True))

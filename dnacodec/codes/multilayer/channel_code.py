@@ -61,6 +61,16 @@ class MultilayerChannelCode:
 
     The data blocks are systematic VT words of syndrome 0, and a few reserved blocks give every
     chunk-string syndrome 0. The rest of the multilayer message follows, each bit `deletions` + 1 times.
+
+    >>> import numpy as np
+    >>> from dnacodec.codes import MultilayerCode, Parity
+    >>> from dnacodec.codes.multilayer.channel_code import MultilayerChannelCode
+    >>> from dnacodec.traces import Reads
+    >>> code = MultilayerChannelCode(MultilayerCode((9, 7), 6, Parity.random(378, 20)), deletions=2)
+    >>> message = np.random.default_rng(0).integers(2, size=(1, code.message_bits))
+    >>> read = Reads.of(np.delete(code.encode(message), [3, 200], axis=1))
+    >>> code.decode(read).messages.equal(message).tolist()
+    [True]
     """
 
     def __init__(self, code: MultilayerCode, deletions: int) -> None:

@@ -31,6 +31,13 @@ class MultilayerCode:
     message holds the VT syndromes of each layer's strings, and then the `parity` checks. Without
     checks, decoding is guess-based.
 
+    Words are int[count, length], where `length` is the product of the counts and `chunk_length`. `decode`
+    returns `WordLists`, whose further field `counts` is int64[count, layers, 2]: the edit patterns found
+    in each layer, and those left after mending.
+
+    >>> import numpy as np
+    >>> from dnacodec.codes import MultilayerCode, Parity
+    >>> from dnacodec.traces import Reads
     >>> code = MultilayerCode((5, 3), 4, Parity.random(60, 16))
     >>> word = np.random.default_rng(0).integers(2, size=(1, 60))
     >>> copy = Reads.of(np.delete(word, [3, 4, 30, 51], axis=1))

@@ -20,6 +20,14 @@ class ErasureHashCode:
 
     The decoder erases the chunks of every possible deletion pattern, solves for them, and keeps the
     words whose hashes agree. Longer chunks mean fewer patterns and a longer message.
+
+    >>> import numpy as np
+    >>> from dnacodec.codes.multilayer.hashed import ErasureHashCode
+    >>> from dnacodec.traces import Reads
+    >>> code = ErasureHashCode(chunks=6, chunk_length=4, deletions=2, hashes=2)
+    >>> word = np.random.default_rng(0).integers(2, size=(1, code.length))
+    >>> code.decode(Reads.of(np.delete(word, [3, 17], axis=1)), code.message(word)).only().equal(word).tolist()
+    [True]
     """
 
     def __init__(

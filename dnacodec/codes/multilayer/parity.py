@@ -27,6 +27,17 @@ def _prime_power(alphabet: int) -> tuple[int, int]:
 
 @dataclass(frozen=True, eq=False)
 class Parity:
+    """Linear checks on a word, for the last part of a `MultilayerCode`'s message.
+
+    Make them with `random` or `reed_solomon`. The alphabet's size must be a power of a prime, and each of the
+    `checks` is one digit modulo that prime.
+
+    >>> from dnacodec.codes import MultilayerCode, Parity
+    >>> parity = Parity.random(length=60, checks=16)
+    >>> MultilayerCode((5, 3), 4, parity).message_bits - MultilayerCode((5, 3), 4).message_bits
+    16
+    """
+
     matrix: np.ndarray
     """uint8[length, digits, checks]: what each digit of each symbol adds to each check."""
     prime: int

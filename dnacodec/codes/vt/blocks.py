@@ -16,7 +16,19 @@ from dnacodec.core.errors import InputError
 
 @dataclass(frozen=True)
 class BlockVTCode:
-    """A word of each block's VT code in turn. `traces.two_phase` and `traces.consistent` decode it."""
+    """A word of each block's VT code in turn, for reading from several traces with deletions.
+
+    `encode` turns bits [count, message_bits] into uint8[count, length]. Three decoders of `dnacodec.traces`
+    find the word: `decode_two_phase` takes the code, `list_decode` its `machine`, and `search` its `trellis`.
+
+    >>> from dnacodec.codes import BlockVTCode
+    >>> code = BlockVTCode.uniform(blocks=2, block_length=7)
+    >>> code.length, code.message_bits
+    (14, 8)
+    >>> word = code.encode([[1, 0, 1, 1, 0, 0, 1, 0]])
+    >>> code.extract(word).words.tolist()
+    [[1, 0, 1, 1, 0, 0, 1, 0]]
+    """
 
     blocks: tuple[VTCode, ...]
 

@@ -18,14 +18,24 @@ def _ramanujan_sum(order: int, value: int) -> int:
 
 
 def binary_class_size(length: int, syndrome: int) -> int:
-    """The exact size of a binary VT class of any length, by equation 2.2.12."""
+    """The exact size of a binary VT class of any length, by equation 2.2.12.
+
+    >>> from dnacodec.codes.vt.bounds import binary_class_size
+    >>> binary_class_size(8, 0)
+    30
+    """
     modulus = VTCode(length, 2, syndrome).length + 1
     odd_divisors = [divisor for divisor in range(1, modulus + 1, 2) if modulus % divisor == 0]
     return sum(_ramanujan_sum(order, syndrome) << modulus // order for order in odd_divisors) // (2 * modulus)
 
 
 def class_size_lower_bound(length: int, alphabet: int = 2) -> int:
-    """Words that every VT class holds, from the systematic encoders: equation 2.2.8 and Proposition 2.2."""
+    """Words that every VT class holds, from the systematic encoders: equation 2.2.8 and Proposition 2.2.
+
+    >>> from dnacodec.codes.vt.bounds import class_size_lower_bound
+    >>> class_size_lower_bound(8)
+    16
+    """
     q = VTCode(length, alphabet).alphabet
     if q == 2:
         return 2 ** (length - length.bit_length())
@@ -38,7 +48,12 @@ def class_size_lower_bound(length: int, alphabet: int = 2) -> int:
 
 
 def single_deletion_upper_bound(length: int, alphabet: int = 2) -> int:
-    """No code that corrects one deletion is larger (Kulkarni and Kiyavash, 2013): equation 2.3.20."""
+    """No code that corrects one deletion is larger (Kulkarni and Kiyavash, 2013): equation 2.3.20.
+
+    >>> from dnacodec.codes.vt.bounds import single_deletion_upper_bound
+    >>> single_deletion_upper_bound(8)
+    36
+    """
     check_alphabet(alphabet)
     if length < 2:
         raise InputError(f"the length is {length}; the bound needs 2 or more")
@@ -46,7 +61,12 @@ def single_deletion_upper_bound(length: int, alphabet: int = 2) -> int:
 
 
 def levenshtein_lower_bound(length: int, deletions: int, alphabet: int = 2) -> Fraction:
-    """Some code that corrects `deletions` deletions is at least this large: equation 2.3.17."""
+    """Some code that corrects `deletions` deletions is at least this large: equation 2.3.17.
+
+    >>> from dnacodec.codes.vt.bounds import binary_class_size, levenshtein_lower_bound
+    >>> levenshtein_lower_bound(8, 1) < binary_class_size(8, 0)
+    True
+    """
     check_alphabet(alphabet)
     if not 0 <= deletions <= length:
         raise InputError(f"{deletions} deletions do not fit in {length} symbols; use 0 to {length}")
@@ -55,7 +75,13 @@ def levenshtein_lower_bound(length: int, deletions: int, alphabet: int = 2) -> F
 
 
 def segmented_size_lower_bound(books: SegmentBooks) -> int:
-    """The words per segment that the construction promises: the average class, rounded up."""
+    """The words per segment that the construction promises: the average class, rounded up.
+
+    >>> from dnacodec.codes.vt.bounds import segmented_size_lower_bound
+    >>> from dnacodec.codes.vt.segment_books import SegmentBooks
+    >>> segmented_size_lower_bound(SegmentBooks("deletion", 8, 2))
+    8
+    """
     length, q = books.length, books.alphabet
     framed = {
         "deletion": q ** (length - 2) * (q - 1) ** 2,
@@ -70,6 +96,10 @@ def segmented_rate_upper_bound(segment_length: int, segments: int, alphabet: int
 
     This is equation 3.3.30 at the best of a grid of its free parameters, alpha and kappa. It says
     nothing about very short segments, where the result is log2(q).
+
+    >>> from dnacodec.codes.vt.bounds import segmented_rate_upper_bound
+    >>> 0.5 < segmented_rate_upper_bound(24, 100) <= 1
+    True
     """
     check_alphabet(alphabet)
     if segment_length < 2 or segments < 1:

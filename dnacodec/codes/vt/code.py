@@ -30,7 +30,16 @@ def _repair_all(
 
 
 def syndromes(words: ArrayLike, alphabet: int = 2) -> np.ndarray:
-    """The VT syndrome of each row. Beyond two symbols, the pair (a, b) is the number a * q + b."""
+    """The VT syndrome of each row of int[count, length], as int64[count].
+
+    For two symbols it is the sum of i * x[i], counting i from 1, modulo length + 1. For q symbols it is
+    a * q + b: a sums the positions i, from 0, where x[i] >= x[i - 1], modulo the length, and b sums the
+    symbols modulo q.
+
+    >>> from dnacodec.codes.vt.code import syndromes
+    >>> syndromes([[1, 0, 1, 0], [0, 1, 1, 0]]).tolist()
+    [4, 0]
+    """
     check_alphabet(alphabet)
     checked = as_words(words, None, alphabet)
     found = np.empty(len(checked), np.int64)
@@ -47,6 +56,12 @@ def _classes(length: int, alphabet: int) -> VTClasses:
 class VTCode:
     """The words of `length` symbols with one syndrome (Varshamov and Tenengolts, 1965; Tenengolts, 1984).
 
+    Symbols are 0 to `alphabet` - 1. A binary word's syndrome is the sum of i * x[i], counting i from 1,
+    modulo length + 1; see `syndromes` for larger alphabets. The code has `size` words. `encoder.encode`
+    turns bits [count, encoder.message_bits] into uint8[count, length], and `encoder.extract` undoes it.
+
+    >>> from dnacodec.codes import VTCode
+    >>> from dnacodec.traces import Reads
     >>> code = VTCode(7)
     >>> code.encoder.encode([[1, 0, 1, 1]]).tolist()
     [[1, 0, 1, 1, 0, 0, 0]]

@@ -19,6 +19,10 @@ def congestion_bound(blocks: int, deletions: int, traces: int, geometric: bool =
     """Proposition 2 of Abroshan et al. (2019): equation 9, or 10 if `geometric`.
 
     It takes all ways to share the deletions among the blocks as equally likely.
+
+    >>> from dnacodec.codes.vt.congestion import congestion_bound
+    >>> f"{congestion_bound(blocks=7, deletions=4, traces=5):.2e}"
+    '3.41e-04'
     """
     if not 0 <= deletions < blocks or traces < 1:
         raise InputError(f"the bound needs a trace, and fewer deletions ({deletions}) than blocks ({blocks})")
@@ -37,7 +41,13 @@ def congestion_bound(blocks: int, deletions: int, traces: int, geometric: bool =
 
 
 def unresolvable(counts: np.ndarray) -> np.ndarray:
-    """From the deletions in each block, int[trials, traces, blocks], whether each trial has such a run."""
+    """From the deletions in each block, int[trials, traces, blocks], whether each trial has such a run.
+
+    >>> import numpy as np
+    >>> from dnacodec.codes.vt.congestion import unresolvable
+    >>> unresolvable(np.array([[[2, 0], [2, 0]], [[2, 0], [0, 2]]])).tolist()
+    [True, False]
+    """
     congested = counts.min(axis=1) > 0
     excess, found = np.zeros(counts.shape[:2], np.int64), np.zeros(len(counts), bool)
     run_ends = congested & ~np.pad(congested[:, 1:], ((0, 0), (0, 1)))
@@ -48,7 +58,12 @@ def unresolvable(counts: np.ndarray) -> np.ndarray:
 
 
 def congestion_probability(blocks: int, block_length: int, deletions: int, traces: int) -> float:
-    """The exact probability of such a run, when each trace loses symbols at uniformly random places."""
+    """The exact probability of such a run, when each trace loses symbols at uniformly random places.
+
+    >>> from dnacodec.codes.vt.congestion import congestion_probability
+    >>> round(congestion_probability(blocks=2, block_length=2, deletions=2, traces=1), 3)
+    0.333
+    """
     if min(blocks, block_length, traces) < 1 or not 0 <= deletions <= blocks * block_length:
         raise InputError("give at least one block, symbol and trace, and no more deletions than symbols")
     if (patterns := math.comb(deletions + blocks - 1, deletions)) > MAX_PATTERNS:

@@ -43,6 +43,16 @@ class GreedyCode:
 
     The word with the fewest neighbours is taken and they are removed, until none is left. `rng`
     breaks ties, and the best of `tries` is kept. The codebook is `words`, and a message is a row's number.
+
+    `core` is int[count, length], and `words` holds the rows that are kept.
+
+    >>> import numpy as np
+    >>> from dnacodec.codes.vt.greedy import GreedyCode
+    >>> from dnacodec.traces import Reads
+    >>> core = [[0, 0, 0, 0], [0, 1, 1, 0], [1, 0, 0, 1], [1, 1, 1, 1]]
+    >>> code = GreedyCode(core, edits=2, rng=np.random.default_rng(0))
+    >>> code.correct(Reads.of([[1, 1]])).words.tolist()
+    [[1, 1, 1, 1]]
     """
 
     def __init__(self, core: ArrayLike, edits: int, rng: np.random.Generator, tries: int = 100) -> None:

@@ -86,6 +86,13 @@ def _parse_all(
 class SegmentedCode:
     """Segments of these `lengths`, each of which may suffer one edit of the `kind` given.
 
+    `kind` is "deletion", "insertion" or "both" (Abroshan's thesis, 2019, sections 3.4 to 3.6). `encode`
+    turns bits [count, message_bits] into uint8[count, length]. `correct` needs one read of a word, and is
+    not told where its segments end. `trellis` is the code for `dnacodec.traces.search`.
+
+    >>> import numpy as np
+    >>> from dnacodec.codes import SegmentedCode
+    >>> from dnacodec.traces import Reads
     >>> code = SegmentedCode("deletion", (8, 8))
     >>> word = code.encode([[1, 0, 1, 0, 1, 1]])
     >>> damaged = Reads.of(np.delete(word, [2, 9], axis=1))

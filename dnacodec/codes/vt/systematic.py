@@ -41,6 +41,12 @@ class SystematicEncoder:
 
     Beyond two symbols, a message holds the free symbols, then the pairs around each dyadic position
     from 8 on, then symbol 5. Pairs are numbered in lexicographic order.
+
+    >>> from dnacodec.codes import VTCode
+    >>> from dnacodec.codes.vt.systematic import SystematicEncoder
+    >>> encoder = SystematicEncoder(VTCode(7))
+    >>> encoder.encode([[1, 0, 1, 1]]).tolist()
+    [[0, 0, 1, 0, 0, 1, 1]]
     """
 
     def __init__(self, code: VTCode) -> None:

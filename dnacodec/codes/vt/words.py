@@ -11,7 +11,16 @@ from dnacodec.core.jit import kernel
 
 
 class Recovered(NamedTuple):
-    """One word or message per input. A row whose `ok` is false is a failure, and holds zeros."""
+    """One word or message per input. A row whose `ok` is false is a failure, and holds zeros.
+
+    `words` is uint8[count, length], and `ok` is bool[count].
+
+    >>> from dnacodec.codes import Recovered, VTCode
+    >>> from dnacodec.traces import Reads
+    >>> found = VTCode(4).correct(Reads.of([[1, 0, 1], [1]]))
+    >>> isinstance(found, Recovered), found.words.tolist(), found.ok.tolist()
+    (True, [[1, 0, 0, 1], [0, 0, 0, 0]], [True, False])
+    """
 
     words: np.ndarray
     ok: np.ndarray
@@ -22,12 +31,22 @@ class Recovered(NamedTuple):
         return cls(words * passed[:, None], passed)
 
     def equal(self, truth: np.ndarray) -> np.ndarray:
+        """Whether each row was recovered and equals that row of `truth`."""
         return self.ok & (self.words == truth).all(axis=1)
 
 
 @dataclass(frozen=True)
 class WordLists:
-    """A list of candidates per input. List i is `words[bounds[i]:bounds[i + 1]]`."""
+    """A list of candidates per input. `lists[i]` is list i, as uint8[sizes[i], length].
+
+    All lists lie end to end in `words`, and list i is rows `bounds[i]` to `bounds[i + 1]`.
+
+    >>> import numpy as np
+    >>> from dnacodec.codes import WordLists
+    >>> lists = WordLists(np.array([[0, 1], [1, 1], [1, 0]]), np.array([0, 2, 3]), np.array([True, True]))
+    >>> lists[0].tolist(), lists.only().ok.tolist()
+    ([[0, 1], [1, 1]], [False, True])
+    """
 
     words: np.ndarray
     bounds: np.ndarray

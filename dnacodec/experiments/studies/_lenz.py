@@ -26,7 +26,7 @@ class LenzSettings(Settings):
     margin: float = Field(default=24.0, ge=0, le=60, description="The beam's, in bits.")
 
     def idle(self) -> dict[str, str]:
-        needs = {}
+        needs: dict[str, str] = {}
         if "beam" not in self.decoders:
             needs |= dict.fromkeys(("beam", "margin"), "the decoder 'beam'")
         if not {"separate", "exact"} & set(self.decoders):

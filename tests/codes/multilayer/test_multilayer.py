@@ -1,11 +1,9 @@
-import doctest
 import itertools
 
 import numpy as np
 import pytest
 
 from dnacodec.channels.counted import FixedEdits
-from dnacodec.codes.multilayer import code as code_module
 from dnacodec.codes.multilayer.channel_code import MultilayerChannelCode
 from dnacodec.codes.multilayer.code import MultilayerCode
 from dnacodec.codes.multilayer.hashed import ErasureHashCode
@@ -168,7 +166,3 @@ def test_the_channel_code_corrects_deletions_anywhere(rng):
 def test_bad_parameters_name_their_condition(make, message):
     with pytest.raises(InputError, match=message):
         make()
-
-
-def test_docstring_example():
-    assert doctest.testmod(code_module).failed == 0

@@ -1,10 +1,8 @@
-import doctest
 import itertools
 import math
 
 import pytest
 
-from dnacodec.codes.vt import code as code_module
 from dnacodec.codes.vt.bounds import (
     binary_class_size,
     class_size_lower_bound,
@@ -138,7 +136,3 @@ def test_thesis_example_2_1():
 def test_bad_parameters_name_their_condition(make, message):
     with pytest.raises(InputError, match=message):
         make()
-
-
-def test_docstring_example():
-    assert doctest.testmod(code_module).failed == 0

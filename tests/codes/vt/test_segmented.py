@@ -1,4 +1,3 @@
-import doctest
 import itertools
 import math
 
@@ -6,7 +5,6 @@ import numpy as np
 import pytest
 
 from dnacodec.channels.counted import SegmentedEdits
-from dnacodec.codes.vt import segmented
 from dnacodec.codes.vt.bounds import segmented_rate_upper_bound, segmented_size_lower_bound
 from dnacodec.codes.vt.code import syndromes
 from dnacodec.codes.vt.segment_books import SegmentBooks
@@ -127,7 +125,3 @@ def test_upper_bound_has_the_theorems_leading_terms():
 def test_bad_parameters_name_their_condition(make, message):
     with pytest.raises(InputError, match=message):
         make()
-
-
-def test_docstring_example():
-    assert doctest.testmod(segmented).failed == 0
