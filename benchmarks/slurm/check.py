@@ -1,17 +1,23 @@
-"""What `make slurm` proves, on the Slurm that prove.sh has started. The argument is Slurm's record of jobs."""
+"""What `make slurm` proves, on the Slurm that prove.sh has started.
+
+The arguments are Slurm's record of jobs, and the names of the proofs to run; all if there are none.
+"""
 
 import os
 import re
+import signal
+import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from datetime import datetime
 from pathlib import Path
 
 import dnacodec
 
 JOBS = 16
-POLLING = "--slurm-status-command=squeue", "--slurm-init-seconds-before-status-checks=5"
+POLLING = "--slurm-status-command=squeue"
 """This Slurm has no accounting database for sacct to ask."""
 
 
@@ -34,8 +40,8 @@ def within(seconds: int, holds: Callable[[], bool]) -> bool:
 
 def submit(folder: Path, *targets: str) -> subprocess.Popen[bytes]:
     with (folder / "snakemake.log").open("w") as log:
-        command = ["dnacodec", "run", "--slurm", *POLLING, *targets]
-        return subprocess.Popen(command, cwd=folder, stdout=log, stderr=log)
+        command = ["dnacodec", "run", "--slurm", POLLING, "-d", str(folder), *targets]
+        return subprocess.Popen(command, stdout=log, stderr=log, start_new_session=True)
 
 
 def finished_jobs(record: Path) -> list[dict[str, str]]:
@@ -70,6 +76,27 @@ def cold_start(record: Path) -> None:
     require(len(results) == 1, "they all write the same bytes")
 
 
+def kill_and_restart(folder: Path) -> None:
+    """Leaves the folder as a user does who has followed the refusal's advice."""
+    run = submit(folder)
+    require(within(300, lambda: output_of("squeue", "-ho", "%T") == "RUNNING"), "the first job is running")
+    output_of("scontrol", "suspend", job := output_of("squeue", "-ho", "%i"))  # So that it cannot end early.
+    os.killpg(run.pid, signal.SIGKILL)
+    run.wait()
+    refused = submit(folder).wait() == 1 and f"'scancel {job}'" in (folder / "snakemake.log").read_text()
+    require(refused, f"after a kill, a restart is refused and names job {job}")
+    require(output_of("squeue", "-ho", "%i") == job, "it submits nothing")
+    output_of("scancel", job)
+    require(within(120, lambda: not output_of("squeue", "-h")), "scancel empties the queue")
+
+
+def waits_between(jobs: list[dict[str, str]]) -> list[float]:
+    """For each job but the first, the seconds from the last end before it to its submission."""
+    ends = [datetime.fromisoformat(job["EndTime"]) for job in jobs]
+    submissions = sorted(datetime.fromisoformat(job["SubmitTime"]) for job in jobs)[1:]
+    return [(each - max(end for end in ends if end <= each)).total_seconds() for each in submissions]
+
+
 def whole_experiment(record: Path) -> None:
     """One good sample, and one whose job fails every time."""
     folder = Path("demo")
@@ -77,8 +104,10 @@ def whole_experiment(record: Path) -> None:
     (folder / "cut.fastq").write_text("@read\nACGT\n")
     rows = "sample,pool,channel,reads\ngood,demo,nanopore-r9,\ncut,,,cut.fastq\n"
     (folder / "config/samples.tsv").write_text(rows)
-    require(submit(folder).wait() == 1, "an experiment with a damaged file of reads exits with 1")
-    jobs = finished_jobs(record)[JOBS:]
+    kill_and_restart(folder)
+    earlier = len(finished_jobs(record))
+    require(submit(folder).wait() == 1, "the next start runs, and exits with 1 for a damaged file of reads")
+    jobs = finished_jobs(record)[earlier:]
     originals, copies = folder / "resources/demo", folder / "results/samples/good/files/demo"
     same = all((copies / path.name).read_bytes() == path.read_bytes() for path in originals.iterdir())
     require(same, f"the good sample's files come back, after {len(jobs)} jobs in all")
@@ -88,6 +117,8 @@ def whole_experiment(record: Path) -> None:
     require(memory == [1000, 2000, 4000], f"the failed job is tried with {memory} MB and {limits} minutes")
     page = (folder / "results/report.html").read_text()
     require("cut.fastq: record 1" in page and "Sample good" in page, "the report shows both samples")
+    wait = statistics.median(waits_between(jobs))
+    require(wait < 20, f"a job is submitted a median of {wait:g} s after the one before it ends")
 
 
 def main() -> None:
@@ -100,8 +131,9 @@ def main() -> None:
     require(
         (package / "_bundle").is_dir() and not os.access(package, os.W_OK), "the installed wheel is read-only"
     )
-    for proof in (cold_start, whole_experiment):
-        proof(Path(sys.argv[1]))
+    proofs = {proof.__name__: proof for proof in (cold_start, whole_experiment)}
+    for name in sys.argv[2:] or proofs:
+        proofs[name](Path(sys.argv[1]))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Start a one-node Slurm, run check.py against it, and stop it (docs/cluster.md).
+# Arguments choose among its proofs: cold_start, whole_experiment.
 set -euo pipefail
 here="$(cd "$(dirname "$0")" && pwd)"
 venv="$(cd "$here/../../.venv" && pwd)"
@@ -20,7 +21,7 @@ if [ "${1:-}" != --inside ]; then
   "${isolated[@]}" true || refuse "this machine allows no namespaces; use a virtual machine"
   scratch="$(mktemp -d -t dnacodec-slurm-XXXXXX)"
   chmod 755 "$scratch"
-  "${isolated[@]}" "$0" --inside "$scratch" || {
+  "${isolated[@]}" "$0" --inside "$scratch" "$@" || {
     echo "make slurm: failed; the logs are in $scratch" >&2
     exit 1
   }
@@ -56,4 +57,4 @@ slurmctld -D > "$state/slurmctld.log" 2>&1 &
 slurmd -D > "$state/slurmd.log" 2>&1 &
 
 cd "$scratch"
-python "$here/check.py" "$state/jobs.txt"
+python "$here/check.py" "$state/jobs.txt" "${@:3}"
