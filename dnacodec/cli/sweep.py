@@ -28,14 +28,17 @@ def command(context: click.Context) -> None:
 @click.argument("fasta", type=options.PATH)
 @click.argument("paths", type=options.PATH, nargs=-1)
 @click.option("--settings", required=True, metavar="JSON")
+@click.option("--codec", metavar="JSON")
 @options.threads
-def encode(fasta: Path, paths: tuple[Path, ...], settings: str, threads: int | None) -> None:
+def encode(
+    fasta: Path, paths: tuple[Path, ...], settings: str, codec: str | None, threads: int | None
+) -> None:
     """Encode a pool that trials share. Impossible settings are a result, and not an error."""
     from dnacodec.core.threads import usable_threads
     from dnacodec.experiments.sweeps.trials import encode_pool
     from dnacodec.pool.settings import PoolSettings
 
-    encode_pool(paths, PoolSettings(**json.loads(settings)), fasta, usable_threads(threads))
+    encode_pool(paths, PoolSettings(**json.loads(settings)), fasta, usable_threads(threads), codec)
 
 
 @command.command()

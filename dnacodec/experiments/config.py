@@ -1,6 +1,7 @@
 """The workflow's config file (config/README.md)."""
 
 import dataclasses
+import json
 import re
 import unicodedata
 from pathlib import Path
@@ -14,6 +15,7 @@ from dnacodec.core.files import read_text
 from dnacodec.core.validation import Strict, load_mapping, validated
 from dnacodec.experiments.axes import informal_range, needs_sweep, varied, with_value
 from dnacodec.experiments.inputs import about
+from dnacodec.peers.spec import Codec, load_codec
 from dnacodec.pool.primers import Primers
 from dnacodec.pool.settings import POOL_KEYS, PoolSettings
 
@@ -21,6 +23,10 @@ MANUAL = "config/README.md"
 NAME = r"\w[\w.+-]*"
 """Names become folders."""
 FIND_PRIMERS = "auto"
+OWN_CODEC = "dnacodec"
+OWN_CODEC_SPECS = (None, OWN_CODEC, {"name": OWN_CODEC})
+OWN_FORMAT_KEYS = set(POOL_KEYS) - {"primers"}
+"""The keys of a pool that another codec has no use for."""
 _USUAL_SHEET = "config/samples.tsv"
 _BASE_SIXTY = re.compile(r"(?m)^[^#\n]*?\w:[ \t]+(\d+(?::[0-5]?\d)+)[ \t]*(?:[,}#]|$)")
 """YAML reads 1:10 as 70."""
@@ -33,6 +39,18 @@ def _checked_name(name: object) -> str:
     return name
 
 
+def _codec_keys(spec: Any) -> dict[str, Any] | None:
+    """A codec's file is read here, so that the jobs' arguments change when it does."""
+    if spec in OWN_CODEC_SPECS:
+        return None
+    if not isinstance(spec, str | dict):
+        raise InputError("takes a name, a file, or keys such as {name: dna-rs, n: 823, k: 742}")
+    return json.loads(load_codec(spec).to_json())
+
+
+CodecKeys = Annotated[dict[str, Any] | str | None, BeforeValidator(_codec_keys)]
+"""Written as `--codec` takes it. Once checked it is a codec's keys, or None for our own format."""
+Sha256 = Annotated[str, Field(pattern="^[0-9a-fA-F]{64}$")]
 Name = Annotated[str, BeforeValidator(_checked_name)]
 PathList = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 Effort = Annotated[int, Field(ge=0, le=4)]
@@ -47,9 +65,21 @@ PoolKeys: Any = create_model("PoolKeys", __base__=Strict, **_pool_fields)
 
 class Pool(PoolKeys):
     files: PathList = Field(min_length=1, description="The files and folders to store.")
+    codec: CodecKeys = Field(default=None, description="Another program's format, with its parameters.")
+
+    @model_validator(mode="after")
+    def _has_keys_of_one_format(self) -> "Pool":
+        if self.codec and (strays := sorted(self.model_fields_set & OWN_FORMAT_KEYS)):
+            raise InputError(f"{strays[0]} is a key of dnacodec's own format; remove it, or remove the codec")
+        return self
 
     def settings(self) -> PoolSettings:
-        return PoolSettings(**self.model_dump(include=set(POOL_KEYS)))
+        # The other programs add no primers unless asked.
+        usual = {"primers": "none"} if self.codec else {}
+        return PoolSettings(**usual | self.model_dump(include=set(POOL_KEYS), exclude_unset=True))
+
+    def peer(self) -> Codec | None:
+        return load_codec(self.codec) if self.codec else None
 
 
 class Decoding(Strict):
@@ -78,6 +108,9 @@ class Point(Strict):
     mates: PathList = Field(default=[], description="The second file of each pair.")
     fraction: float = Field(default=1, gt=0, le=1, description="The share of the real reads to keep.")
     primers: str | None = Field(default=None, description="As in the sample sheet.")
+    codec: CodecKeys = Field(default=None, description="Replaces the pool's; or that of the real reads.")
+    sha256: Sha256 | None = Field(default=None, description="As in the sample sheet.")
+    size: NonNegativeInt | None = Field(default=None, description="As in the sample sheet.")
     seed: NonNegativeInt = Field(default=0, description="Each seed is one trial of every point.")
     decode: Decoding = Field(default=Decoding(), description="Overrides the config's own.")
     search: str | None = Field(default=None, description="The setting whose threshold to find.")
@@ -100,6 +133,10 @@ class Point(Strict):
             raise InputError("has no reads; give reads, or a pool and a channel to simulate")
         if not self.reads and "fraction" in self.model_fields_set:
             raise InputError("fraction is for real reads; vary 'depth' for simulated ones")
+        if (self.sha256, self.size) != (None, None) and not (
+            self.reads and (self.codec or (self.pool and self.pool.codec))
+        ):
+            raise InputError("sha256 and size are for real reads with a codec; remove them")
         if self.pool:
             self.pool.settings()
         check_primers(self.primers)
@@ -151,7 +188,7 @@ def _refuse_informal_ranges(content: dict[str, Any], parents: str = "") -> None:
     for key, value in content.items():
         if isinstance(value, dict):
             _refuse_informal_ranges(value, f"{parents}{key}.")
-        elif key not in ("files", "reads", "mates", "pool", "channel", "base", "source") and (
+        elif key not in ("files", "reads", "mates", "pool", "codec", "channel", "base", "source") and (
             written := informal_range(value)
         ):
             raise InputError(

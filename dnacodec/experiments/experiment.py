@@ -1,23 +1,22 @@
 """A checked config and sample sheet, as the plain paths and arguments that the workflow's rules need."""
 
-import dataclasses
 import hashlib
 import json
 import math
+import re
 from pathlib import Path
 from typing import Any
 
 from dnacodec.channels.spec import shipped_channels
 from dnacodec.core.errors import InputError
 from dnacodec.core.progress import LOG
-from dnacodec.experiments import inputs
+from dnacodec.experiments import inputs, pools
 from dnacodec.experiments.config import FIND_PRIMERS, Config, parse_config
 from dnacodec.experiments.idle_settings import idle_settings
 from dnacodec.experiments.inputs import about, expanded
 from dnacodec.experiments.samples import Sample, load_samples
 from dnacodec.experiments.sweeps.batches import Sweep
 from dnacodec.pipeline.decode.scratch_files import part_count
-from dnacodec.pipeline.encode.pack_files import preview_layout
 
 _BASES_PER_SHARD = 15_000_000
 _FEWEST_SHARDS, _MOST_SHARDS = 2, 32
@@ -51,8 +50,7 @@ class Experiment:
         """Refuse now what would otherwise fail a job later."""
         for name, pool in self.pools.items():
             with about(f"{self.source}: pools.{name}"):
-                settings, sizes = pool.settings(), inputs.stored_sizes(pool.files)
-                preview_layout(sizes, settings)
+                pools.check_pool(pool)
         for name in self.config.channels:
             with about(f"{self.source}: channels.{name}"):
                 self.channel_files(name)
@@ -65,7 +63,7 @@ class Experiment:
                     unused = "" if self.pools else ", or write 'samples: null' there to leave this sheet out"
                     raise InputError(f"{self.config.unknown_pool(str(sample.pool))}{unused}")
                 self.channel_files(sample.channel), self.channel_files(sample.model)
-                self.read_files(name), self.design_files(name)
+                self.read_files(name), self.design_files(name), self._reading_keys(name)
         for warning in idle_settings(self.source, self.config, self.samples, self.sweeps):
             LOG.warning("%s", warning)
 
@@ -76,7 +74,18 @@ class Experiment:
         return inputs.stored_files(self.pools[pool].files)
 
     def pool_settings(self, pool: str) -> str:
-        return json.dumps(dataclasses.asdict(self.pools[pool].settings()))
+        return pools.settings_json(self.pools[pool])
+
+    def own_pools(self) -> list[str]:
+        return [name for name, pool in self.pools.items() if not pool.codec]
+
+    def peer_pattern(self) -> str:
+        """A regular expression for the names of the pools that have a codec."""
+        return "|".join(re.escape(name) for name, pool in self.pools.items() if pool.codec) or "(?!)"
+
+    def codec_arguments(self, pool: str) -> list[str]:
+        flags = _flags(codec=json.dumps(self.pools[pool].codec), primers=self.pools[pool].settings().primers)
+        return [*flags, "--", *self.pool_paths(pool)]
 
     def channel(self, name: str | None) -> str | None:
         """What `--channel` takes, for a channel of the config, a shipped one or a file."""
@@ -108,16 +117,31 @@ class Experiment:
         row = self.samples[sample]
         reads = expanded(row.reads) or [f"{self.results}/samples/{sample}/reads.fastq.gz"]
         mates = expanded(row.mates)
-        primers = row.primers or (self.pools[row.pool].primers if row.pool in self.pools else FIND_PRIMERS)
+        primers = row.primers or (
+            self.pools[row.pool].settings().primers if row.pool in self.pools else FIND_PRIMERS
+        )
         flags = (
             _flags(primers=None if primers.lower() == FIND_PRIMERS else primers) + ["--salvage"] * row.salvage
         )
         return [*flags, *(f"--mate={mate}" for mate in mates), "--", *reads]
 
+    def _reading_keys(self, sample: str) -> dict[str, Any]:
+        row = self.samples[sample]
+        return pools.reading_keys(self.pools.get(row.pool or ""), row.codec, row.sha256, row.size)
+
+    def clusters_thoroughly(self, sample: str) -> bool:
+        """Other programs' strands are not whitened, so they may be alike."""
+        return self.samples[sample].wants_strands or bool(self._reading_keys(sample))
+
     def calibrate_arguments(self, sample: str) -> list[str]:
         row, usual = self.samples[sample], self.config.decode
         effort = usual.effort if row.effort is None else row.effort
-        return _flags(effort=effort, decoder=row.decoder or usual.decoder, channel=self.channel(row.model))
+        return _flags(
+            effort=effort,
+            decoder=row.decoder or usual.decoder,
+            channel=self.channel(row.model),
+            **self._reading_keys(sample),
+        )
 
     def reconstruct_arguments(self, sample: str) -> list[str]:
         row, design = self.samples[sample], next(iter(self.design_files(sample)), None)
@@ -127,8 +151,7 @@ class Experiment:
         row = self.samples[sample]
         if row.reads or row.pool is None:
             return inputs.expected_read_bases(self.read_files(sample))
-        pool = self.pools[row.pool]
-        return inputs.expected_pool_bases(pool.files, pool.settings()) * row.depth
+        return pools.expected_bases(self.pools[row.pool]) * row.depth
 
     def cluster_jobs(self, sample: str) -> int:
         return part_count(int(self.expected_bases(sample)))
@@ -146,7 +169,13 @@ class Experiment:
         }
 
     def originals_json(self) -> str:
-        return json.dumps({name: self.pool_paths(pool) for name, pool in self.compared_pools().items()})
+        """What `write_verdict` takes."""
+        return json.dumps(
+            {
+                name: {"paths": self.pool_paths(pool), "named": not self._reading_keys(name)}
+                for name, pool in self.compared_pools().items()
+            }
+        )
 
     def sample_reports(self) -> list[str]:
         return [

@@ -14,7 +14,10 @@ def _idle_columns(row: Sample, config: Config) -> Iterator[tuple[set[str], str]]
     else:
         yield {"salvage"} if row.salvage else set(), "on simulated reads; clear it"
     if row.wants_strands:
-        yield {"decoder", "effort"}, "when strands are recovered; write 'files' under 'recover' to decode"
+        yield (
+            {"decoder", "effort", "codec", "sha256", "size"},
+            "when strands are recovered; write 'files' under 'recover' to decode",
+        )
     else:
         yield {"design", "length"}, "when files are recovered; write 'strands' under 'recover' to use it"
     if row.pool not in config.pools:

@@ -13,8 +13,6 @@ from dnacodec.core.bundle import bundled
 from dnacodec.core.errors import InputError
 from dnacodec.experiments.stamps import total_bytes
 from dnacodec.pool.container import collect
-from dnacodec.pool.presets import PRESETS
-from dnacodec.pool.settings import PoolSettings
 
 _BASES_PER_BYTE = 1.5
 """Of a compressed FASTQ file, roughly. Estimates only size the jobs; results do not depend on them."""
@@ -112,10 +110,6 @@ def channel_files(source: str | dict[str, Any]) -> list[str]:
     """The files that a channel is read from, other than shipped ones."""
     channel, shipped = load_channel(source), shipped_channels().values()
     return [str(path) for path in (*channel.files, *(channel.replay_files or ())) if path not in shipped]
-
-
-def expected_pool_bases(patterns: list[str], settings: PoolSettings) -> float:
-    return 8 * sum(stored_sizes(patterns).values()) / (settings.density or PRESETS[settings.preset].density)
 
 
 def expected_read_bases(files: list[str]) -> float:

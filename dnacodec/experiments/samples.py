@@ -12,7 +12,7 @@ from dnacodec.core.progress import LOG
 from dnacodec.core.tables import Table, read_table
 from dnacodec.core.validation import Strict, validated
 from dnacodec.experiments.axes import informal_range, needs_sweep
-from dnacodec.experiments.config import MANUAL, Decoder, Effort, Name, check_primers
+from dnacodec.experiments.config import MANUAL, CodecKeys, Decoder, Effort, Name, Sha256, check_primers
 from dnacodec.experiments.inputs import about, names_files
 
 _BLANKS = ("", "NA", "N/A")
@@ -47,6 +47,11 @@ class Sample(Strict):
     depth: float = Field(default=10, gt=0, description="Simulated reads per oligo.")
     seed: NonNegativeInt = Field(default=0, description="For the simulation.")
     primers: str | None = Field(default=None, description="As for a pool, or auto; the pool's if unset.")
+    codec: CodecKeys = Field(default=None, description="The format of real reads that another program wrote.")
+    sha256: Sha256 | None = Field(
+        default=None, description="Of the stored file, for a codec that holds none."
+    )
+    size: NonNegativeInt | None = Field(default=None, description="Of the stored file in bytes, for a codec.")
     recover: Annotated[Literal["files", "strands"] | None, BeforeValidator(_lower)] = Field(
         default=None, description="Strands need no code; the default where a design is given."
     )
@@ -70,12 +75,16 @@ class Sample(Strict):
             )
         if not self.reads and (self.mates or not (self.pool and self.channel)):
             raise InputError("has no reads; give reads, or a pool and a channel to simulate")
+        if self.codec and not self.reads:
+            raise InputError(
+                "has a codec but no real reads; to simulate, give the codec to the pool in the config"
+            )
         check_primers(self.primers)
         return self
 
     @property
     def wants_strands(self) -> bool:
-        return (self.recover or ("strands" if self.design else "files")) == "strands"
+        return (self.recover or ("strands" if self.design and not self.codec else "files")) == "strands"
 
 
 def _several_values(column: str, cell: str) -> str | None:

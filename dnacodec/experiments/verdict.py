@@ -27,17 +27,21 @@ def _differing(stored: dict[str, str], pool: dict[str, Any], folder: Path) -> li
     return sorted({name for name, _ in stored.items() ^ recovered.items()})
 
 
-def _difference(originals: Sequence[str], report: dict[str, Any], folder: Path) -> str | None:
+def _difference(originals: Mapping[str, Any], report: dict[str, Any], folder: Path) -> str | None:
     """A file that keeps the nearest of the report's pools from being equal to `originals`."""
-    stored = _hashes({safe_name(name): path for name, path in collect(originals).items()})
+    stored = _hashes({safe_name(name): path for name, path in collect(originals["paths"]).items()})
+    if not originals["named"]:
+        recovered = _hashes({path.name: path for path in folder.iterdir()})
+        return None if set(stored.values()) == set(recovered.values()) else next(iter(stored))
     nearest = min((_differing(stored, pool, folder) for pool in report["pools"]), key=len)
     return nearest[0] if nearest else None
 
 
-def write_verdict(reports: Sequence[Path], verdict: Path, originals: Mapping[str, Sequence[str]]) -> None:
+def write_verdict(reports: Sequence[Path], verdict: Path, originals: Mapping[str, Any]) -> None:
     """Say where each sample's results are. The file is written only if every recovery succeeded.
 
-    `originals` are the paths that were stored, for each sample that names a pool of the config.
+    `originals` has, for each sample that names a pool of the config, the `paths` that were stored, and whether
+    they come back `named`, which in other programs' formats they do not.
     """
     lines, failures = [], []
     for path in reports:

@@ -16,7 +16,7 @@ def verdict(**pools):
         Path(name).write_text(text)
     listed = [{"name": name, "files": [{"name": file} for file in files]} for name, files in pools.items()]
     Path("s/report.json").write_text(json.dumps({"recovered": True, "message": "verified", "pools": listed}))
-    write_verdict([Path("s/report.json")], Path("verified.txt"), {"s": ["data"]})
+    write_verdict([Path("s/report.json")], Path("verified.txt"), {"s": {"paths": ["data"], "named": True}})
     return Path("verified.txt").read_text()
 
 

@@ -13,7 +13,7 @@ rule cluster:
         mem_mb=scaled(1000, 4, 4000),
         runtime=scaled(15, 0.1, 240),
     params:
-        thorough=lambda wildcards: sample_row(wildcards).wants_strands,
+        thorough=lambda wildcards: EXPERIMENT.clusters_thoroughly(wildcards.sample),
         library=LIBRARY,
     shell:
         "dnacodec stage cluster {input.payloads:q} {input.trimmed:q} {output.clusters:q}"

@@ -83,3 +83,30 @@ rule write_fasta:
         library=LIBRARY,
     shell:
         "dnacodec stage fasta {input.strands:q} {input.summary:q} {output.fasta:q} 2> {log:q}"
+
+
+rule encode_codec:
+    input:
+        files=lambda wildcards: watched(stored_files(wildcards)),
+        compiled=COMPILED,
+    output:
+        fasta="results/pools/{pool}/oligos.fasta",
+        summary="results/pools/{pool}/pool.json",
+    log:
+        "logs/pools/{pool}/encode_codec.log",
+    wildcard_constraints:
+        pool=EXPERIMENT.peer_pattern(),
+    conda:
+        "../envs/dnacodec.yaml"
+    threads: 1
+    resources:
+        mem_mb=scaled(1000, 40, files=stored_files),
+        runtime=scaled(15, 2, files=stored_files),
+    params:
+        arguments=lambda wildcards: EXPERIMENT.codec_arguments(wildcards.pool),
+        library=LIBRARY,
+    shell:
+        "dnacodec stage encode_codec {params.arguments:q} {output.fasta:q} {output.summary:q} 2> {log:q}"
+
+
+ruleorder: encode_codec > write_fasta > inner_code

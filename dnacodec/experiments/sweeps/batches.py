@@ -4,7 +4,6 @@ A batch is named after its tasks. Finished batches stay as they are, and only th
 holds are packed, so a new value or seed leaves every earlier job up to date.
 """
 
-import dataclasses
 import functools
 import json
 from collections import defaultdict
@@ -12,11 +11,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from dnacodec.core.errors import InputError
-from dnacodec.experiments import inputs
+from dnacodec.experiments import inputs, pools
 from dnacodec.experiments.config import Config
 from dnacodec.experiments.sweeps.grid import Grid
 from dnacodec.experiments.sweeps.tasks import Task, Trial, content_name
-from dnacodec.pipeline.encode.pack_files import preview_layout
 
 FASTA = "results/sweeps/.pools/{encoded}.fasta"
 SUMMARY = "results/sweeps/.pools/{encoded}.json"
@@ -44,7 +42,7 @@ class Sweep:
         refusals = []
         for pool in self.grid.pools.values():
             try:
-                preview_layout(inputs.stored_sizes(pool.files), pool.settings())
+                pools.check_pool(pool)
                 return
             except InputError as error:
                 refusals.append(error)
@@ -65,9 +63,7 @@ class Sweep:
         if (name := content_name([trial.pool, trial.reads])) not in self._source_bases:
             pool = self.grid.pools.get(trial.pool or "")
             self._source_bases[name] = (
-                inputs.expected_pool_bases(pool.files, pool.settings())
-                if pool
-                else inputs.expected_read_bases(self._files(trial))
+                pools.expected_bases(pool) if pool else inputs.expected_read_bases(self._files(trial))
             )
         return self._source_bases[name] * (trial.depth if trial.pool else trial.fraction)
 
@@ -144,8 +140,8 @@ class Sweep:
 
     def encode_arguments(self, encoded: str) -> list[str]:
         pool = self.grid.pools[encoded]
-        settings = json.dumps(dataclasses.asdict(pool.settings()))
-        return [f"--settings={settings}", "--", *inputs.expanded(pool.files)]
+        codec = [f"--codec={json.dumps(pool.codec)}"] if pool.codec else []
+        return [f"--settings={pools.settings_json(pool)}", *codec, "--", *inputs.expanded(pool.files)]
 
     def stored_files(self, encoded: str) -> list[str]:
         return inputs.stored_files(self.grid.pools[encoded].files)

@@ -11,18 +11,37 @@ from pydantic import TypeAdapter, ValidationError
 from dnacodec.core.errors import InputError, unknown_name
 from dnacodec.core.validation import validated
 from dnacodec.experiments.axes import MANUAL, MOST_TRIALS, Key, axis_values, flow_text, varied, with_value
-from dnacodec.experiments.config import FIND_PRIMERS, Config, Point, Pool
+from dnacodec.experiments.config import (
+    FIND_PRIMERS,
+    OWN_CODEC,
+    OWN_CODEC_SPECS,
+    OWN_FORMAT_KEYS,
+    Config,
+    Point,
+    Pool,
+)
 from dnacodec.experiments.inputs import about, expanded
+from dnacodec.experiments.pools import reading_keys, settings_json
 from dnacodec.experiments.sweeps.tasks import HIGHEST, LOWEST, Task, Trial, content_name
 
 _SEED = ("seed",)
-_READ_FROM_POOL = {"base", "files", "primers"}
+_READ_FROM_POOL = {"base", "files", "primers", "codec"}
 """The keys of a pool that real reads have a use for, or that it must have."""
 
 
 def _column(key: Key) -> str:
     """`inner` for pool.inner, and `channel` for channel.base."""
     return key[0] if key[-1] == "base" else ".".join(key[1:] or key)
+
+
+def _cells(key: Key, values: list[Any]) -> list[str]:
+    """An axis's values as a table shows them. A codec goes by its name, where that tells it from the others."""
+    if key[-1] == "codec":
+        names = [value.get("name") if isinstance(value, dict) else value or OWN_CODEC for value in values]
+        values = [
+            name if names.count(name) == 1 else value for name, value in zip(names, values, strict=True)
+        ]
+    return list(map(flow_text, values))
 
 
 def _seeds(written: list[Any]) -> list[int]:
@@ -53,7 +72,8 @@ class Grid:
         self.pools: dict[str, Pool] = {}
         self.points: list[tuple[list[str], list[Task]]] = []
         """The cells of `columns`, and the tasks."""
-        for combination in itertools.product(*axes.values()):
+        labels = itertools.product(*(_cells(key, values) for key, values in axes.items()))
+        for cells, combination in zip(labels, itertools.product(*axes.values()), strict=True):
             settings = self._written
             for key, value in zip(axes, combination, strict=True):
                 settings = with_value(settings, key, value)
@@ -61,7 +81,7 @@ class Grid:
             tasks = [
                 dataclasses.replace(task, trial=dataclasses.replace(task.trial, seed=seed)) for seed in seeds
             ]
-            self.points.append((list(map(flow_text, combination)), tasks))
+            self.points.append((list(cells), tasks))
         self._note_idle_keys(axes, seeds)
 
     def _note_idle_keys(self, axes: dict[Key, list[Any]], seeds: list[int]) -> None:
@@ -70,14 +90,21 @@ class Grid:
         for place, key in enumerate(axes):
             if len(axes[key]) > 1 and (names == names.take([0], place)).all():
                 self.idle[".".join(key)] = "since all its values give the same trials; remove it"
+        written = self._written.get("pool")
+        peers = [pool for pool in self.pools.values() if pool.codec]
+        for name in (
+            sorted(OWN_FORMAT_KEYS.intersection(written)) if peers and isinstance(written, dict) else ()
+        ):
+            if ("pool", name) in axes or len(peers) == len(self.pools):
+                self.idle[f"pool.{name}"] = "on the pools that have a codec; vary the codec's own parameters"
         if not all(task.trial.reads for task in firsts):
             return
         if len(seeds) > 1 and not self.searched and all(task.trial.fraction == 1 for task in firsts):
             self.idle["seed"] = (
                 "when all real reads are kept, so the intervals are too narrow; set 'fraction'"
             )
-        if isinstance(pool := self._written.get("pool"), dict):
-            for name in sorted(set(pool) - _READ_FROM_POOL):
+        if isinstance(written, dict):
+            for name in sorted(set(written) - _READ_FROM_POOL):
                 self.idle[f"pool.{name}"] = "on real reads, whose pool is already made; remove it"
 
     @staticmethod
@@ -101,13 +128,20 @@ class Grid:
             self._trial(with_value(settings, self.searched, ordered[-1])), self.searched, tuple(ordered)
         )
 
-    def _pool_keys(self, written: Any) -> Any:
+    def _pool_keys(self, written: Any, codec: dict[str, Any]) -> Any:
+        """`codec` holds the sweep's own key of that name, if it has one."""
         keys = dict(written) if isinstance(written, dict) else {"base": written}
-        if "base" not in keys:
-            return keys
-        if (base := str(keys.pop("base"))) not in self._config.pools:
-            raise self._config.unknown_pool(base)
-        return self._config.pools[base].model_dump() | keys
+        if codec and "codec" in keys:
+            raise InputError("codec is given twice, in the sweep and in its pool; remove one")
+        keys, inherited = keys | codec, {}
+        if "base" in keys:
+            if (base := str(keys.pop("base"))) not in self._config.pools:
+                raise self._config.unknown_pool(base)
+            inherited = self._config.pools[base].model_dump(exclude_unset=True)
+        if keys.get("codec") in OWN_CODEC_SPECS:
+            return inherited | keys
+        # One list may hold our format and others, so the keys that ours needs are no error beside a codec.
+        return {key: value for key, value in (inherited | keys).items() if key not in OWN_FORMAT_KEYS}
 
     def _channel_keys(self, written: Any) -> Any:
         keys = dict(written) if isinstance(written, dict) else {"base": str(written)}
@@ -119,25 +153,30 @@ class Grid:
         return keys
 
     def _trial(self, settings: dict[str, Any]) -> Trial:
+        codec = {"codec": settings["codec"]} if "codec" in settings else {}
         settings = {key: value for key, value in settings.items() if value is not None}
-        for key, resolve in (("pool", self._pool_keys), ("channel", self._channel_keys)):
-            if key in settings:
-                settings[key] = resolve(settings[key])
+        if "pool" in settings:
+            settings["pool"] = self._pool_keys(settings["pool"], codec)
+        if "channel" in settings:
+            settings["channel"] = self._channel_keys(settings["channel"])
         point = validated(Point, settings, MANUAL)
         decode = self._config.decode.model_dump(exclude={"shards"}) | point.decode.model_dump(
             exclude_unset=True
         )
-        primers = point.primers or (point.pool.primers if point.pool else FIND_PRIMERS)
+        primers = point.primers or (point.pool.settings().primers if point.pool else FIND_PRIMERS)
         shared = decode | {"primers": None if primers.lower() == FIND_PRIMERS else primers}
         if point.reads:
             return Trial(
                 reads=expanded(point.reads),
                 mates=expanded(point.mates),
                 fraction=float(point.fraction),
+                **reading_keys(point.pool, point.codec, point.sha256, point.size),
                 **shared,
             )
         assert point.pool is not None and point.channel is not None
-        self.pools[pool := content_name(point.pool.model_dump())] = point.pool
+        self.pools[pool := content_name([point.pool.files, point.pool.codec, settings_json(point.pool)])] = (
+            point.pool
+        )
         return Trial(
             pool=pool,
             channel=point.channel.model_dump(exclude_defaults=True),

@@ -28,6 +28,10 @@ class Trial:
     mates: list[str] = field(default_factory=list)
     fraction: float = 1.0
     primers: str | None = None
+    codec: str | None = None
+    """With `sha256` and `size`, what the decoder is told of real reads in another program's format."""
+    sha256: str | None = None
+    size: int | None = None
     seed: int = 0
     effort: int
     decoder: str

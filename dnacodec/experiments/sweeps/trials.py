@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,9 @@ from dnacodec.core.batches import Reads
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import check_writable, write_json, write_text
 from dnacodec.core.progress import progress
+from dnacodec.experiments.stamps import file_sha256
 from dnacodec.experiments.sweeps.tasks import Task, Trial
+from dnacodec.peers.spec import load_codec
 from dnacodec.pipeline.decode.calibrate import DecodeSettings
 from dnacodec.pipeline.decode.report import decode_report
 from dnacodec.pipeline.decode.run import decode_payloads
@@ -32,12 +35,14 @@ from dnacodec.reads.tally import read_fates
 
 IMPOSSIBLE = "impossible"
 """The `limit` of a trial whose pool cannot be made."""
+WRONG_FILE = "wrong file"
+"""The `limit` of a trial whose decoder confirmed another file than the stored one."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
     series: str
-    """Where the reads came from."""
+    """Where the reads came from, and whose format they are in if it is not ours."""
     searched: float | None = None
     recovered: bool = False
     limit: str | None
@@ -49,18 +54,21 @@ class Outcome:
     message: str
 
 
-def encode_pool(paths: Sequence[Path], settings: PoolSettings, fasta: Path, threads: int) -> None:
+def encode_pool(
+    paths: Sequence[Path], settings: PoolSettings, fasta: Path, threads: int, codec: str | None = None
+) -> None:
     """Beside `fasta` goes a JSON file with the pool's summary, or with the reason that there is no pool."""
     # A file that cannot be read or written must fail the job, and not be kept as a result.
     check_writable(fasta)
     for path in filter(Path.is_file, collect(paths).values()):
         path.open("rb").close()
     try:
-        summary = vars(encode(paths, fasta, settings, threads=threads))
+        summary = vars(encode(paths, fasta, settings, codec=codec, threads=threads))
+        summary = summary | ({"sha256": file_sha256(paths[0])} if codec else {})
     except InputError as error:
         summary = {IMPOSSIBLE: str(error)}
         write_text(fasta, "")
-    write_json(fasta.with_suffix(".json"), summary)
+    write_json(fasta.with_suffix(".json"), summary | {"codec": codec})
 
 
 def subsampled(batches: Iterable[Reads], fraction: float, seed: int) -> Iterator[Reads]:
@@ -84,8 +92,29 @@ class _Bench:
     def _channel(self, trial: Trial) -> Channel:
         return self._open_channel(json.dumps(trial.channel))
 
-    def _series(self, trial: Trial) -> str:
+    def _origin(self, trial: Trial) -> str:
         return "subsampled" if trial.reads else "replayed" if self._channel(trial).replay else "simulated"
+
+    def _series(self, trial: Trial) -> str:
+        codec = trial.codec or self.pool.get("codec")
+        return self._origin(trial) + (f", {load_codec(codec).title} format with our decoder" if codec else "")
+
+    def _settings(self, trial: Trial) -> DecodeSettings:
+        """The decoder of a simulated pool is told its codec and its file's size, but never its hash."""
+        codec, size = load_codec(trial.codec) if trial.codec else None, trial.size
+        if self.pool.get("codec"):
+            codec = load_codec(self.pool["codec"]).for_reading(size := self.pool["content_bytes"])
+        return DecodeSettings(
+            effort=trial.effort, decoder=trial.decoder, codec=codec, sha256=trial.sha256, size=size
+        )
+
+    def _judged(self, report: dict[str, Any]) -> dict[str, Any]:
+        """A format that holds no hash is judged by the true file, so it need spend no parity on proof."""
+        if "sha256" not in self.pool:
+            return report
+        if self.pool["sha256"] in (file["sha256"] for pool in report["pools"] for file in pool["files"]):
+            return report | {"recovered": True, "limit": None}
+        return report | {"recovered": False, "limit": report["limit"] or WRONG_FILE}
 
     def _trim(self, trial: Trial) -> Trimmed:
         if (name := trial.reads_name) not in self._trimmed:
@@ -94,7 +123,7 @@ class _Bench:
                 batches = subsampled(real, trial.fraction, trial.seed)
             else:
                 batches = simulated_batches(self.oligos, self._channel(trial), trial.depth, trial.seed)
-            source = f"{self._series(trial)} reads"
+            source = f"{self._origin(trial)} reads"
             self._trimmed = {
                 name: trim_batches(batches, source, trial.primers, Counter(), self.payloads, self.threads)
             }
@@ -104,11 +133,11 @@ class _Bench:
         if IMPOSSIBLE in self.pool:
             return Outcome(series=self._series(trial), limit=IMPOSSIBLE, message=self.pool[IMPOSSIBLE])
         trimmed, start = self._trim(trial), time.process_time()
-        settings = DecodeSettings(effort=trial.effort, decoder=trial.decoder)
+        settings = self._settings(trial)
         with tempfile.TemporaryDirectory(dir=self.payloads.parent) as folder:
             payloads = Path(shutil.copy(self.payloads, folder))  # Decoding uses its file up.
             report = decode_report(trimmed, *decode_payloads(payloads, trimmed, settings, self.threads))
-        pools = report["pools"]
+        report, pools = self._judged(report), report["pools"]
         return Outcome(
             series=self._series(trial),
             searched=searched,
