@@ -93,6 +93,15 @@ class Decode(Decoding):
     )
 
 
+class Order(Strict):
+    vendor: str | None = Field(default=None, description="Check each pool against this vendor's limits.")
+    min_length: PositiveInt | None = Field(default=None, description="The shortest oligo, with its primers.")
+    max_length: PositiveInt | None = Field(default=None, description="The longest oligo, with its primers.")
+    max_oligos: PositiveInt | None = Field(
+        default=None, description="A larger pool is also written in parts."
+    )
+
+
 def check_primers(primers: str | None) -> None:
     if primers and primers.lower() != FIND_PRIMERS:
         Primers.parse(primers)
@@ -148,6 +157,7 @@ class Config(Strict):
     channels: dict[Name, ChannelSpec] = Field(default={}, description="Channels that samples can name.")
     samples: str | None = Field(default=_USUAL_SHEET, description="The sample sheet, or null.")
     decode: Decode = Field(default=Decode(), description="For samples and sweeps that do not set their own.")
+    order: Order = Field(default=Order(), description="The limits that each pool is checked against.")
     sweeps: dict[Name, dict[str, Any]] = Field(
         default={}, description="Grids of trials, by name. Any value in them can be a list or a range."
     )

@@ -17,6 +17,7 @@ from dnacodec.experiments.inputs import about, expanded
 from dnacodec.experiments.samples import Sample, load_samples
 from dnacodec.experiments.sweeps.batches import Sweep
 from dnacodec.pipeline.decode.scratch_files import part_count
+from dnacodec.pipeline.ordering.vendors import vendor_limits
 
 _BASES_PER_SHARD = 15_000_000
 _FEWEST_SHARDS, _MOST_SHARDS = 2, 32
@@ -48,6 +49,8 @@ class Experiment:
 
     def check(self) -> None:
         """Refuse now what would otherwise fail a job later."""
+        with about(f"{self.source}: order"):
+            vendor_limits(**self.config.order.model_dump())
         for name, pool in self.pools.items():
             with about(f"{self.source}: pools.{name}"):
                 pools.check_pool(pool)
@@ -76,8 +79,10 @@ class Experiment:
     def pool_settings(self, pool: str) -> str:
         return pools.settings_json(self.pools[pool])
 
-    def own_pools(self) -> list[str]:
-        return [name for name, pool in self.pools.items() if not pool.codec]
+    def order_arguments(self, pool: str) -> list[str]:
+        limits = {key.replace("_", "-"): value for key, value in self.config.order}
+        codec = self.pools[pool].codec
+        return _flags(**limits, codec=codec and json.dumps(codec))
 
     def peer_pattern(self) -> str:
         """A regular expression for the names of the pools that have a codec."""

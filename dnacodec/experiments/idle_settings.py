@@ -34,6 +34,8 @@ def idle_settings(
                 yield f"{config.samples}: sample {name}: '{column}' has no effect {reason}"
     if config.decode.shards and all(row.wants_strands for row in samples.values()):
         yield f"{source}: decode.shards has no effect, since no sample recovers files; remove it"
+    if config.order.model_fields_set and not config.pools:
+        yield f"{source}: order has no effect, since the config has no pools; remove it"
     for name, sweep in sweeps.items():
         for key, reason in sweep.grid.idle.items():
             yield f"{source}: sweeps.{name}: '{key}' has no effect {reason}"

@@ -49,8 +49,8 @@ def _matches(pattern: str) -> list[str]:
     path = str(Path(_LEADING_VARIABLE.sub(_variable, pattern)).expanduser())
     if _exists(path):
         return [path]
-    if path == _DEMO:
-        return [str(bundled(_DEMO))]
+    if Path(path).is_relative_to(_DEMO) and not _exists(_DEMO) and bundled(path).exists():
+        return [str(bundled(path))]
     for each in ("*".join(map(glob.escape, path.split("*"))), path.replace("[", "[[]"), path):
         if found := glob.glob(each):  # noqa: PTH207 (it may be absolute)
             return sorted(found)

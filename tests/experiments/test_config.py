@@ -106,9 +106,11 @@ def test_the_shipped_schemas_are_current():
 
 
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.name)
-def test_shipped_configs_pass_the_schema_and_the_checks(path, monkeypatch):
+def test_shipped_configs_pass_the_schema_and_the_checks(path, monkeypatch, request):
     monkeypatch.chdir(bundled(""))
     jsonschema.validate(content := load_config(path), schemas()["config.schema.json"])
+    if path.stem == "eth-pool":
+        monkeypatch.setenv("DNACODEC_DATA", str(request.getfixturevalue("real_data")))
     Experiment(content).check()
 
 

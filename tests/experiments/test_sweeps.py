@@ -166,6 +166,19 @@ def test_trials_agree_with_the_commands_and_failures_are_results():
     assert trials["strands"][1] == pytest.approx(pool["recovered_strands"] / pool["total_strands"], 1e-4)
 
 
+def test_one_sweep_holds_three_formats_and_says_whose_decoder_read_them():
+    codecs = "null, {name: dna-rs, n: 50, k: 30}, {name: dna-fountain, size: 20, rs: 2, alpha: 1}"
+    table, _ = run(f"pool: small, codec: [{codecs}], channel: {{exact_depth: true}}, depth: 2")
+    failure = table[table["metric"] == "failure"]
+    assert failure[["codec", "series", "errors"]].values.tolist() == [
+        ["dnacodec", "simulated", 0],
+        ["dna-rs", "simulated, DNA-RS format with our decoder", 0],
+        ["dna-fountain", "simulated, DNA Fountain format with our decoder", 0],
+    ]
+    densities = [0.7, 4800 / (50 * 102), 4800 / (61 * 104)]
+    assert table["value"][table["metric"] == "density"].tolist() == pytest.approx(densities, 0.02)
+
+
 def test_a_search_finds_the_loss_that_the_parity_covers():
     table, trials = run(
         "pool: small, channel: {exact_depth: true, loss: {from: 0, to: 0.9, step: 0.02}}, depth: 1, search: loss"

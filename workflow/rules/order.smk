@@ -1,4 +1,4 @@
-ORDER_CHECKS = expand("results/pools/{pool}/oligos.order.json", pool=EXPERIMENT.own_pools())
+ORDER_CHECKS = expand("results/pools/{pool}/oligos.order.json", pool=EXPERIMENT.pools)
 
 
 rule order:
@@ -24,7 +24,8 @@ rule order:
         runtime=scaled(15, 0.2),
     params:
         paths=lambda wildcards: EXPERIMENT.pool_paths(wildcards.pool),
+        flags=lambda wildcards: EXPERIMENT.order_arguments(wildcards.pool),
         library=LIBRARY,
     shell:
-        "dnacodec order --name {wildcards.pool:q} --threads {threads} -- {input.fasta:q} {params.paths:q}"
-        " 2>&1 > /dev/null | tee {log:q} >&2"
+        "dnacodec order --name {wildcards.pool:q} --threads {threads} {params.flags:q}"
+        " -- {input.fasta:q} {params.paths:q} 2>&1 > /dev/null | tee {log:q} >&2"

@@ -1,0 +1,91 @@
+import json
+from pathlib import Path
+
+import pytest
+import yaml
+
+from dnacodec.core.bundle import bundled
+from dnacodec.core.errors import InputError, RecoveryError
+from dnacodec.experiments.config import load_config
+from dnacodec.experiments.experiment import Experiment
+from dnacodec.experiments.pools import expected_bases
+from dnacodec.experiments.verdict import write_verdict
+
+FOUNTAIN = "{name: dna-fountain, size: 20, rs: 2}"
+HASH = "ab" * 32
+
+
+@pytest.fixture(autouse=True)
+def _beside_a_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("file").write_bytes(bytes(range(190)))
+
+
+def checked(pool, **row):
+    Path("s.tsv").write_text("\t".join(["sample", *row]) + "\n" + "\t".join(["s", *row.values()]))
+    (experiment := Experiment(yaml.safe_load(f"{{pools: {{p: {{{pool}}}}}, samples: s.tsv}}"))).check()
+    return experiment
+
+
+def flags(experiment):
+    return dict(flag[2:].split("=", 1) for flag in experiment.calibrate_arguments("s"))
+
+
+def test_a_simulated_sample_is_told_its_pools_codec_and_size_but_no_hash():
+    experiment = checked(f"files: file, codec: {FOUNTAIN}", pool="p", channel="illumina")
+    told = flags(experiment)
+    assert (json.loads(told["codec"])["chunks"], told["size"], "sha256" in told) == (10, "190", False)
+    assert "--primers=none" in experiment.codec_arguments(
+        "p"
+    ) and "--primers=none" in experiment.trim_arguments("s")
+
+
+def test_real_reads_need_only_a_codec_and_an_edit_of_its_file_changes_the_job():
+    for size in (20, 21):
+        Path("spec.yaml").write_text(f"name: dna-fountain\nsize: {size}\n")
+        told = flags(checked("files: file", reads="file", codec="spec.yaml", sha256=HASH, size="7"))
+        assert (json.loads(told["codec"])["size"], told["sha256"], told["size"]) == (size, HASH, "7")
+
+
+@pytest.mark.parametrize(
+    ("pool", "row", "clue"),
+    [
+        (f"files: file, density: 1, codec: {FOUNTAIN}", {}, "density is a key of dnacodec's own format"),
+        (f"files: [file, s.tsv], codec: {FOUNTAIN}", {}, "holds one file"),
+        ("files: file, codec: dna-rz", {}, "did you mean 'dna-rs'"),
+        ("files: file", {"sha256": HASH}, "sha256 and size are for a codec"),
+        ("files: file", {"codec": "dna-rs", "sha256": "abc"}, "line 2: sha256"),
+        (
+            "files: file",
+            {"reads": "", "pool": "p", "channel": "illumina", "codec": "dna-rs"},
+            "no real reads",
+        ),
+    ],
+)
+def test_mistakes_are_refused_before_any_job(pool, row, clue):
+    with pytest.raises(InputError, match=clue):
+        checked(pool, **{"reads": "file"} | row)
+
+
+def test_a_file_that_comes_back_nameless_is_compared_by_content():
+    originals = json.loads(
+        checked(f"files: file, codec: {FOUNTAIN}", pool="p", reads="file").originals_json()
+    )
+    Path("s/files").mkdir(parents=True)
+    Path("s/report.json").write_text(json.dumps({"recovered": True, "message": "", "pools": []}))
+    Path("s/files/recovered.bin").write_bytes(Path("file").read_bytes())
+    write_verdict([Path("s/report.json")], Path("verified.txt"), originals)
+    Path("file").write_bytes(bytes(190))
+    with pytest.raises(RecoveryError, match="holds today"):
+        write_verdict([Path("s/report.json")], Path("verified.txt"), originals)
+
+
+def test_the_shipped_comparison_is_at_equal_density(caplog):
+    experiment = Experiment(load_config(bundled("config/codecs.yaml")) | {"samples": None})
+    experiment.check()
+    grid, bits = experiment.sweeps["codecs"].grid, 8 * bundled("resources/demo/helix.png").stat().st_size
+    assert [bits / expected_bases(pool) for pool in grid.pools.values()] == pytest.approx(
+        [1.3] * 3, abs=0.002
+    )
+    assert {cells[0] for cells, _ in grid.points} == {"dnacodec", "dna-rs", "dna-fountain"}
+    assert not caplog.text
