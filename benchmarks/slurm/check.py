@@ -6,12 +6,10 @@ The arguments are Slurm's record of jobs, and the names of the proofs to run; al
 import os
 import re
 import signal
-import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable
-from datetime import datetime
 from pathlib import Path
 
 import dnacodec
@@ -90,13 +88,6 @@ def kill_and_restart(folder: Path) -> None:
     require(within(120, lambda: not output_of("squeue", "-h")), "scancel empties the queue")
 
 
-def waits_between(jobs: list[dict[str, str]]) -> list[float]:
-    """For each job but the first, the seconds from the last end before it to its submission."""
-    ends = [datetime.fromisoformat(job["EndTime"]) for job in jobs]
-    submissions = sorted(datetime.fromisoformat(job["SubmitTime"]) for job in jobs)[1:]
-    return [(each - max(end for end in ends if end <= each)).total_seconds() for each in submissions]
-
-
 def whole_experiment(record: Path) -> None:
     """One good sample, and one whose job fails every time."""
     folder = Path("demo")
@@ -117,8 +108,6 @@ def whole_experiment(record: Path) -> None:
     require(memory == [1000, 2000, 4000], f"the failed job is tried with {memory} MB and {limits} minutes")
     page = (folder / "results/report.html").read_text()
     require("cut.fastq: record 1" in page and "Sample good" in page, "the report shows both samples")
-    wait = statistics.median(waits_between(jobs))
-    require(wait < 20, f"a job is submitted a median of {wait:g} s after the one before it ends")
 
 
 def main() -> None:

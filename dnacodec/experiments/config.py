@@ -229,11 +229,13 @@ def load_config(path: str | Path) -> dict[str, Any]:
 
 
 def load_pool_keys(path: Path) -> dict[str, Any]:
-    """The keys of `PoolSettings` in a file: at its top level, or under its only pool."""
+    """The keys of `PoolSettings` in a file, and its `codec` if any: at the top level, or under the only pool."""
     content = load_config(path)
     with about(str(path)):
-        if "pools" in content:
-            if len(pools := parse_config(content).pools) != 1:
-                raise InputError(f"has {len(pools)} pools; give a file with one, or with just a pool's keys")
-            return dataclasses.asdict(next(iter(pools.values())).settings())
-        return dataclasses.asdict(validated(Pool, {"files": "."} | content, MANUAL).settings())
+        if "pools" not in content:
+            pool = validated(Pool, {"files": "."} | content, MANUAL)
+        elif len(pools := parse_config(content).pools) == 1:
+            (pool,) = pools.values()
+        else:
+            raise InputError(f"has {len(pools)} pools; give a file with one, or with just a pool's keys")
+        return dataclasses.asdict(pool.settings()) | ({"codec": pool.codec} if pool.codec else {})

@@ -6,7 +6,7 @@ import yaml
 
 from dnacodec.core.bundle import bundled
 from dnacodec.core.errors import InputError, RecoveryError
-from dnacodec.experiments.config import load_config
+from dnacodec.experiments.config import load_config, load_pool_keys
 from dnacodec.experiments.experiment import Experiment
 from dnacodec.experiments.pools import expected_bases
 from dnacodec.experiments.verdict import write_verdict
@@ -38,6 +38,12 @@ def test_a_simulated_sample_is_told_its_pools_codec_and_size_but_no_hash():
     assert "--primers=none" in experiment.codec_arguments(
         "p"
     ) and "--primers=none" in experiment.trim_arguments("s")
+
+
+def test_encode_takes_the_codec_from_a_config():
+    Path("c.yaml").write_text(f"pools: {{p: {{files: file, codec: {FOUNTAIN}}}}}")
+    keys = load_pool_keys(Path("c.yaml"))
+    assert (keys["codec"], keys["primers"]) == (yaml.safe_load(FOUNTAIN), "none")
 
 
 def test_real_reads_need_only_a_codec_and_an_edit_of_its_file_changes_the_job():
