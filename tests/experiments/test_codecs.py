@@ -21,7 +21,7 @@ def _beside_a_file(tmp_path, monkeypatch):
     Path("file").write_bytes(bytes(range(190)))
 
 
-def checked(pool, **row):
+def checked(pool, /, **row):
     Path("s.tsv").write_text("\t".join(["sample", *row]) + "\n" + "\t".join(["s", *row.values()]))
     (experiment := Experiment(yaml.safe_load(f"{{pools: {{p: {{{pool}}}}}, samples: s.tsv}}"))).check()
     return experiment
