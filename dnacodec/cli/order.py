@@ -11,7 +11,13 @@ from dnacodec.cli.display import showing_progress
 
 def _describe(check: dict[str, Any]) -> str:
     count, gc, melting = len(check["files"]), check["gc_percent"], check["melting_temperature"]
-    against = "the originals" if check["compared"] else "their stored hashes"
+    against = (
+        "the originals"
+        if check["compared"]
+        else "its spare strands"
+        if check["codec"]
+        else "their stored hashes"
+    )
     lines = [
         f"{check['pool']['name']}: {check['oligos']:,} oligos of {check['oligo_length']} nt decode back to "
         f"{count:,} file{'s' * (count != 1)}, checked against {against}",
@@ -37,6 +43,7 @@ def _describe(check: dict[str, Any]) -> str:
 @click.option(
     "-o", "--output", "folder", type=options.PATH, metavar="FOLDER", help="[default: beside the FASTA]"
 )
+@options.codec("Check a pool in")
 @click.option("--name", metavar="TEXT", help="The pool name in the xlsx.  [default: the FASTA's]")
 @click.option(
     "--vendor", metavar="NAME", help="Check the limits of agilent, genscript, idt, linkzill or twist."

@@ -148,5 +148,6 @@ def open_pool(path: Path) -> PoolFile:
         if pool is not None:
             return pool
     raise InputError(
-        f"{path}: holds no label of a dnacodec pool; give the FASTA that 'dnacodec encode' wrote"
+        f"{path}: holds no label of a dnacodec pool; for a peer's format give --codec, or else "
+        "give the FASTA that 'dnacodec encode' wrote"
     )

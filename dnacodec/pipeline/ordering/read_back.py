@@ -2,7 +2,9 @@
 
 import functools
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -23,6 +25,15 @@ from dnacodec.pool.strands import Strands
 _STEP = 4096
 _EFFORTS = 3
 _CLEAN = ErrorModel.uniform(0.001, 0.001, 0.001)
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What a pool of any format was found to hold, as the check's JSON gives it."""
+
+    pool: dict[str, Any]
+    files: list[dict[str, Any]]
+    warnings: list[str]
 
 
 def _decode(pool: PoolFile, code: InnerCode, bases: np.ndarray, effort: int) -> tuple[Strands, np.ndarray]:
@@ -99,3 +110,15 @@ def compare(pool: PoolFile, entries: Sequence[Entry], paths: Sequence[str | Path
         raise RecoveryError(
             f"{pool.path}: {differences[0]}; give the same paths as to 'dnacodec encode', or encode them again"
         )
+
+
+def checked_contents(pool: PoolFile, paths: Sequence[str | Path], threads: int) -> Contents:
+    """Decode the pool back, and compare it with `paths` if there are any."""
+    if paths:
+        collect(paths)  # A wrong path is better told before the work.
+    entries = read_back(pool, threads)
+    if paths:
+        compare(pool, entries, paths)
+    shape = ("name", "inner", "outer", "length", "data_strands", "total_strands")
+    files = [{"name": entry.name, "size": entry.size, "sha256": entry.sha256.hex()} for entry in entries]
+    return Contents({key: getattr(pool.label, key) for key in shape}, files, [])

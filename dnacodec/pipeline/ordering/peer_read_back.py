@@ -1,0 +1,141 @@
+"""Decode a pool in a peer's format from its own FASTA, and compare its strands with those that its file gives."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from dnacodec.core.batches import reverse_complement, to_letters
+from dnacodec.core.errors import InputError, RecoveryError
+from dnacodec.peers.peer_format import FILE_NAME, Expected, Placement, as_numbers
+from dnacodec.peers.spec import Codec, DnaRs
+from dnacodec.pipeline.ordering.pool_file import DamagedPoolError, OligoFile, consensus, usual_oligos
+from dnacodec.pipeline.ordering.read_back import Contents
+from dnacodec.pool.primers import SHORTEST_PRIMER, Primers
+from dnacodec.pool.strands import Strands
+
+_PLACING_SAMPLE = 256
+_CERTAIN = 60.0
+"""The evidence, in bits, for a strand that was never sequenced."""
+
+
+def open_peer_pool(path: Path, codec: Codec) -> OligoFile:
+    """The primers are what the oligos share at their ends, beyond the codec's length."""
+    oligos = next(usual_oligos(path), np.empty((0, 0), np.uint8))
+    if not oligos.size:
+        raise InputError(f"{path}: holds no oligo; give the FASTA that 'dnacodec encode --codec' wrote")
+    length, spare = codec.strand_length, oligos.shape[1] - codec.strand_length
+    (usual, ahead), behind = consensus(oligos), consensus(oligos[:, ::-1])[1]
+    starts = [
+        start
+        for start in range(max(0, spare - behind), min(ahead, spare) + 1)
+        if not any(0 < flank < SHORTEST_PRIMER for flank in (start, spare - start))
+    ]
+    if not starts:
+        raise InputError(
+            f"{path}: its oligos of {oligos.shape[1]} nt are not {codec.title} strands of {length} nt, bare or "
+            "between shared primers; give the --codec that the pool was written with"
+        )
+    sample = oligos[:_PLACING_SAMPLE] & 3
+    start = min(starts, key=lambda start: _fail_check(codec, sample[:, start : start + length]).sum())
+    reverse = reverse_complement(usual[start + length :])
+    return OligoFile(path, length, Primers(to_letters(usual[:start]), to_letters(reverse)))
+
+
+def _fail_check(codec: Codec, strands: np.ndarray) -> np.ndarray:
+    return np.asarray(codec.reader().syndromes(codec, np.ascontiguousarray(strands)).any(axis=1))
+
+
+def _checked_strands(pool: OligoFile, codec: Codec) -> np.ndarray:
+    """uint8[count, length], if each passes its own check."""
+    batches: list[np.ndarray] = []
+    for oligos in pool.batches():
+        bases = pool.payloads(oligos.bases)
+        failing = _fail_check(codec, bases)
+        if not batches and failing.mean() > 0.5:
+            raise InputError(
+                f"{pool.path}: its strands fail the check of {codec.title} with these parameters; "
+                "give the --codec that the pool was written with"
+            )
+        if failing.any():
+            raise DamagedPoolError(pool.path, f"{oligos.place(int(failing.argmax()))} was changed")
+        batches.append(bases)
+    return np.concatenate(batches)
+
+
+def _indices(pool: OligoFile, codec: Codec, strands: np.ndarray) -> np.ndarray:
+    reader = codec.reader()
+    numbers = as_numbers(strands[:, reader.address_bases(codec)])
+    for count in reader.index_ranges(codec):
+        addresses = reader.addresses(codec, count).astype(np.uint64)
+        order = np.argsort(addresses)
+        indices = order[np.searchsorted(addresses, numbers, sorter=order) % count]
+        if (known := addresses[indices] == numbers).all():
+            return indices
+    raise DamagedPoolError(pool.path, f"record {known.argmin() + 1} has no address of {codec.title}")
+
+
+def _decoded(pool: OligoFile, codec: Codec, bases: np.ndarray, original: bytes | None, threads: int) -> bytes:
+    """These strands need no search, so they go straight to the format's outer decoder."""
+    expected = (
+        Expected() if original is None else Expected(hashlib.sha256(original).hexdigest(), len(original))
+    )
+    codec = codec.reader().completed(codec, expected.size)
+    indices, sure = _indices(pool, codec, bases), np.full(len(bases), _CERTAIN, np.float32)
+    count = int(indices.max()) + 1
+    reader = codec.reader()(codec, expected, Placement(lead=0, filler=0, indices=count, usual_indices=count))
+    strands = Strands(indices, reader.payloads(bases), sure, np.empty((len(bases), 0), np.int8), sure)
+    assembly = reader.decode_outer(strands, threads)
+    if assembly.entries and (content := assembly.entries[0].stored) is not None:
+        return bytes(content)
+    if assembly.misfit:
+        raise InputError(f"{pool.path}: {assembly.misfit}")
+    # The decoder's own advice is about sequencing, which is yet to come.
+    fault, remedy = "a file that its spare strands confirm", "give the stored file after the FASTA"
+    if original is not None:
+        fault, remedy = (
+            "the given file",
+            "give the file that was encoded, or encode it with more spare strands",
+        )
+    raise RecoveryError(f"{pool.path}: does not decode back to {fault}; {remedy}")
+
+
+def _differences(pool: OligoFile, codec: Codec, strands: np.ndarray, content: bytes) -> list[str]:
+    """Warnings, where a difference is harmless."""
+    written, found = (Counter(map(bytes, each)) for each in (codec.write(content)[1], strands))
+    if len(found) < len(strands):
+        raise DamagedPoolError(pool.path, f"there more than once: {len(strands) - len(found):,} strands")
+    if found == written:
+        return []
+    if len(strands) != written.total():
+        raise DamagedPoolError(
+            pool.path, f"has {len(strands):,} strands, where --codec gives {written.total():,}"
+        )
+    cause = f"{(found - written).total():,} strands differ from those that --codec gives for the file"
+    # DNA-RS leaves the padding of its last block open, and each strand's own check has passed.
+    if isinstance(codec, DnaRs) and codec.N > codec.K:
+        return [
+            f"{cause}; that is harmless if another program padded the file, and otherwise encode it again"
+        ]
+    raise DamagedPoolError(pool.path, cause)
+
+
+def read_peer_back(pool: OligoFile, codec: Codec, paths: Sequence[str | Path], threads: int) -> Contents:
+    """`paths` holds the stored file, or nothing."""
+    if len(paths) > 1 or (paths and not Path(paths[0]).is_file()):
+        raise InputError(f"{', '.join(map(str, paths))}: {codec.title} holds one file; give just that file")
+    strands = _checked_strands(pool, codec)
+    content = _decoded(pool, codec, strands, Path(paths[0]).read_bytes() if paths else None, threads)
+    shape = {
+        "name": codec.name,
+        "inner": codec.codes[0],
+        "outer": codec.codes[1],
+        "length": pool.length,
+        "data_strands": codec.data_strand_count(len(content)),
+        "total_strands": len(strands),
+    }
+    name = Path(paths[0]).name if paths else FILE_NAME
+    file = {"name": name, "size": len(content), "sha256": hashlib.sha256(content).hexdigest()}
+    return Contents(shape, [file], _differences(pool, codec, strands, content))
