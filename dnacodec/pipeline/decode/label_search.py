@@ -12,11 +12,13 @@ import numpy as np
 
 from dnacodec.channels.model import ErrorModel
 from dnacodec.codes.tree import TreeCode
-from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters, Reads
+from dnacodec.core.batches import OPEN_END, OPEN_START, UNKNOWN, Clusters, Reads
 from dnacodec.core.jit import kernel
 from dnacodec.core.threads import map_ranges
 from dnacodec.pool.label import MAX_LENGTH, SPANS, Label, NewerFormatError, label_codes, packed_label
 from dnacodec.reads.clustering.distance import Pairs, distances
+from dnacodec.reads.clustering.pieces.overlaps import LOOSE
+from dnacodec.reads.clustering.pieces.pileup import as_whole_reads, in_pieces
 from dnacodec.traces.joint import search
 
 SURE = 16.0
@@ -81,8 +83,8 @@ def _run_rates(bases: np.ndarray, offsets: np.ndarray, bounds: np.ndarray) -> np
         first, last = bounds[cluster], min(bounds[cluster + 1], bounds[cluster] + _COUNTED_READS)
         joined, doubles, triples = bases[offsets[first] : offsets[last]], 0, 0
         for place in range(len(joined) - 2):
-            doubles += joined[place] == joined[place + 1]
-            triples += (joined[place] == joined[place + 1]) & (joined[place] == joined[place + 2])
+            double = (joined[place] == joined[place + 1]) & (joined[place] != UNKNOWN)
+            doubles, triples = doubles + double, triples + (double & (joined[place] == joined[place + 2]))
         rates[cluster, 0], rates[cluster, 1] = (
             doubles / (len(joined) + 1),
             (triples + 0.5) / (len(joined) + 1),
@@ -131,11 +133,26 @@ def _try_clusters(
     return hits
 
 
+def _with_pieces_stitched(clusters: Clusters, tier: Tier) -> Clusters:
+    """Of the clusters of pieces, only those with the fewest runs of three are stitched; the rest are dropped."""
+    if not (broken := in_pieces(clusters)).any():
+        return clusters
+    triples = _run_rates(clusters.reads.bases, clusters.reads.offsets, clusters.bounds)[:, 1]
+    rows = np.flatnonzero(broken)
+    rows = rows[np.argsort(triples[rows] + 0.01 / np.sqrt(clusters.sizes[rows]), kind="stable")]
+    rows = rows[: max(4 * tier.clusters, np.count_nonzero(triples[rows] < _LABEL_LIKE))]
+    # A read beside a primer may be too noisy to stitch, and still do by itself.
+    placed = clusters.keep(~broken[clusters.owners] | (clusters.reads.flags & LOOSE != LOOSE))
+    return Clusters.join([as_whole_reads(clusters.take(rows), tier.reads), placed])
+
+
 def search_labels(
     clusters: Clusters, level: int, sightings: Sightings, threads: int, joined: bool = False
 ) -> None:
     """Search as hard as `TIERS[level]` says. With `joined`, a read may hold more oligos behind the label."""
-    tier, rates = TIERS[level], _run_rates(clusters.reads.bases, clusters.reads.offsets, clusters.bounds)
+    tier = TIERS[level]
+    clusters = clusters if joined else _with_pieces_stitched(clusters, tier)
+    rates = _run_rates(clusters.reads.bases, clusters.reads.offsets, clusters.bounds)
     stretch = None if joined else tier.stretch
     rows = np.flatnonzero(np.any([fits for _, fits in _fitting_codes(rates, stretch)], axis=0))
     rows = rows[

@@ -1,0 +1,51 @@
+"""Try contigs end to end, where their overlap was too short to chain them or a few bases are missing."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dnacodec.core.batches import Clusters
+from dnacodec.core.progress import progress
+from dnacodec.pipeline.decode.candidates import Candidates
+from dnacodec.pipeline.decode.retry.state import Batch, Retry
+from dnacodec.reads.clustering.pieces.joins import Ends, Guesses
+from dnacodec.reads.clustering.pieces.pileup import in_pieces
+
+_OVERLAPS = (range(12, 1, -1), range(12, -3, -1), range(-3, -9, -1))
+"""By effort, the overlaps to guess; a negative one is a gap. Most guesses are wrong, and higher efforts
+cost too much for each."""
+_PATIENCE = 256
+"""Longer gaps are not tried after this many wrong guesses in a row."""
+
+
+def _settle(state: Retry, guesses: Guesses, solved: np.ndarray) -> tuple[Clusters, Candidates]:
+    """The guesses that prove right, less their bridges, and their strands. Marks their contigs as `solved`."""
+    rows, efforts = np.arange(len(guesses.clusters)), range(state.effort, state.effort + 1)
+    found = state.pool.decode(guesses.clusters, rows, efforts, state.threads).verified()
+    solved[guesses.members[np.isin(guesses.owners, found.clusters)]] = True
+    real = guesses.clusters.keep(~guesses.bridges).take(found.clusters)
+    return real, replace(found, depths=real.sizes.astype(np.int32))
+
+
+def join_contigs(state: Retry, batch: Batch) -> None:
+    waiting = in_pieces(batch.clusters)
+    waiting[batch.found.verified().clusters] = False
+    if len(rows := np.flatnonzero(waiting)) < 2:
+        return
+    ends, solved = Ends(batch.clusters.take(rows), state.pool.length), np.zeros(len(rows), bool)
+    settled, failures = [_settle(state, ends.chains(ends.likely()), solved)], 0
+    for joints in ends.possible(_OVERLAPS[state.effort] if state.effort < len(_OVERLAPS) else range(0)):
+        progress("Joining pieces", int(solved.sum()), len(solved))
+        joints = joints.where(~solved[joints.left >> 1] & ~solved[joints.right >> 1])
+        settled.append(_settle(state, ends.pairs(joints), solved))
+        failures = 0 if len(settled[-1][1]) else failures + len(joints)
+        if failures >= _PATIENCE:
+            break
+    joined = Clusters.join([clusters for clusters, _ in settled])
+    found = Candidates.join([found for _, found in settled])
+    found = replace(found, clusters=len(batch.clusters) + np.arange(len(found)))
+    left = batch.clusters.keep(~np.isin(batch.clusters.owners, rows[solved]))
+    batch.clusters, batch.found = Clusters.join([left, joined]), Candidates.join([batch.found, found])
+    state.progress.add(found)
+    if len(found) and state.progress.recovered >= state.progress.needed():
+        state.progress.assemble(state.threads)

@@ -1,0 +1,46 @@
+"""Chain overlapping pieces into one group for each strand."""
+
+import math
+
+import numpy as np
+
+from dnacodec.core.batches import Reads
+from dnacodec.core.progress import progress
+from dnacodec.reads.clustering.groups import Groups
+from dnacodec.reads.clustering.minhash import close_limit
+from dnacodec.reads.clustering.pieces.evidence import Breakage, seed_length
+from dnacodec.reads.clustering.pieces.overlaps import KmerIndex, sure_bits
+
+_FEWEST_FORKS = 2
+_FORKED_SHARE = 0.25
+_KMERS_TESTED = 8
+"""One k-mer in this many is enough to meet a few of each piece's neighbours."""
+
+
+def chimeras(reads: Reads, limit: float, threads: int) -> np.ndarray:
+    """Which pieces share a long k-mer with several others, and then part from them.
+
+    One chimera ties two strands together, and a few in a hundred reads would tie up the whole pool.
+    """
+    index = KmerIndex(reads, min(31, math.ceil(sure_bits(reads) / 2)), threads)
+    forks, met = np.zeros((2, len(reads)), np.int32)
+    for share in range(index.shares // _KMERS_TESTED):
+        found = index.all_overlaps(share)
+        for rows in found.pairs[:2]:
+            met += np.bincount(rows, minlength=len(reads))
+            forks += np.bincount(rows[found.apart > limit], minlength=len(reads))
+    return (forks >= _FEWEST_FORKS) & (forks >= _FORKED_SHARE * met)
+
+
+def link_pieces(
+    reads: Reads, groups: Groups, breakage: Breakage, threads: int = 1, oriented: bool = False
+) -> None:
+    """Join the pieces that surely overlap. With `oriented`, only as they lie."""
+    index = KmerIndex(reads, seed_length(reads), threads)
+    limit, least = close_limit(breakage.usual), sure_bits(reads)
+    sound = ~chimeras(reads, limit + breakage.usual, threads)
+    for share in range(index.shares):
+        for found in index.overlaps(share, groups.links):
+            usable = sound[found.pairs.first] & sound[found.pairs.second] & ~(found.pairs.flipped & oriented)
+            groups.join(found.pairs.where(usable & (found.bits >= least) & (found.apart <= limit)))
+        progress("Chaining pieces", share + 1, index.shares)
