@@ -12,16 +12,21 @@ from dnacodec.cli.display import showing_progress
 @click.command("reconstruct")
 @click.argument("clusters", type=options.PATH)
 @options.output("FASTA", "One record per cluster that has reads, in order, with its confidence.")
-@click.option("--length", type=int, required=True, metavar="NT", help="The strands' length, without primers.")
+@click.option(
+    "--length",
+    type=int,
+    metavar="NT",
+    help="The strands' length, without primers.  [default: inferred from the reads]",
+)
 @options.channel("The errors to expect, in place of ones learnt from the clusters")
 @options.threads
-def command(clusters: Path, output: Path, length: int, **settings: Any) -> None:
+def command(clusters: Path, output: Path, length: int | None, **settings: Any) -> None:
     """Find the likeliest strand of each cluster, with no code.
 
     In CLUSTERS, a line of '=' opens each cluster, and each other line is a read.
     """
-    from dnacodec.pipeline.uncoded.reconstruct import reconstruct
+    from dnacodec.pipeline.uncoded.reconstruct import reconstruct_file
 
     with showing_progress():
-        count = reconstruct(clusters, output, length, **settings)
-    click.echo(f"Wrote {count:,} strands to {output}")
+        count, length = reconstruct_file(clusters, output, length, **settings)
+    click.echo(f"Wrote {count:,} strands of {length} nt to {output}")

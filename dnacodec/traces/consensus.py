@@ -12,8 +12,10 @@ from dnacodec.traces.joint import MAX_READS, Found, search
 from dnacodec.traces.scores import read_scores
 
 JUNK = 3e-3
+"""The chance per base that a read turns to garbage. It is high since, with no code, only this stops a bad
+read from outvoting the rest."""
 DRAFT, FINAL = (6, 20.0), (16, 36.0)
-"""Beams, with their margins in bits."""
+"""Beams, with their margins in bits. The draft only tells directions; a wider final beam finds no more strands."""
 LEAST_CORRELATION = 0.08
 """No model holds every systematic error, so reads are never quite independent. This calibrates confidence."""
 

@@ -13,7 +13,22 @@ from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters, Reads, ranges
 from dnacodec.reads.clustering.distance import Pairs, distances
 from dnacodec.reads.clustering.molecules import one_read_per_molecule
 
+MOST_SHARED = 0.95
+"""Reads never share every error: at 1 a cluster would weigh no more than one read."""
+_LEAST_SHARED = 0.04
+"""A smaller measured share is sampling noise."""
 _FEWEST_PAIRS = 20
+"""With fewer pairs of reads of one strand, shared errors cannot be told from chance."""
+_PRIOR_DISTANCE = 0.1
+"""Added to both sums of distances, so that reads with no errors count as independent."""
+_FEWEST_READS = 8
+"""A fit to fewer reads is worse than the model that it would replace."""
+_OUTLIER_SLACK, _OUTLIER_FACTOR = 0.12, 2
+"""A read farther from its strand than the slack plus this many times the median is a chimera or a stray."""
+_READS_PER_STRAND = 4
+"""A sample keeps at least this many reads of a strand together, so that shared errors still show."""
+_FITTING_ROUNDS = 2
+"""The start is an earlier fit or near one, so further rounds change little."""
 
 
 def given_model(channel: str | Path | dict[str, Any] | None) -> ErrorModel | None:
@@ -48,7 +63,9 @@ class Examples:
     def of(cls, strands: np.ndarray, clusters: Clusters) -> "Examples":
         apart, limits = apart_from_strands(clusters, strands)
         typical = np.median(apart) if len(apart) else 0
-        return cls(strands, clusters.keep(apart <= np.minimum(limits, 0.12 + 2 * typical)))
+        return cls(
+            strands, clusters.keep(apart <= np.minimum(limits, _OUTLIER_SLACK + _OUTLIER_FACTOR * typical))
+        )
 
     def __add__(self, other: "Examples") -> "Examples":
         return Examples(
@@ -61,7 +78,7 @@ class Examples:
     def sample(self, reads: int) -> "Examples":
         """About this many reads, from as many different strands as have them."""
         rows = np.random.default_rng(0).permutation(len(self.strands))[:reads]
-        most = max(4, -(-reads // max(len(rows), 1)))
+        most = max(_READS_PER_STRAND, -(-reads // max(len(rows), 1)))
         rows = rows[np.cumsum(np.minimum(self.clusters.sizes[rows], most)) <= reads]
         return Examples(self.strands[rows], self.clusters.take(rows, most=most))
 
@@ -95,16 +112,18 @@ def _shared_errors(strands: np.ndarray, clusters: Clusters, model: ErrorModel) -
     for batch in (reads, copies):
         own = apart_from_strands(Clusters(batch, clusters.bounds), strands)[0]
         mutual = distances(batch, batch, Pairs.of(rows, rows + 1))[0]
-        shares.append((mutual.sum() + 0.1) / (own[rows].sum() + own[rows + 1].sum() + 0.1))
-    return float(np.clip(1 - shares[0] / shares[1], 0, 0.95))
+        shares.append(
+            (mutual.sum() + _PRIOR_DISTANCE) / (own[rows].sum() + own[rows + 1].sum() + _PRIOR_DISTANCE)
+        )
+    return float(np.clip(1 - shares[0] / shares[1], 0, MOST_SHARED))
 
 
 def decoding_model(examples: Examples, start: ErrorModel, reads: int, threads: int) -> ErrorModel:
     """`start` refitted on about `reads` of the examples, for clusters that hold one read per molecule."""
     sample = examples.sample(reads)
     strands, copies = sample.pairs()
-    if len(copies) < 8:
+    if len(copies) < _FEWEST_READS:
         return start
-    model = fit(strands, copies, start, 2, threads)
+    model = fit(strands, copies, start, _FITTING_ROUNDS, threads)
     shared = _shared_errors(sample.strands, one_read_per_molecule(sample.clusters, strands.shape[1]), model)
-    return replace(model, shared=shared * (shared > 0.04)).floored()
+    return replace(model, shared=shared * (shared > _LEAST_SHARED)).floored()

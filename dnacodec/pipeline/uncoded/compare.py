@@ -13,7 +13,8 @@ from dnacodec.core.errors import InputError
 from dnacodec.pipeline.decode.report import REPORT_FORMAT, reads_report
 from dnacodec.pipeline.decode.trim import Trimmed
 from dnacodec.pipeline.uncoded.designs import count_exact, designed_payloads
-from dnacodec.pipeline.uncoded.reconstruct import check_length, slabs_of, write_strands
+from dnacodec.pipeline.uncoded.length import settle_length
+from dnacodec.pipeline.uncoded.reconstruct import slabs_of, write_strands
 from dnacodec.reads.files.sources import read_sequences
 
 
@@ -31,15 +32,17 @@ def reconstruct_sample(
     first = next(slabs_of(paths), Clusters.of([]))
     if not len(first):
         raise InputError(f"{trimmed.source}: holds no payload; check the files and the primers")
-    length = length or int(np.bincount((first.reads if designs is None else designs).lengths).argmax())
-    check_length(length, first, trimmed.source)
+    if length is None and designs is not None:
+        length = int(np.bincount(designs.lengths).argmax())
+    length, doubt = settle_length(length, first, trimmed.source, threads)
     count = write_strands(slabs_of(paths), length, model, True, fasta, threads)
     exact = None if designs is None else count_exact(read_sequences(fasta)[1], designs)
     return {
         "format": REPORT_FORMAT,
         "dnacodec": __version__,
         "message": f"{count} strands reconstructed"
-        + ("" if designs is None else f"; {exact} of {len(designs)} designs exactly"),
+        + ("" if designs is None else f"; {exact} of {len(designs)} designs exactly")
+        + (doubt and f"; {doubt}"),
         **reads_report(trimmed),
         "length": length,
         "strands": count,

@@ -12,7 +12,7 @@ from dnacodec.reads.files.sources import read_sequences
 from dnacodec.reads.trimming.flanks import Flanking, locate
 
 _PROBES = 2
-"""Reads of each cluster that are looked up in the design."""
+"""Reads of each cluster that are looked up in the design; the second stands in for a bad first."""
 
 
 def designed_payloads(path: str | Path, primers: Sequence[str]) -> Reads:

@@ -18,16 +18,26 @@ from dnacodec.core.progress import progress
 from dnacodec.core.threads import usable_threads
 from dnacodec.pipeline.decode.calibrate import DecodeSettings, calibrate, examples_of
 from dnacodec.pipeline.decode.cluster import cluster_parts
-from dnacodec.pipeline.decode.error_fitting import Examples
+from dnacodec.pipeline.decode.error_fitting import MOST_SHARED, Examples
 from dnacodec.pipeline.decode.trim import Trimmed, trimmed_in_scratch
 from dnacodec.pipeline.uncoded.designs import designed_payloads, group_by_design
-from dnacodec.pipeline.uncoded.reconstruct import GUESS, learnt_model, slabs_of, sure_examples
+from dnacodec.pipeline.uncoded.learning import FEWEST_VOTERS, GUESS, learnt_model, sure_examples
+from dnacodec.pipeline.uncoded.length import LONGEST_STRAND, infer_length
+from dnacodec.pipeline.uncoded.reconstruct import slabs_of
 from dnacodec.traces.consensus import consensus, direction_odds, with_direction
 
 FITTED_READS = 50_000
+"""Enough to see each of the 1,024 contexts thousands of times."""
 FEWEST_READS = 30
-_DIRECTION_ROUNDS = 7
-_DEEP_CLUSTERS = 300
+"""Fewer do not even give the three overall rates."""
+_FITTING_ROUNDS, _DIRECTION_ROUNDS = 4, 7
+"""Rounds after which the tables stop moving, when directions are known and when they are guessed too."""
+_DIRECTION_BIAS = 2.0
+"""The factor by which the two directions' transitions start out unlike; any clear one leads to the same fit."""
+_DEEP_CLUSTERS, _MOST_READS = 300, 32
+"""Shared errors are measured on this many clusters. Further reads of one add nothing to its consensus."""
+_PROFILED_EFFORTS = range(3)
+"""Effort spent on the noisiest reads keeps the fit from looking cleaner than the run."""
 
 
 def _fit_with_hidden_directions(strands: np.ndarray, reads: Reads, threads: int) -> ErrorModel:
@@ -38,8 +48,8 @@ def _fit_with_hidden_directions(strands: np.ndarray, reads: Reads, threads: int)
     model = fit(strands, with_direction(reads, False), GUESS, 1, threads)
     events, rows, rng = model.events.copy(), np.arange(CONTEXTS), np.random.default_rng(0)
     # The directions must start out unlike. Nanopores confuse A with G far more than C with T.
-    events[0, rows, rows % 4 ^ 2] *= np.where(rows % 2, 0.5, 2)
-    events[1, rows, rows % 4 ^ 2] *= np.where(rows % 2, 2, 0.5)
+    events[0, rows, rows % 4 ^ 2] *= _DIRECTION_BIAS ** np.where(rows % 2, -1, 1)
+    events[1, rows, rows % 4 ^ 2] *= _DIRECTION_BIAS ** np.where(rows % 2, 1, -1)
     model, both = (
         replace(model, events=events).scaled(1.0),
         np.concatenate([strands, reverse_complement(strands)]),
@@ -65,15 +75,15 @@ def _common_share(examples: Examples, model: ErrorModel) -> float:
     Reads also agree on errors more often than the model expects, but those do not outvote a deep cluster.
     """
     rows = np.argsort(-examples.clusters.sizes, kind="stable")[:_DEEP_CLUSTERS]
-    rows = rows[examples.clusters.sizes[rows] > 2]
-    strands, real = examples.strands[rows], examples.clusters.take(rows, most=32)
+    rows = rows[examples.clusters.sizes[rows] >= FEWEST_VOTERS]
+    strands, real = examples.strands[rows], examples.clusters.take(rows, most=_MOST_READS)
     sources = replace(Reads.of(strands[real.owners]), flags=real.reads.flags & REVERSED)
     independent = Clusters(corrupt(sources, model, np.random.default_rng(0))[0], real.bounds)
     exact = [
         np.count_nonzero((consensus(clusters, model, strands.shape[1]).strands == strands).all(axis=1)) + 1
         for clusters in (real, independent)
     ]
-    return float(np.clip(np.log(exact[1] / exact[0]) / strands.shape[1] / sum(model.rates()), 0, 0.95))
+    return float(np.clip(np.log(exact[1] / exact[0]) / strands.shape[1] / sum(model.rates()), 0, MOST_SHARED))
 
 
 def fit_channel(
@@ -85,7 +95,7 @@ def fit_channel(
     model = (
         _fit_with_hidden_directions(strands, reads, threads)
         if oriented
-        else fit(strands, reads, GUESS, 4, threads)
+        else fit(strands, reads, GUESS, _FITTING_ROUNDS, threads)
     )
     scores = np.minimum(reads.qualities[reads.qualities != NO_QUALITY], QUALITIES - 1)
     skew, loss = fit_depths(depths, zeros_known)
@@ -126,13 +136,12 @@ def _from_decoding(paths: list[Path], threads: int) -> tuple[Examples, np.ndarra
         rows = np.flatnonzero(pools[0].fits(clusters))
         depths, rows = (
             clusters.sizes[rows],
-            rows[np.cumsum(np.minimum(clusters.sizes[rows], 32)) <= FITTED_READS],
+            rows[np.cumsum(np.minimum(clusters.sizes[rows], _MOST_READS)) <= FITTED_READS],
         )
-        # Effort spent on the noisiest reads keeps the fit from looking cleaner than the run.
-        calls = pools[0].decode(clusters, rows, range(3), threads)
+        calls = pools[0].decode(clusters, rows, _PROFILED_EFFORTS, threads)
         return examples_of(pools[0], clusters, calls, FITTED_READS), depths
-    deep = clusters.reads.lengths[clusters.sizes[clusters.owners] > 2]
-    length = int(np.bincount(deep, minlength=2)[1:].argmax()) + 1
+    deep = clusters.take(np.flatnonzero(clusters.sizes >= FEWEST_VOTERS))
+    length = min(infer_length(deep, threads).length, LONGEST_STRAND) if len(deep) else 1
     return sure_examples(
         clusters, learnt_model(clusters, length, threads), length, FITTED_READS, threads
     ), clusters.sizes
@@ -156,7 +165,7 @@ def profile(
     threads = usable_threads(threads)
     check_writable(channel)
     with trimmed_in_scratch(reads, mates, primers, salvage, threads) as (payloads, trimmed):
-        paths = cluster_parts(payloads, trimmed, payloads.parent, threads, thorough=design is None)
+        paths = cluster_parts(payloads, trimmed, payloads.parent, threads, thorough=True)
         examples, depths = (
             _from_design(paths, trimmed, design, threads) if design else _from_decoding(paths, threads)
         )

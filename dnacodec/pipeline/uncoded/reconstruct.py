@@ -12,20 +12,19 @@ from dnacodec.core.batches import Clusters, to_letters
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import Paths, check_writable
 from dnacodec.core.progress import progress
-from dnacodec.core.threads import map_ranges, usable_threads
+from dnacodec.core.threads import usable_threads
 from dnacodec.pipeline.decode.cluster import cluster_parts
-from dnacodec.pipeline.decode.error_fitting import Examples, decoding_model, given_model
+from dnacodec.pipeline.decode.error_fitting import given_model
 from dnacodec.pipeline.decode.scratch_files import ClusterFile
 from dnacodec.pipeline.decode.trim import trimmed_in_scratch
+from dnacodec.pipeline.uncoded.confidence import Calibration
+from dnacodec.pipeline.uncoded.learning import learnt_model, search_all
+from dnacodec.pipeline.uncoded.length import settle_length
 from dnacodec.reads.files.sources import read_clusters
 from dnacodec.reads.files.writers import cluster_records, open_output
-from dnacodec.traces.consensus import consensus
 
-LONGEST_STRAND = 5000
-GUESS = ErrorModel.uniform(0.015, 0.015, 0.015)
-_TASK_CLUSTERS = 128
-_LEARNT_READS = 12_000
-_SURE = 5.0
+_HEAD_BATCHES = 2
+"""The length and the errors are learnt from this many batches of a file: the first may be a short one."""
 
 
 def cluster(
@@ -57,36 +56,6 @@ def slabs_of(paths: Iterable[Path]) -> Iterator[Clusters]:
     return (slab for path in paths for _, slab in ClusterFile(path).slabs())
 
 
-def _consensus(
-    clusters: Clusters, model: ErrorModel, length: int, directions_known: bool, threads: int
-) -> tuple[np.ndarray, np.ndarray]:
-    parts = map_ranges(
-        lambda start, stop: consensus(clusters.part(start, stop), model, length, directions_known),
-        len(clusters),
-        _TASK_CLUSTERS,
-        threads,
-    )
-    strands = np.concatenate([np.empty((0, length), np.uint8), *(part.strands for part in parts)])
-    return strands, np.concatenate([np.empty(0), *(part.evidence for part in parts)])
-
-
-def sure_examples(clusters: Clusters, model: ErrorModel, length: int, reads: int, threads: int) -> Examples:
-    """About `reads` reads of the deepest clusters, with the strands that they agree on."""
-    rows = np.argsort(-np.minimum(clusters.sizes, 12), kind="stable")
-    rows = rows[(np.cumsum(np.minimum(clusters.sizes[rows], 16)) <= reads) & (clusters.sizes[rows] > 2)]
-    deep = clusters.take(rows, most=16)
-    strands, evidence = _consensus(deep, model, length, True, threads)
-    sure = np.flatnonzero(evidence >= min(_SURE, np.median(evidence) if len(rows) else 0))
-    return Examples.of(strands[sure], deep.take(sure))
-
-
-def learnt_model(clusters: Clusters, length: int, threads: int) -> ErrorModel:
-    model = GUESS
-    for reads in (_LEARNT_READS // 8, _LEARNT_READS):
-        model = decoding_model(sure_examples(clusters, model, length, reads, threads), model, reads, threads)
-    return model
-
-
 def write_strands(
     batches: Iterable[Clusters],
     length: int,
@@ -96,52 +65,58 @@ def write_strands(
     threads: int,
 ) -> int:
     """One record per cluster that has reads, numbered from 1. Without `model`, the first batch teaches one."""
-    first = written = 0
+    first, written, calibration = 0, 0, None
     with open_output(fasta) as target:
-        for clusters in batches:
-            model = model or learnt_model(clusters, length, threads)
-            rows = np.flatnonzero(clusters.sizes)
-            strands, evidence = _consensus(clusters.take(rows), model, length, directions_known, threads)
-            # Rounded down, so that a printed 0.99 means at least that.
-            confidences = np.floor(1e4 / (1 + np.exp2(-np.maximum(evidence, -60)))) / 1e4
-            records = zip(first + rows + 1, confidences, clusters.sizes[rows], strands, strict=True)
+        for batch in batches:
+            model = model or learnt_model(batch, length, threads)
+            rows = np.flatnonzero(batch.sizes)
+            clusters = batch.take(rows)
+            found = search_all(clusters, model, length, directions_known, threads)
+            calibration = calibration or Calibration.fit(clusters, found.strands)
+            strands, confidences = calibration.judge(clusters, found)
+            # Rounded down, so that a printed 0.99 means at least that, and none claims certainty.
+            confidences = np.minimum(np.floor(1e4 * confidences), 9999) / 1e4
+            records = zip(first + rows + 1, confidences, clusters.sizes, strands, strict=True)
             target.write(
                 "".join(
                     f">cluster_{n} confidence={p:.4f} reads={size}\n{to_letters(strand)}\n"
                     for n, p, size, strand in records
                 ).encode()
             )
-            first, written = first + len(clusters), written + len(rows)
+            first, written = first + len(batch), written + len(rows)
             progress("Reconstructing strands", first)
     return written
 
 
-def check_length(length: int, clusters: Clusters, source: str | Path) -> None:
-    if not 1 <= length <= LONGEST_STRAND:
-        raise InputError(f"{source}: a length of {length} cannot be used; give 1 to {LONGEST_STRAND} nt")
-    lengths = clusters.reads.lengths[clusters.reads.flags < 2]
-    if len(lengths) >= 20 and np.mean(abs(lengths - length) <= 3 + 0.2 * length) < 0.05:
+def reconstruct_file(
+    clusters: str | Path,
+    fasta: str | Path,
+    length: int | None,
+    channel: str | Path | dict[str, Any] | None,
+    threads: int | None,
+) -> tuple[int, int]:
+    """The number of strands written, and their length."""
+    model, batches, threads = given_model(channel), read_clusters(clusters), usable_threads(threads)
+    check_writable(fasta)
+    head = Clusters.join(list(itertools.islice(batches, _HEAD_BATCHES)))
+    if not len(head.reads):
         raise InputError(
-            f"{source}: the reads are about {np.median(lengths):.0f} nt, not {length}; give the length without primers"
+            f"{clusters}: holds no reads; give a file that 'dnacodec cluster' wrote, or one of its form"
         )
+    length = settle_length(length, head, clusters, threads)[0]
+    return write_strands(itertools.chain([head], batches), length, model, False, fasta, threads), length
 
 
 def reconstruct(
     clusters: str | Path,
     fasta: str | Path,
-    length: int,
+    length: int | None = None,
     *,
     channel: str | Path | dict[str, Any] | None = None,
     threads: int | None = None,
 ) -> int:
-    """Write the likeliest strand of each cluster in a CNR file, with its confidence; return their number."""
-    model, batches = given_model(channel), read_clusters(clusters)
-    head = Clusters.join(list(itertools.islice(batches, 2)))
-    if not len(head.reads):
-        raise InputError(
-            f"{clusters}: holds no reads; give a file that 'dnacodec cluster' wrote, or one of its form"
-        )
-    check_length(length, head, clusters)
-    return write_strands(
-        itertools.chain([head], batches), length, model, False, fasta, usable_threads(threads)
-    )
+    """Write the likeliest strand of each cluster in a CNR file, with its confidence; return their number.
+
+    `length` is inferred if it is left out. If the reads contradict it, it is used, with a warning.
+    """
+    return reconstruct_file(clusters, fasta, length, channel, threads)[0]
