@@ -32,7 +32,7 @@ def fingerprint(kernel: Any, argument_types: Any = ()) -> str:
 
 def is_ours(function: Callable[..., Any]) -> bool:
     """False for a function of a plug-in, a script or a notebook."""
-    return (function.__module__ or "").partition(".")[0] == "dnacodec"
+    return Path(function.__code__.co_filename).is_relative_to(Path(__file__).parent.parent)
 
 
 @functools.cache

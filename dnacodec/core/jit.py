@@ -2,6 +2,7 @@
 
 import functools
 import secrets
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -23,7 +24,9 @@ def kernel(function: Callable[..., Any] | None = None, *, allocates: bool = True
     lean = numba_internals.lean_options(allocates=allocates, called_from_python=True)
     jit = functools.partial(numba.njit, **{"nogil": True, "error_model": "numpy", **lean, **options})
     dispatcher = _with_own_symbol(jit()(function), function)
-    if numba.config.DISABLE_JIT or numba_internals.attach_cache(dispatcher):
+    # Saved code finds its module by name, so it is of no use to a module that was run without being imported.
+    uncached = numba.config.DISABLE_JIT or function.__module__ not in sys.modules
+    if uncached or numba_internals.attach_cache(dispatcher):
         return dispatcher
     folder = kernel_cache.folder_for_numba()
     if folder is None or not is_ours(function):

@@ -135,7 +135,7 @@ def test_changed_hooks_leave_numbas_own_cache_with_a_warning(cache, monkeypatch)
     def double(x):
         return 2 * x
 
-    double.__module__ = "dnacodec.core.jit"
+    monkeypatch.setattr(jit, "is_ours", lambda _: True)
     monkeypatch.delattr("numba.core.runtime.rtsys")
     monkeypatch.setattr(kernel_cache, "folder_for_numba", kernel_cache.folder_for_numba.__wrapped__)
     with pytest.warns(RuntimeWarning, match="cache hooks"):

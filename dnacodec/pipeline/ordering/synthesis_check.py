@@ -6,7 +6,7 @@ import numpy as np
 
 from dnacodec.core.batches import to_letters
 from dnacodec.core.jit import kernel
-from dnacodec.pipeline.ordering.pool_file import OligoFile, Oligos
+from dnacodec.pipeline.ordering.pool_file import OligoFile, Oligos, PoolFile
 from dnacodec.pipeline.ordering.primer_check import gc_percent, melting_temperature, primer_warnings
 
 GC_WINDOW = 50
@@ -89,6 +89,11 @@ class SynthesisCheck:
             f"a run of over {_USUAL_RUN} bases; lower max_run": self.histograms[3, _USUAL_RUN + 1 :].sum(),
             "a primer site in the payload; encode again with these primers": self.primer_hits,
         }
+        if not isinstance(self.pool, PoolFile):  # Those remedies are settings of our own format.
+            counted = {
+                f"{fault.partition(';')[0]}; use another format if that is a problem": count
+                for fault, count in counted.items()
+            }
         warnings = [f"{count:,} of the oligos have {fault}" for fault, count in counted.items() if count]
         if not (self.pool.primers.forward and self.pool.primers.reverse):
             warnings.append("the oligos lack a primer pair; unless you add one, PCR cannot amplify them")

@@ -30,7 +30,7 @@ def test_a_peers_pool_gets_sheets_with_or_without_its_file(written, codec, prime
         done = order(fasta, paths, codec=codec, threads=1)
         assert done.check["files"][0]["sha256"] == hashlib.sha256(file.read_bytes()).hexdigest()
         assert [line.split(",")[1] for line in done.csv.read_text().split()[1:]] == fasta.read_text().split()
-        assert not any("differ" in warning for warning in done.check["warnings"])
+        assert not any("differ" in warning or "max_run" in warning for warning in done.check["warnings"])
     found = [primer["sequence"] for primer in done.check["primers"]]
     assert found == ([] if primers == "none" else list(vars(DEFAULT_PRIMERS).values()))
     assert done.check["codec"] == codec
