@@ -1,6 +1,7 @@
 """What reading any peer's pool has in common: strands with a linear check and an address, and no stored hash."""
 
 import hashlib
+import math
 from abc import ABC, abstractmethod
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
@@ -10,8 +11,8 @@ import numpy as np
 
 from dnacodec.channels.model import ErrorModel
 from dnacodec.codes.trellis import Trellis
-from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters, Reads
-from dnacodec.peers.edit_odds import polish
+from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters, Reads, reverse_complement
+from dnacodec.peers.edit_odds import Polished, polish
 from dnacodec.peers.ranked_search import ADDRESS, IDENTITY, SYNDROME, Checks, ranked_codewords
 from dnacodec.peers.spec import Codec, load_codec
 from dnacodec.peers.symbols import from_digits, to_digits
@@ -28,14 +29,16 @@ MOST_RISK = 1e-6
 """A file is confirmed when the chance that parity would agree with a wrong one is below this."""
 LEAST_DOUBT = 1e-4
 """No strand is taken to be surer than this in that sum, whatever its reads say: a model can be wrong."""
-LADDER = ((10, 4, 10_000), (24, 12, 200_000), (48, 32, 2_000_000), (48, 32, 12_000_000))
+LADDER = ((10, 4, 10_000), (24, 12, 150_000), (48, 32, 1_500_000), (48, 32, 10_000_000))
 """By effort: the most reads used, the beam of the joint search, and the edits tried after it."""
-_JUNK, _LEAST_CORRELATION = 3e-3, 0.08
+_MARGIN, _JUNK, _LEAST_CORRELATION = 20.0, 3e-3, 0.08
 """For the joint search, as for strands with no code."""
+_SUREST_DRAFT, _NO_LIST = 5.0, 11.0
+"""In bits: the most that a consensus is trusted before its check, and the evidence that needs no search."""
 _USABLE = -5.0
 """The evidence from which a strand goes to the outer decoder, to which a wrong one costs little."""
-_NEAR_MISS = 8.0
-"""How much more often than a random strand one with two errors passes a short check, such as a single XOR."""
+_NEAR_MISS = 2.0
+"""How much more often than a random strand one with a few errors passes a short check, such as a single XOR."""
 _FOREIGN_ODDS = 0.25
 _OPEN_MARGIN = 4
 """Bases of filler that are kept where its length varies, so that a strand with insertions keeps its end."""
@@ -137,7 +140,7 @@ class PeerFormat(ABC, Generic[Spec]):
     @property
     def shape(self) -> Shape:
         counts, runs_on = (*self.strand_counts, self.indices), self.placement.filler is None
-        return Shape(self.codec.name, *self.codec.codes, self.length, *counts, runs_on)
+        return Shape(self.codec.name, *self.codec.codes, self.length, *counts, runs_on, self.distinct_head)
 
     @abstractmethod
     def payloads(self, inserts: np.ndarray) -> np.ndarray:
@@ -156,6 +159,10 @@ class PeerFormat(ABC, Generic[Spec]):
     def screened(self, strands: np.ndarray) -> np.ndarray:
         """Which strands the encoder could have let through."""
         return np.ones(len(strands), bool)
+
+    @property
+    def distinct_head(self) -> int:
+        return 0
 
     @property
     def indices(self) -> int:
@@ -204,6 +211,29 @@ class PeerFormat(ABC, Generic[Spec]):
         reads = clusters.reads.cut(rows, np.zeros_like(stops), stops)
         return Clusters(replace(reads, flags=reads.flags | OPEN_END), clusters.bounds)
 
+    def _is_codeword(self, inserts: np.ndarray) -> np.ndarray:
+        words, addresses = self._checks.words, self._checks.addresses
+        sums = np.bitwise_xor.reduce(
+            words[np.arange(len(words)), inserts[:, : len(words)], :IDENTITY], axis=1
+        )
+        listed = addresses[np.searchsorted(addresses, sums[:, ADDRESS]) % len(addresses)] == sums[:, ADDRESS]
+        return listed & (sums[:, SYNDROME] == 0) & self.screened(inserts[:, self.placement.lead : len(words)])
+
+    def _best_codewords(self, polished: Polished, steps: int) -> tuple[np.ndarray, np.ndarray]:
+        """Each cluster's likeliest codeword with its filler, and the evidence for it."""
+        ranked, rows = (
+            ranked_codewords(polished, self._checks, steps, self.length),
+            np.arange(len(polished.lengths)),
+        )
+        weights, listed = ranked.weights, ranked.weights > 0
+        weights[listed] *= self.screened(
+            ranked.strands[listed][:, self.placement.lead : len(self._checks.words)]
+        )
+        best = weights.argmax(axis=1)
+        leading, weights[rows, best] = weights[rows, best], 0
+        with np.errstate(divide="ignore"):
+            return ranked.strands[rows, best], np.log2(leading / (weights.sum(axis=1) + ranked.unlisted))
+
     def decode_inner(self, clusters: Clusters, model: ErrorModel, attempt: Attempt) -> InnerResult:
         (most, beam, steps), rows, lead = (
             LADDER[attempt.effort],
@@ -212,16 +242,18 @@ class PeerFormat(ABC, Generic[Spec]):
         )
         clusters, correlation = clusters.take(rows, most=most), max(model.shared, _LEAST_CORRELATION)
         clusters = clusters.keep(clusters.reads.lengths > 0)
-        drafts = search(clusters, model, self._uncoded, beam, margin=20, correlation=correlation, junk=_JUNK)
-        polished = polish(clusters, Reads.of(drafts.strands), model)
-        ranked, size = ranked_codewords(polished, self._checks, steps, self.length), self.codec.strand_length
-        weights, listed = ranked.weights, ranked.weights > 0
-        weights[listed] *= self.screened(ranked.strands[listed][:, lead : lead + size])
-        best = weights.argmax(axis=1)
-        inserts, leading = ranked.strands[rows, best], weights[rows, best]
-        weights[rows, best] = 0
-        with np.errstate(divide="ignore"):
-            evidence = np.log2(leading / (weights.sum(axis=1) + ranked.unlisted)).astype(np.float32)
+        drafts = search(
+            clusters, model, self._uncoded, beam, margin=_MARGIN, correlation=correlation, junk=_JUNK
+        )
+        inserts, evidence = (
+            drafts.strands,
+            np.clip(drafts.evidence, 0, _SUREST_DRAFT) - math.log2(self._checks.luck),
+        )
+        evidence[~self._is_codeword(inserts)] = -np.inf
+        # A consensus that passes the check needs no list, and nor does one that passes it when turned.
+        rest = np.flatnonzero((evidence < _NO_LIST) & ~self._is_codeword(reverse_complement(inserts)))
+        polished = polish(clusters.take(rest), Reads.of(inserts[rest]), model)
+        inserts[rest], evidence[rest] = self._best_codewords(polished, steps)
         addresses, indices = self._directory
         places = np.searchsorted(addresses, as_numbers(inserts[:, lead:][:, self.address_bases(self.codec)]))
         payloads, llrs = self.payloads(inserts[:, lead:]), np.empty((len(rows), 0), np.int8)

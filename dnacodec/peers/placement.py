@@ -77,7 +77,8 @@ def _passing(
     numbers = as_numbers(strands[:, reader.address_bases(codec)]).astype(addresses.dtype)
     places = np.searchsorted(addresses, numbers) % len(addresses)
     known = np.flatnonzero(addresses[places] == numbers)
-    known = known[~reader.syndromes(codec, strands[known]).any(axis=1)]
+    if len(known):
+        known = known[~reader.syndromes(codec, strands[known]).any(axis=1)]
     return rows[known], places[known]
 
 
@@ -90,7 +91,7 @@ def _index_range(codec: Codec, sample: _Sample, lead: int) -> tuple[int, int]:
     reader, strands = codec.reader(), sample.windows(lead, codec.strand_length)[1]
     strands = strands[~reader.syndromes(codec, strands).any(axis=1)]
     numbers, counts = as_numbers(strands[:, reader.address_bases(codec)]), reader.index_ranges(codec)
-    for count in counts:
+    for count in counts[: None if len(numbers) >= _ENOUGH else 1]:
         addresses = reader.addresses(codec, count)
         seen = np.flatnonzero(np.isin(addresses, numbers.astype(addresses.dtype)))
         # Indices are spread evenly, so one far above the middle one is a misread or a chance hit.

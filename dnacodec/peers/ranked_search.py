@@ -49,10 +49,11 @@ class Ranked(NamedTuple):
 
 @kernel
 def _completions(odds: np.ndarray, length: int, checks: Checks) -> np.ndarray:
-    """float64[2, places, drifts]: the sum, and the greatest, of the weights of the ways to finish a strand."""
-    table, end = np.zeros((2, length + 2, 2 * _DRIFT + 3)), len(checks.words)
+    """float64[3, places, drifts]: of the weights of the ways to finish a strand, the sum, the greatest, and
+    the greatest that takes a further edit."""
+    table, end = np.zeros((3, length + 2, 2 * _DRIFT + 3)), len(checks.words)
     for place in range(length, -1, -1):
-        edits, replaced, inserted, best_replaced, best_inserted = odds[place], 1.0, 0.0, 1.0, 0.0
+        edits, replaced, inserted, best_replaced, best_inserted = odds[place], 1.0, 0.0, 0.0, 0.0
         for base in range(4):
             replaced, best_replaced = replaced + edits[base], max(best_replaced, edits[base])
             inserted, best_inserted = (
@@ -67,6 +68,8 @@ def _completions(odds: np.ndarray, length: int, checks: Checks) -> np.ndarray:
                 best_replaced * table[1, place + 1, lane], edits[DELETE] * table[1, place + 1, lane - 1]
             )
             best = max(best, best_inserted * table[1, place, lane + 1])
+            table[2, place, lane] = max(best, table[2, place + 1, lane]) * (0 <= written < end)
+            best = max(best, table[1, place + 1, lane])
             if written >= end:  # Edits in the filler give no other strand, so they are summed, not searched.
                 total += (place == length) * (1.0 if written == checks.length else _OTHER_LENGTH)
                 best = total = total if checks.length else 1.0
@@ -153,12 +156,7 @@ def _search(
                         found[slot], identities[slot] = whole, identity
                         _spell(consensus, path[:depth], strands[slot])
             place, edit = divmod(path[depth, 0], EDITS)
-            if (
-                place >= last
-                or place > len(consensus)
-                or depth == _MOST_EDITS
-                or weight * best[place, lane] < least
-            ):
+            if depth == _MOST_EDITS or weight * table[2, place, lane] < least:
                 depth -= 1
                 continue
             path[depth, 0] += 1

@@ -103,6 +103,10 @@ class FountainFormat(PeerFormat[DnaFountain]):
             return self.chunks, self.codec.strands_for(self.chunks)
         return self.chunks, max(self.placement.usual_indices, self.chunks + 2 * _CONFIRMING)
 
+    @property
+    def distinct_head(self) -> int:
+        return self.placement.lead + 4 * _SEED_BYTES
+
     @cached_property
     def _seeds(self) -> np.ndarray:
         return candidate_seeds(self.indices)

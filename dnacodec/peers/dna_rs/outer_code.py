@@ -15,8 +15,9 @@ from dnacodec.core.jit import kernel
 BITS = 14
 _PERIOD = (1 << BITS) - 1
 _ROOT = 66
-_FINAL_CHECKS = 8
-"""Syndromes of each row that must be 0 at the end. More would add nothing to odds of 1 in 2^112."""
+_FINAL_CHECKS = 4
+"""The first and the last so many syndromes of each row must be 0. More would add nothing to odds of 1 in 2^112;
+the last ones fail if the code has less parity than the user thinks."""
 _TRIES = 6
 """How many sets of the least sure strands are erased in turn."""
 _MOST_MEASURED_ERRORS = 256
@@ -70,9 +71,10 @@ def fill(positions: np.ndarray, symbols: np.ndarray, length: int) -> np.ndarray:
     return block
 
 
-def _zero_syndromes(positions: np.ndarray, terms: np.ndarray, most: int) -> int:
+def _zero_syndromes(positions: np.ndarray, terms: np.ndarray, most: int, first: int = 0) -> int:
     """How many syndromes are 0 in every row before one is not."""
     field, log_points = finite_field(1 << BITS), _log_points(positions)[:, None]
+    terms = field.exp[field.log[terms] + log_points * first % _PERIOD]
     for count in range(most):
         if np.bitwise_xor.reduce(terms, axis=0).any():
             return count
@@ -97,7 +99,8 @@ def _without_errors(
     while (spare := int(right.sum()) - dimension) > 0:
         kept = positions[right]
         terms = _terms(kept, symbols[right], np.setdiff1d(np.arange(length), kept))
-        if _zero_syndromes(kept, terms, checks := min(spare, _FINAL_CHECKS)) == checks:
+        checks = min(spare, _FINAL_CHECKS)
+        if all(_zero_syndromes(kept, terms, checks, first) == checks for first in (0, spare - checks)):
             return right
         # One check is held back, since any word is near some codeword if all are spent.
         rows = (wrong_points(field.exp, field.log, row, _log_points(kept), spare - 1) for row in terms.T)
@@ -141,9 +144,4 @@ def measured_dimension(positions: np.ndarray, symbols: np.ndarray, length: int) 
 
 def has_more_parity(block: np.ndarray, dimension: int) -> bool:
     """Whether a block that fits `dimension` also fits a smaller one, whose message lies elsewhere."""
-    field, positions = finite_field(1 << BITS), np.arange(len(block))
-    shifts = _log_points(positions) * (len(block) - dimension) % _PERIOD
-    return (
-        bool(block.any())
-        and _zero_syndromes(positions, field.exp[field.log[block] + shifts[:, None]], 1) == 1
-    )
+    return bool(block.any() and _zero_syndromes(np.arange(len(block)), block, 1, len(block) - dimension))

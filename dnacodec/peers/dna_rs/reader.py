@@ -17,6 +17,8 @@ from dnacodec.pool.strands import VERIFIED, Strands
 
 _UNSEEN_AT_THE_END = 8
 """How many of a pool's last strands may all be missing, when other values of n are tried."""
+_LIKE_ERRORS = 6
+"""Bits that the first spare strand loses without an inner code: it is an XOR, in which equal slips cancel."""
 _MANY_MISSING = 40
 """A gap that would hold this many strands, at the share seen elsewhere, is no accident."""
 
@@ -28,11 +30,12 @@ class _Block(NamedTuple):
     whole: bool
 
 
-def _risk(located: outer_code.Located, wrong_chances: np.ndarray, rows: int) -> float:
+def _risk(located: outer_code.Located, wrong_chances: np.ndarray, checked: bool) -> float:
     """Wrong symbols agree with s spare strands only if there are more than s, and then once in 2^(14 s)."""
     needed = located.spare + 1
     enough_wrong = min(0.0, needed * math.log2(wrong_chances.sum()) - math.lgamma(needed + 1) / math.log(2))
-    return 2.0 ** min(0.0, enough_wrong + math.log2(rows) + located.log2_choices - BITS * located.spare)
+    bits = BITS * located.spare - _LIKE_ERRORS * (not checked)
+    return 2.0 ** min(0.0, enough_wrong + located.log2_choices - bits)
 
 
 @dataclass(frozen=True)
@@ -108,7 +111,7 @@ class DnaRsFormat(PeerFormat[DnaRs]):
             return _Block(received, 1.0, False)
         if (located := outer_code.locate_errors(positions, symbols, codec.n, codec.k)) is None:
             return _Block(outer_code.fill(positions[: codec.k], symbols[: codec.k], codec.n), 1.0, True)
-        risk = _risk(located, doubts(strands)[located.right], codec.nuss)
+        risk = _risk(located, doubts(strands)[located.right], codec.N - codec.K > 1)
         block = _Block(outer_code.fill(positions[located.right], symbols[located.right], codec.n), risk, True)
         if risk < MOST_RISK / 1000:
             self._confirmed[number] = block

@@ -72,7 +72,7 @@ def _peer(files: Sequence[ClusterFile], settings: DecodeSettings) -> Formats:
     expected = Expected(settings.sha256 and settings.sha256.lower(), settings.size)
     for reads in _PEER_SAMPLES:
         sample = Clusters.join([file.sample(-(-reads // len(files)))[0] for file in files])
-        if (placed := place(settings.codec, expected, sample)).seen:
+        if (placed := place(settings.codec, expected, sample)).seen or len(sample) == sum(map(len, files)):
             break
     if placed.misfit:
         return Formats(refusal=("parameters", placed.misfit))

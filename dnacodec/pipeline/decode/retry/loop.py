@@ -14,6 +14,7 @@ from dnacodec.pipeline.decode.retry.decode_consensus import decode_consensus
 from dnacodec.pipeline.decode.retry.refit_model import refit_model
 from dnacodec.pipeline.decode.retry.search_harder import search_harder, undecoded
 from dnacodec.pipeline.decode.retry.set_aside_strays import set_aside_strays
+from dnacodec.pipeline.decode.retry.split_by_address import split_by_address
 from dnacodec.pipeline.decode.retry.split_chained import split_chained
 from dnacodec.pipeline.decode.retry.state import Batch, Retry
 from dnacodec.pipeline.decode.retry.temper_shared_errors import temper_shared_errors
@@ -26,6 +27,7 @@ STEPS: tuple[Callable[[Retry, Batch], None], ...] = (
     set_aside_strays,
     cluster_again,
     split_chained,
+    split_by_address,
     search_harder,
     temper_shared_errors,
     decode_consensus,

@@ -11,8 +11,10 @@ from dnacodec.pipeline.decode.candidates import Candidates
 from dnacodec.pipeline.decode.error_fitting import apart_from_strands
 from dnacodec.pipeline.decode.inner import load_candidates
 from dnacodec.pipeline.decode.model_refit import examples_of
+from dnacodec.pipeline.decode.retry.split_by_address import other_address
 from dnacodec.pipeline.decode.retry.state import MOST_SEARCHED, Retry
 from dnacodec.pipeline.decode.scratch_files import ClusterFile
+from dnacodec.reads.clustering.distance import Pairs
 
 _MOST_EXAMPLES = 40_000
 """Several times the reads that one fit takes, so that it can pick them from many strands."""
@@ -29,11 +31,14 @@ def unexplained(
     state: Retry, clusters: Clusters, verified: Candidates, taken: Sequence[int] | np.ndarray = ()
 ) -> Reads:
     """The reads that are no copies of their cluster's verified strand, and not in the clusters `taken`."""
-    strands = state.pool.spell(verified)
-    apart, limits = apart_from_strands(state.pool.reads_of(clusters, verified), strands, state.threads)
-    rows = ranges(clusters.bounds[verified.clusters], clusters.sizes[verified.clusters])
+    strands, claimed = state.pool.spell(verified), state.pool.reads_of(clusters, verified)
+    apart, limits = apart_from_strands(claimed, strands, state.threads)
+    own = (apart <= np.minimum(limits, own_limit(state))) | (limits < 0)
+    own &= ~other_address(
+        state, Reads.of(strands), claimed.reads, Pairs.of(claimed.owners, np.arange(len(own)))
+    )
     rows, left = (
-        rows[(apart <= np.minimum(limits, own_limit(state))) | (limits < 0)],
+        ranges(clusters.bounds[verified.clusters], claimed.sizes)[own],
         ~np.isin(clusters.owners, taken),
     )
     left[rows] = False
