@@ -11,12 +11,14 @@ from dnacodec.channels.model import ErrorModel
 from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters
 from dnacodec.core.threads import map_ranges
 from dnacodec.pipeline.decode.candidates import Candidates
+from dnacodec.pipeline.decode.piece_decoder import decode_pieces, have_placed_reads
 from dnacodec.pool.format import PoolFormat
 from dnacodec.pool.inner.protocol import Attempt
 from dnacodec.pool.label import Label
 from dnacodec.pool.labelled_format import LabelledFormat
 from dnacodec.pool.strands import VERIFIED
 from dnacodec.reads.clustering.molecules import one_read_per_molecule
+from dnacodec.reads.clustering.pieces.pileup import in_pieces
 
 TASK_CLUSTERS = (1024, 128, 8, 2, 1)
 """By effort: the clusters that a thread takes at a time, which is about a tenth of a second's work."""
@@ -67,24 +69,25 @@ class PoolDecoder:
         return self.format.prepared(clusters.take(candidates.clusters, candidates.flipped, most))
 
     def fits(self, clusters: Clusters) -> np.ndarray:
-        """Which clusters have a read that could be a strand of this pool."""
+        """Which clusters have a read, or pieces enough, that could be a strand of this pool."""
         share, cut = clusters.reads.lengths / self.length, clusters.reads.flags & (OPEN_START | OPEN_END) > 0
         fitting = share > np.where(cut, _SHORTEST_CUT, _SHORTEST_WHOLE)
         fitting &= (share < _LONGEST) | self.format.shape.runs_on
-        return np.bincount(clusters.owners, fitting, len(clusters)) > 0
+        return (
+            np.bincount(clusters.owners, np.maximum(fitting, share * (share < 1) * cut), len(clusters)) >= 1
+        )
 
     @cached_property
     def no_candidates(self) -> Candidates:
         messages, strands, _ = self.format.decode_inner(Clusters.of([]), self.model, Attempt())
         return Candidates(np.empty(0, np.int64), np.empty(0, bool), np.empty(0, np.int32), messages, strands)
 
-    def _decode_rows(
-        self, clusters: Clusters, rows: np.ndarray, efforts: range, transform: Transform | None
+    def _search(
+        self, molecules: Clusters, efforts: range, transform: Transform | None, waiting: np.ndarray
     ) -> Candidates:
-        chosen = clusters.take(rows)
-        molecules = chosen if self.format.weighs_copies else one_read_per_molecule(chosen, self.length)
-        waiting, parts = self.fits(chosen) & (molecules.sizes > (transform is not None)), [self.no_candidates]
-        depths, soft = chosen.sizes.astype(np.int32), self.format.uses_doubtful and transform is None
+        """The `waiting` clusters, at each effort and turned each way, until they pass."""
+        waiting, parts = waiting & (molecules.sizes > (transform is not None)), [self.no_candidates]
+        depths, soft = molecules.sizes.astype(np.int32), self.format.uses_doubtful and transform is None
         for effort in efforts:
             for flip in self.flips:
                 if len(places := np.flatnonzero(waiting)):
@@ -96,8 +99,29 @@ class PoolDecoder:
                     )
                     parts.append(Candidates(places, flips, depths[places], messages, strands).take(usable))
                     waiting[places[usable & (strands.evidence >= VERIFIED)]] = False
-        best = Candidates.join(parts).best_per_cluster()
-        return replace(best, clusters=rows[best.clusters])
+        return Candidates.join(parts)
+
+    def _decode_rows(
+        self, clusters: Clusters, rows: np.ndarray, efforts: range, transform: Transform | None
+    ) -> Candidates:
+        def search(stitched: Clusters, efforts: range) -> Candidates:
+            return self._search(stitched, efforts, transform, stitched.sizes > 0)
+
+        chosen, parts = clusters.take(rows), [self.no_candidates]
+        waiting = self.fits(chosen)
+        if len(broken := np.flatnonzero(waiting & in_pieces(chosen))):
+            pieces = chosen.take(broken)
+            waiting[broken] = have_placed_reads(pieces, self.length)
+            for found in decode_pieces(pieces, search, self.length, efforts, sum(self.model.rates())):
+                parts.append(replace(found, clusters=broken[found.clusters]))
+                waiting[parts[-1].verified().clusters] = False
+        molecules = chosen if self.format.weighs_copies else one_read_per_molecule(chosen, self.length)
+        best = Candidates.join(
+            [*parts, self._search(molecules, efforts, transform, waiting)]
+        ).best_per_cluster()
+        return replace(
+            best, clusters=rows[best.clusters], depths=chosen.sizes[best.clusters].astype(np.int32)
+        )
 
     def decode(
         self,

@@ -7,6 +7,7 @@ import numpy as np
 
 from dnacodec.pipeline.decode.calibrate import Calibration
 from dnacodec.pipeline.decode.inner import load_candidates
+from dnacodec.pipeline.decode.piece_coverage import sampled_coverage
 from dnacodec.pipeline.decode.pool_progress import PoolProgress
 from dnacodec.pipeline.decode.retry.loop import retry
 from dnacodec.pipeline.decode.retry.state import Retry
@@ -33,6 +34,8 @@ def recover_pools(
         for pool, found in zip(pools, load_candidates(path), strict=True):
             pool.add(found)
             pool.doubtful.append(found.doubtful())
+    for pool, found in zip(pools, load_candidates(shards[0] / parts[0].name), strict=True):
+        pool.pieces = sampled_coverage(pool.pool, parts[0], found)
     for number, pool in enumerate(pools):
         if not (pool.assemble(threads) or is_contaminant(pool, pools) or pool.check_parameters()):
             state = Retry.start(pool, calibration.most_effort, threads)

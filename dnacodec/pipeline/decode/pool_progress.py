@@ -9,6 +9,7 @@ from dnacodec.pipeline.decode.candidates import Candidates
 from dnacodec.pipeline.decode.cluster_decoder import PoolDecoder
 from dnacodec.pool.format import Assembly, Shape
 from dnacodec.pool.strands import VERIFIED, Strands
+from dnacodec.reads.clustering.pieces.coverage import Coverage
 
 
 @dataclass
@@ -28,6 +29,7 @@ class PoolProgress:
     """The number of distinct verified strands."""
     tried_with: int = -1
     """That number when the outer decoder last ran."""
+    pieces: Coverage | None = None
 
     def __post_init__(self) -> None:
         # Untouched zeros take no memory, whatever size a label claims.

@@ -52,6 +52,7 @@ def _pool_report(
         "errors_by_position": {
             kind: np.round(rates[kind] * factors[:, column], 6).tolist() for kind, column in _KINDS.items()
         },
+        "pieces": pool.pieces and pool.pieces.report(),
         "total_files": entries[0][1].entry.total if entries else None,
         "files": [
             {

@@ -47,14 +47,27 @@ def _read_rows(columns: list[StoredArray], start: int, stop: int) -> Reads:
 def write_payloads(batches: Iterable[Reads], path: Path, oriented: bool, skip: int = 0) -> tuple[int, int]:
     """Store reads so that a strand's tend to share a part; `skip` makes other bases decide. Gives the
     number of reads and of bases."""
+    return write_keyed_payloads(
+        ((reads, _keys(reads, oriented, skip)) for reads in filter(len, batches)), path
+    )
+
+
+def write_keyed_payloads(batches: Iterable[tuple[Reads, np.ndarray]], path: Path) -> tuple[int, int]:
+    """Reads with the same key, which is below KEYS, share a part."""
     count = bases = 0
     with atomic_path(path) as scratch, scratch.open("wb") as file:
-        for reads in filter(len, batches):
-            keys = _keys(reads, oriented, skip)
+        for reads, keys in batches:
             bounds = offsets_of(np.bincount(keys, minlength=KEYS))
             append_arrays(file, (bounds, *_columns(reads.take(np.argsort(keys, kind="stable")))))
             count, bases = count + len(reads), bases + len(reads.bases)
     return count, bases
+
+
+def stored_payloads(path: Path) -> Iterator[Reads]:
+    """In the batches that they were written in."""
+    stored = stored_arrays(path)
+    for first in range(0, len(stored), 5):
+        yield Reads(*(column.read() for column in stored[first + 1 : first + 5]))
 
 
 def read_payloads(path: Path, part: int = 0, parts: int = 1) -> Reads:

@@ -15,6 +15,7 @@ from dnacodec.core.batches import Clusters, Reads
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import Paths, as_paths, write_json
 from dnacodec.core.progress import progress
+from dnacodec.pipeline.decode.deal_pieces import deal_pieces
 from dnacodec.pipeline.decode.scratch_files import part_count, write_payloads
 from dnacodec.pool.primers import Primers
 from dnacodec.reads.files.delivery import OTHER, UNCONVERTED, Delivery, survey
@@ -123,6 +124,7 @@ def trim_batches(
     lengths: list[int] = []
     found = trimmer.payloads(_counted(batches, lengths))
     count, bases = write_payloads(found, payloads, oriented=bool(trimmer.layouts))
+    deal_pieces(payloads, part_count(bases), threads, trimmer.fragmented)
     return Trimmed(
         source,
         dict(sorted(tally.items())),

@@ -8,9 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from dnacodec.core.batches import Reads
+from dnacodec.pipeline.decode.deal_pieces import deal_pieces
 from dnacodec.pipeline.decode.retry.cluster_again import cluster_again
 from dnacodec.pipeline.decode.retry.cut_joined import cut_joined
 from dnacodec.pipeline.decode.retry.decode_consensus import decode_consensus
+from dnacodec.pipeline.decode.retry.join_contigs import join_contigs
 from dnacodec.pipeline.decode.retry.refit_model import refit_model
 from dnacodec.pipeline.decode.retry.search_harder import search_harder, undecoded
 from dnacodec.pipeline.decode.retry.set_aside_strays import set_aside_strays
@@ -29,6 +31,7 @@ STEPS: tuple[Callable[[Retry, Batch], None], ...] = (
     split_chained,
     split_by_address,
     search_harder,
+    join_contigs,
     temper_shared_errors,
     decode_consensus,
 )
@@ -77,6 +80,7 @@ def retry(state: Retry, leftovers: Iterable[Reads]) -> None:
         count, bases = write_payloads(leftovers, source, len(flips) == 1, KEY_BASES)
         for number in range(_MOST_ROUNDS if count else 0):
             before, state.parts = progress.recovered, part_count(2 * bases)
+            deal_pieces(source, state.parts, state.threads)
             progress.effort = max(progress.effort, state.effort)
             both = flips[0], not flips[0]
             progress.pool = replace(state.pool, flips=both if state.effort < _CHEAP_EFFORTS else flips)

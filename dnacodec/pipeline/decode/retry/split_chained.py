@@ -7,6 +7,7 @@ import numpy as np
 from dnacodec.core.batches import Clusters, Reads, offsets_of
 from dnacodec.pipeline.decode.retry.state import Batch, Retry
 from dnacodec.reads.clustering.distance import Pairs, distances
+from dnacodec.reads.clustering.pieces.pileup import in_pieces
 
 _MOST_SPLITS = 12
 """Of one cluster in one round; the next round goes on with the rest."""
@@ -16,7 +17,8 @@ _SLACK, _SPREAD = 0.08, 2.4
 
 def split_clusters(clusters: Clusters, differ: Callable[[Reads, Pairs], np.ndarray]) -> Clusters:
     """The reads that `differ` from their cluster's first move on to a new cluster, and so on."""
-    reads, keys, waiting = clusters.reads, clusters.owners * _MOST_SPLITS, np.arange(len(clusters.reads))
+    reads, keys = clusters.reads, clusters.owners * _MOST_SPLITS
+    waiting = np.flatnonzero(~in_pieces(clusters)[clusters.owners])  # Two pieces need not overlap at all.
     for _ in range(_MOST_SPLITS - 1):
         if len(waiting):
             opens = np.diff(keys[waiting], prepend=-1) != 0
