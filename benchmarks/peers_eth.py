@@ -71,9 +71,10 @@ def attempt(row: str, subsample: int, depth: int) -> Outcome:
 
 def lowest(row: str) -> None:
     (depth, published), holding = ROWS[row], None
-    while all(
-        (outcomes := [attempt(row, subsample, depth) for subsample in SUBSAMPLES])[n][0] for n in SUBSAMPLES
-    ):
+    while True:
+        outcomes = [attempt(row, subsample, depth) for subsample in SUBSAMPLES]
+        if not all(outcome.confirmed for outcome in outcomes):
+            break
         holding, depth = outcomes, depth - 1
     shown = holding or outcomes
     record(

@@ -19,6 +19,7 @@ from dnacodec.core.batches import Clusters, Reads, offsets_of
 from dnacodec.pipeline.decode.cluster_decoder import PoolDecoder
 from dnacodec.pool.inner.registry import INNER_CODES
 from dnacodec.pool.label import Label
+from dnacodec.pool.labelled_format import LabelledFormat
 from dnacodec.pool.primers import Primers
 from dnacodec.pool.spelling import UnspellableError, label_choices, salt_bits_for, spell
 
@@ -62,7 +63,7 @@ def densities(inner, payload_bytes, model, sizes, effort):
     )
     start = time.process_time()
     found = (
-        PoolDecoder(label, model, flips=(False,))
+        PoolDecoder(LabelledFormat(label), model, flips=(False,))
         .decode(clusters, np.flatnonzero(sizes), range(effort + 1), 1)
         .strands
     )

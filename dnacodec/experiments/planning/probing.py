@@ -13,6 +13,7 @@ from dnacodec.pipeline.decode.cluster_decoder import MOST_EFFORT, PoolDecoder
 from dnacodec.pipeline.decode.error_fitting import Examples, decoding_model
 from dnacodec.pool.framing import frame
 from dnacodec.pool.label import Label
+from dnacodec.pool.labelled_format import LabelledFormat
 
 SIZES = np.array([1, 2, 3, 4, 6, 9, 14, 21, 32])
 """The cluster sizes that are tried."""
@@ -90,10 +91,12 @@ class Probe:
         start = ErrorModel.uniform(*[max(0.002, sum(channel.decoder_model().rates()) / 3)] * 3)
         self.model = decoding_model(examples, start, len(examples), threads)
 
-    def _shares(self, pool: PoolDecoder, strands: int, efforts: int, molecules: int | None) -> np.ndarray:
-        rng, label = np.random.default_rng(1), pool.label
+    def _shares(self, label: Label, strands: int, efforts: int, molecules: int | None) -> np.ndarray:
+        rng, pool = np.random.default_rng(1), PoolDecoder(LabelledFormat(label), self.model, flips=(False,))
         payloads = rng.integers(256, size=(strands, label.payload_bytes), dtype=np.uint8)
-        spelt = pool.code.encode(frame(label, rng.integers(label.total_strands, size=strands), 0, payloads))
+        spelt = label.inner_code().encode(
+            frame(label, rng.integers(label.total_strands, size=strands), 0, payloads)
+        )
         clusters = _clusters(spelt & 3, self.channel, molecules, int(SIZES[-1]), rng)
         # A strand that is decoded is not tried again, with more effort or with more reads.
         solved_at, shares = np.full(strands, efforts), np.zeros((efforts, len(SIZES)))
@@ -110,7 +113,6 @@ class Probe:
 
     def failures(self, label: Label, strands: int, effort: int) -> Failures:
         """Of this many random strands of such a pool, searched up to `effort`."""
-        pool = PoolDecoder(label, self.model, flips=(False,))
-        efforts = min(pool.code.efforts, MOST_EFFORT + 1)
-        shares = [self._shares(pool, strands, min(efforts, effort + 1), each) for each in self.molecules]
+        efforts = min(label.inner_code().efforts, MOST_EFFORT + 1)
+        shares = [self._shares(label, strands, min(efforts, effort + 1), each) for each in self.molecules]
         return Failures(np.array(shares), strands, efforts)

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -14,8 +13,6 @@ from dnacodec.pipeline.decode.candidates import Candidates
 from dnacodec.pipeline.decode.piece_decoder import decode_pieces, have_placed_reads
 from dnacodec.pool.format import PoolFormat
 from dnacodec.pool.inner.protocol import Attempt
-from dnacodec.pool.label import Label
-from dnacodec.pool.labelled_format import LabelledFormat
 from dnacodec.pool.strands import VERIFIED
 from dnacodec.reads.clustering.molecules import one_read_per_molecule
 from dnacodec.reads.clustering.pieces.pileup import in_pieces
@@ -34,22 +31,13 @@ Transform = Callable[[Clusters, ErrorModel, int], tuple[Clusters, ErrorModel]]
 
 @dataclass(frozen=True)
 class PoolDecoder:
-    format: PoolFormat | Any
+    format: PoolFormat
     model: ErrorModel
     decoder: str = "joint"
     flips: tuple[bool, ...] = (False, True)
     """The ways to turn a cluster, in the order to try them."""
     effort: int = 0
     """The highest effort of the first pass."""
-
-    def __post_init__(self) -> None:
-        if isinstance(self.format, Label):
-            object.__setattr__(self, "format", LabelledFormat(self.format))
-
-    def __getattr__(self, name: str) -> Any:
-        if name not in ("label", "code"):
-            raise AttributeError(name)
-        return getattr(self.format, name)
 
     @property
     def length(self) -> int:
