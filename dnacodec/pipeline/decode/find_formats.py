@@ -29,6 +29,8 @@ class Formats:
     """Whether no strand has been seen yet, so that the pool may not be there."""
     refusal: tuple[str, str] | None = None
     """The limit and the message of a pool that is there, but cannot be read with these settings."""
+    searched: str | None = None
+    """Where no pool was found: what was searched, and how to search harder."""
 
 
 def find_labels(files: Sequence[ClusterFile], effort: int, threads: int) -> Sightings:
