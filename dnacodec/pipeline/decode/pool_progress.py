@@ -7,6 +7,7 @@ import numpy as np
 from dnacodec.core.progress import progress
 from dnacodec.pipeline.decode.candidates import Candidates
 from dnacodec.pipeline.decode.cluster_decoder import PoolDecoder
+from dnacodec.pipeline.decode.own_reads import OwnReads
 from dnacodec.pool.format import Assembly, Shape
 from dnacodec.pool.strands import VERIFIED, Strands
 from dnacodec.reads.clustering.pieces.coverage import Coverage
@@ -30,6 +31,8 @@ class PoolProgress:
     tried_with: int = -1
     """That number when the outer decoder last ran."""
     pieces: Coverage | None = None
+    own_reads: OwnReads = field(default_factory=OwnReads)
+    """Gathered by the retries, for the diagnosis."""
 
     def __post_init__(self) -> None:
         # Untouched zeros take no memory, whatever size a label claims.
