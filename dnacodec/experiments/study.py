@@ -20,6 +20,10 @@ _MANUAL = "docs/studies.md"
 class Settings(Strict):
     """The base of every study's `Parameters`."""
 
+    def idle(self) -> dict[str, str]:
+        """The parameters that have no effect at this point, each with what it needs to have one."""
+        return {}
+
 
 class Stop(Settings):
     trials: PositiveInt = Field(default=1, description="The most trials at one point.")
@@ -84,9 +88,13 @@ def study_module(name: str) -> ModuleType:
 
 
 def _check_points(study: Study) -> None:
-    count = len(study.points())
-    if not count:
+    points = study.points()
+    if not (count := len(points)):
         raise InputError("a list under grid is empty; give it a value")
+    for point in points:
+        for name, need in point.idle().items():
+            if name in point.model_fields_set and all(name in other.idle() for other in points):
+                raise InputError(f"'{name}' has no effect without {need}; add that, or leave '{name}' out")
     for name in set(study.varied) & set(RESULT_COLUMNS):
         raise InputError(f"'{name}' is a column of the results and cannot vary; rename the parameter")
     if study.plot.x is not None and study.plot.x not in study.varied:

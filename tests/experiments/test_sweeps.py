@@ -2,6 +2,7 @@ import json
 import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,8 @@ from dnacodec.experiments.axes import axis_values
 from dnacodec.experiments.experiment import Experiment
 from dnacodec.experiments.sweeps.batches import FASTA, OUTCOMES, TASKS
 from dnacodec.experiments.sweeps.trials import subsampled
+from dnacodec.reads.files.sources import read_batches
+from dnacodec.reads.trimming.pairs import first_mates
 
 CONFIG = """
 pools: {{small: {{files: data.bin, density: 0.7}}}}
@@ -220,6 +223,15 @@ def test_subsamples_are_nested_and_do_not_depend_on_batches(rng):
 
     assert kept(0.2, reads) == kept(0.2, reads.part(0, 333), reads.part(333, 2000)) < kept(0.5, reads)
     assert binomtest(len(kept(0.2, reads)), 2000, 0.2).pvalue > 0.001
+
+
+def test_a_subsample_keeps_mates_that_do_not_overlap_together(rng):
+    for mate in "12":
+        sequences = Reads.of(rng.integers(4, size=(200, 40))).letters()
+        records = (f"@r{number}/{mate}\n{text}\n+\n{'I' * 40}\n" for number, text in enumerate(sequences))
+        Path(f"R{mate}.fq").write_text("".join(records))
+    kept = Reads.join(list(subsampled(read_batches(["R1.fq"], ["R2.fq"], tally=Counter()), 0.5, 1)))
+    assert 2 * len(first_mates(kept)) == len(kept) > 150
 
 
 def test_the_workflow_takes_an_experiment_of_sweeps_alone_as_a_module_with_a_prefix():

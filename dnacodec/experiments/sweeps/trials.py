@@ -32,6 +32,7 @@ from dnacodec.pool.container import collect
 from dnacodec.pool.settings import PoolSettings
 from dnacodec.reads.files.sources import read_batches, read_sequences
 from dnacodec.reads.tally import read_fates
+from dnacodec.reads.trimming.pairs import first_mates
 
 IMPOSSIBLE = "impossible"
 """The `limit` of a trial whose pool cannot be made."""
@@ -72,10 +73,12 @@ def encode_pool(
 
 
 def subsampled(batches: Iterable[Reads], fraction: float, seed: int) -> Iterator[Reads]:
-    """Each read with probability `fraction`. For one seed, a larger fraction only adds reads."""
+    """Each read, or pair of mates, with probability `fraction`. For one seed, a larger fraction only adds reads."""
     rng = np.random.default_rng(seed)
     for reads in batches:
-        if len(rows := np.flatnonzero(rng.random(len(reads)) < fraction)):
+        kept, firsts = rng.random(len(reads)) < fraction, first_mates(reads)
+        kept[firsts + 1] = kept[firsts]
+        if len(rows := np.flatnonzero(kept)):
             yield reads.take(rows)
 
 
