@@ -140,7 +140,8 @@ class PeerFormat(ABC, Generic[Spec]):
     @property
     def shape(self) -> Shape:
         counts, runs_on = (*self.strand_counts, self.indices), self.placement.filler is None
-        return Shape(self.codec.name, *self.codec.codes, self.length, *counts, runs_on, self.distinct_head)
+        shape = Shape(self.codec.name, *self.codec.codes, self.length, *counts, runs_on, self.distinct_head)
+        return shape._replace(total_is_bound=self.total_is_bound)
 
     @abstractmethod
     def payloads(self, inserts: np.ndarray) -> np.ndarray:
@@ -163,6 +164,10 @@ class PeerFormat(ABC, Generic[Spec]):
     @property
     def distinct_head(self) -> int:
         return 0
+
+    @property
+    def total_is_bound(self) -> bool:
+        return False
 
     @property
     def indices(self) -> int:

@@ -29,6 +29,8 @@ class Shape(NamedTuple):
     """Whether any number of other bases may follow `length`."""
     distinct_head: int = 0
     """The first bases, if they may be nearly all that tells two strands apart."""
+    total_is_bound: bool = False
+    """Whether `total_strands` is only an upper bound."""
 
 
 class InnerResult(NamedTuple):

@@ -98,8 +98,12 @@ class FountainFormat(PeerFormat[DnaFountain]):
         return self.codec.chunks
 
     @property
+    def total_is_bound(self) -> bool:
+        return not self.codec.stop and "alpha" not in self.codec.model_fields_set
+
+    @property
     def strand_counts(self) -> tuple[int, int]:
-        if self.codec.stop or "alpha" in self.codec.model_fields_set:
+        if not self.total_is_bound:
             return self.chunks, self.codec.strands_for(self.chunks)
         return self.chunks, max(self.placement.usual_indices, self.chunks + 2 * _CONFIRMING)
 

@@ -43,6 +43,7 @@ def unexplained(
     )
     left[rows] = False
     state.progress.stray_payloads += len(rows) - int(verified.depths.sum())
+    state.progress.own_reads.add(claimed, own)
     if len(state.examples) < _MOST_EXAMPLES:
         state.examples += examples_of(state.pool, clusters, verified)
     if state.progress.shape.data_strands <= MOST_SEARCHED:
