@@ -1,25 +1,19 @@
-"""How many real nanopore reads yield their payload with no primers given, and what reading costs.
+"""How many real nanopore reads yield their payload with no primers given.
 
     DNACODEC_DATA=folder python benchmarks/payloads.py
 
-The references only score the result. The cost is CPU time on one thread, beside one dnaio pass.
+The references only score the result.
 """
 
-import gzip
 import os
 import sys
-import tempfile
-import time
 from collections import Counter
-from collections.abc import Callable
 from pathlib import Path
 
-import dnaio
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from dnacodec.core.batches import Reads, reverse_complement, to_bases, to_letters
-from dnacodec.pool.primers import DEFAULT_PRIMERS
 from dnacodec.reads.files.sources import read_batches, read_sequences
 from dnacodec.reads.trimming.flanks import locate
 from dnacodec.reads.trimming.payloads import find_payloads
@@ -98,60 +92,11 @@ def score(path: Path, before: int, after: int) -> None:
         print(f"  {layout.primers}: {layout.length} nt")
 
 
-def cpu_seconds(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
-
-
-def write_simulated(path: Path, count: int, error_rate: float) -> None:
-    rng = np.random.default_rng(1)
-    with gzip.open(path, "wt", compresslevel=1) as handle:
-        for first in range(0, count, 10_000):
-            flanks = (
-                np.tile(flank, (10_000, 1)) for flank in (DEFAULT_PRIMERS.before, DEFAULT_PRIMERS.after)
-            )
-            oligos = np.hstack([next(flanks), rng.integers(0, 4, (10_000, 152), np.uint8), next(flanks)])
-            oligos[::2] = reverse_complement(oligos[::2])
-            kinds = (rng.random(oligos.shape) / (error_rate / 3)).astype(int)
-            oligos[kinds == 0] ^= 1
-            copies = 1 - (kinds == 1) + (kinds == 2)
-            reads = Reads.plain(np.repeat(oligos, copies.ravel()), np.cumsum([0, *copies.sum(axis=1)]))
-            for number, read in enumerate(reads.letters(), first):
-                handle.write(f"@read{number}\n{read}\n+\n{'F' * len(read)}\n")
-
-
-def time_reading(count: int, error_rate: float) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "reads.fastq.gz")
-        write_simulated(path, count, error_rate)
-
-        def baseline() -> None:
-            with dnaio.open(path, open_threads=0) as records:
-                for _ in records:
-                    pass
-
-        def trim() -> None:
-            for _ in find_payloads(read_batches([path], tally=Counter()), None, tally=Counter())[1]:
-                pass
-
-        floor, ours = cpu_seconds(baseline), cpu_seconds(trim)
-    print(
-        f"{count} simulated reads, {error_rate:.1%} errors: read and trimmed in {ours:.2f} s, "
-        f"{ours / floor:.1f} dnaio passes, {count / ours:,.0f} reads a second"
-    )
-
-
 def main() -> None:
     if not (folder := os.environ.get("DNACODEC_DATA")):
         sys.exit("DNACODEC_DATA is not set; set it to the folder of real reads")
     score(Path(folder, "nanopore-raw/reads.fastq.gz"), 33, 34)
     score(Path(folder, "nanopore-2019/reads.fasta.gz"), 25, 25)
-    time_reading(300_000, 0.005)
-    time_reading(100_000, 0.06)
 
 
 if __name__ == "__main__":

@@ -138,6 +138,11 @@ def test_mates_far_apart_in_a_sorted_bam_are_merged(deliver, pool, monkeypatch, 
     assert reads == pool.oligos if most_waiting else len(reads) == 240
 
 
+def test_second_mates_behind_all_the_first_are_merged(deliver, pool):
+    text = "".join(fastq(side, name=f"r{{}}/{mate}") for mate, side in enumerate(mates_of(pool.oligos), 1))
+    assert deliver({"s.fastq": text}) == (pool.oligos, [("both mates", 240)])
+
+
 def test_an_archives_spots_with_their_index_reads(deliver, rng, pool):
     spots = zip(*mates_of(pool.oligos), strict=True)
     text = "".join(

@@ -35,12 +35,12 @@ def name_keys(text: np.ndarray, spans: np.ndarray, numbered: bool) -> np.ndarray
     keys = np.empty(len(spans), np.int64)
     for row in range(len(spans)):
         start, stop = spans[row, 0], spans[row, 0]
-        while stop < spans[row, 1] and text[stop] > 32:
+        while stop < spans[row, 1] and text[np.uint64(stop)] > 32:
             stop += 1
         if stop - start > 2 and text[stop - 1] in _MATE_NUMBERS:
             stop -= 2 * (text[stop - 2] == _SLASH or (numbered and text[stop - 2] in _OTHER_MARKS))
         key = 0
         for position in range(start, stop):
-            key = key * 1_000_003 + text[position]
+            key = key * 1_000_003 + text[np.uint64(position)]
         keys[row] = key
     return keys

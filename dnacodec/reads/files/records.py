@@ -1,7 +1,7 @@
 """Parse one file of FASTQ, FASTA or bare lines into batches of records, dirt included.
 
-dnaio is not used: making an object of each read, and arrays of those, takes several times the CPU time of
-this parser and holds the interpreter's lock. benchmarks/payloads.py measures both, and docs/reads.md gives
+dnaio is not used: making an object of each read, and arrays of those, takes more than twice the CPU time of
+this parser and holds the interpreter's lock. benchmarks/reading.py measures both, and docs/reads.md gives
 the seconds. dnaio also stops at wrapped FASTQ and at the first malformed record.
 """
 
@@ -39,7 +39,7 @@ _PLAIN_FASTQ_RECORD = re.compile(rb"\n(@[^\n]*\n([ACGTN]+\r?)\n\+[^\n]*\n([^\n]*
 _NAMES_SEEN = 32
 _BOUNDARY_BYTES = 1 << 14
 """How far from the end of a chunk the start of a record is looked for."""
-_AT, _PLUS, _GREATER, _EQUALS, _HASH, _SEMICOLON, _SPACE = b"@+>=#; "
+_AT, _PLUS, _GREATER, _EQUALS, _HASH, _SEMICOLON, _SPACE, _NEWLINE = b"@+>=#; \n"
 _PARENT_TAG = np.frombuffer(b"dx:i:-1", np.uint8)
 _BLANK, _STRAY = 8, 16
 _CODES = np.full(256, _STRAY, np.uint8)
@@ -78,6 +78,23 @@ class Records:
     def name(self, row: int) -> str:
         start, stop = self.name_spans[row]
         return self.text[start:stop].tobytes().decode(errors="replace").strip()
+
+
+@kernel(_nrt=False)
+def _find_newlines(text: np.ndarray, words: np.ndarray, ends: np.ndarray) -> int:
+    """Fill `ends` with -1, then the place of each newline, and give their count.
+
+    `words` is the text as uint64, which lets eight bytes with no newline be passed over in one test.
+    """
+    ones, count = np.uint64(0x0101010101010101), 1
+    ends[0] = -1
+    for word in range(len(words) + 1):
+        rest = words[np.uint64(word)] ^ ones * np.uint64(_NEWLINE) if word < len(words) else np.uint64(0)
+        if (rest - ones) & ~rest & ones << np.uint64(7):
+            for place in range(8 * word, min(8 * word + 8, len(text))):
+                ends[np.uint64(count)] = place
+                count += text[np.uint64(place)] == _NEWLINE
+    return count
 
 
 @inlined
@@ -217,9 +234,13 @@ def _mark_named_parents(records: Records) -> None:
 def _parse_chunk(chunk: bytes, form: int, last: bool) -> tuple[Records, bytes]:
     """The whole records of `chunk`, and the text that is left."""
     text = np.frombuffer(chunk, np.uint8)
-    ends = np.concatenate([[-1], np.flatnonzero(text == ord("\n"))])
+    ends = np.empty(len(text) + 2, np.int32)  # Only the pages that are written cost anything.
+    ends = ends[: _find_newlines(text, np.frombuffer(chunk, np.uint64, len(chunk) // 8), ends)].astype(
+        np.int64
+    )
     bases, scores = np.empty(len(text), np.uint8), np.empty(len(text) if form == FASTQ else 0, np.uint8)
-    offsets, kinds = np.zeros(len(ends), np.int64), np.empty(len(ends), np.uint8)
+    offsets, kinds = np.empty(len(ends), np.int64), np.empty(len(ends), np.uint8)
+    offsets[0] = 0
     names = np.empty((len(ends), 2), np.int64)
     count, lines = _parse(text, ends, form, last, bases, scores, offsets, kinds, names)
     total = offsets[count]

@@ -16,6 +16,7 @@ from dnacodec.reads.files.delivery import BOTH_MATES, REPEAT, DeliveredFile, Del
 from dnacodec.reads.files.design_sheets import design_records
 from dnacodec.reads.files.heads import Head
 from dnacodec.reads.files.mates import JoinedMates, MatesByName
+from dnacodec.reads.files.names import mate_mark
 from dnacodec.reads.files.records import (
     PARENT,
     READ,
@@ -36,6 +37,7 @@ _LEAST_BATCH_BASES = 1 << 20
 """The reads of small files are gathered, since each batch has a cost of its own."""
 _READS_PER_PAIRED_SPOT = 1.5
 """Between the one long read of a single-end run and the two of a paired one."""
+_MARKS_SAMPLED = 64
 
 _Unmerged = tuple[Reads, Reads | None]
 """Reads, and their mates if they have any."""
@@ -53,6 +55,12 @@ def _usable(records: Records, tally: Counter[str]) -> np.ndarray:
 
 def _where(reads: Reads, kept: np.ndarray) -> Reads:
     return reads if kept.all() else reads.take(np.flatnonzero(kept))
+
+
+def _shows_both_marks(records: Records) -> bool:
+    """A sorted file may open with more first mates than its head holds."""
+    rows = np.linspace(0, len(records) - 1, _MARKS_SAMPLED).astype(int).tolist()
+    return {mate_mark(records.name(row)) for row in rows} == {"1", "2"}
 
 
 def _in_step(
@@ -108,7 +116,7 @@ class _Reader:
         if first is None:
             return
         head, batches = file.head or Head.of([first]), itertools.chain([first], batches)
-        if head.holds_mates:
+        if head.holds_mates or (head.marks and _shows_both_marks(first)):
             file.read_length, index_lengths = max(head.lengths), head.index_lengths
             long_reads = len(head) - sum(head.lengths[size] for size in index_lengths)
             if not index_lengths or long_reads > len(set(head.keys)) * _READS_PER_PAIRED_SPOT:

@@ -153,7 +153,7 @@ def _regrouped(pieces: Iterator[bytes], size: int) -> Iterator[bytes]:
     try:
         for piece in pieces:
             while len(piece) >= room:
-                yield b"".join([*held, piece[:room]])
+                yield b"".join([*held, memoryview(piece)[:room]])
                 held, piece, room = [], piece[room:], size
             held.append(piece)
             room -= len(piece)

@@ -18,22 +18,46 @@ from dnacodec.core.threads import map_ranges
 from dnacodec.pool.primers import Primers
 
 SHORTEST_PAYLOAD = 24
+"""Less than this behind a primer is a dimer, or too little to place in a strand."""
 LONGEST_PAYLOAD = 1200
 """Holds only while a layout's length is unknown."""
 WIDEST_PRIMER = 40
 """Of a longer primer, the bases next to the payload are searched."""
 
 _SEED_BITS = 12
+"""A match is followed up from this score. Chance gives one in a few thousand bases."""
 _PAIR_BITS, _PAIR_BITS_ANY_LENGTH = 25, 34
+"""For two matches together. With no length to go by, there are some 500 times as many chances."""
 _PARTNER_BITS, _PARTNER_BITS_ANY_LENGTH = 7, 16
+"""For the weaker of the two, so that it locates the end and is not carried by the stronger."""
 _LONE_BITS, _LONE_BITS_AT_EDGE = 24, 18
+"""For a match with no partner. Near the read's end, where primers belong, there are fewer chances."""
+_EDGE_BASES = 4
+"""A primer counts as being at the read's end with this many bases before it."""
 _EDGE_BITS = 10
 """What the end of the read is worth in place of an empty primer."""
 _BITS_PER_STRAY_BASE, _MOST_LENGTH_BITS = 0.4, 14
+"""The charge for an unusual length. It is capped, since one long deletion can explain any shortfall."""
+_PARTIAL_STRAY_FACTOR = 3
+"""A few bases of a primer at the read's end match by chance easily, so their place counts more."""
 _BITS_PER_FARTHER_BASE = 0.03
+"""With no length known, this favours the nearer partner, since the farther may close the next oligo."""
+_BITS_PER_EDIT_KIND = 2.3
+"""An edit has about five kinds."""
 _GOOD_BITS_PER_BASE = 1.1
+"""Up to three edits in 20 bases. Two such primers at the usual distance need no further search."""
 _SLACK = 8
+"""Bases by which indels may shorten a read that still takes the fast path."""
+_EXACT_SLACK = 3
+"""The same for the payload between two flawless primers."""
+_DIMER_OVERLAP = 8
+"""Primers that annealed to each other share up to this many bases."""
+_BARE_END_TOLERANCE = 8
+"""With one primer only, the read's end closes a payload whose length is right to one part in this many."""
+_HINT_WORD = 4
+"""Words this short survive in a noisy primer, and suggest which strand to try first."""
 _READS_PER_TASK = 4096
+"""Few enough that the scratch arrays stay in the processor's cache."""
 _ROW, _START, _STOP, _VIEW, _OPEN, _SCORE = range(6)
 
 
@@ -86,11 +110,13 @@ class Spans:
 
 @functools.cache
 def _bits_table() -> np.ndarray:
-    """[bases compared, edits]. Each edit has a place and about five kinds."""
+    """[bases compared, edits]. Each edit has a place and a kind."""
     table = np.zeros((WIDEST_PRIMER + 1, WIDEST_PRIMER + 1), np.float32)
     for size in range(WIDEST_PRIMER + 1):
         for edits in range(size // 2 + 1):
-            table[size, edits] = max(0, 2 * size - math.log2(math.comb(size, edits)) - 2.3 * edits)
+            table[size, edits] = max(
+                0, 2 * size - math.log2(math.comb(size, edits)) - _BITS_PER_EDIT_KIND * edits
+            )
     return table
 
 
@@ -143,7 +169,7 @@ def _exact_span(read: np.ndarray, masks: np.ndarray, sizes: np.ndarray, length: 
     left, right = sizes[0], sizes[1]
     for outer in range(max(len(read) - left - length - right, 0) + 1):
         if _is_exact(read, masks[0], left, outer, 1):
-            for tried in range(7):
+            for tried in range(2 * _EXACT_SLACK + 1):
                 stop = outer + left + length + (tried + 1) // 2 * (-1 if tried & 1 else 1)
                 if stop + right <= len(read) and _is_exact(read, masks[1], right, stop + right - 1, -1):
                     return outer + left, stop
@@ -162,32 +188,66 @@ def _peak(bits: np.ndarray, first: int, last: int, expected: int) -> int:
 
 
 @inlined
+def _likeliest_view(read: np.ndarray, hints: np.ndarray, size: int) -> int:
+    """The view whose opening primer shares most short words with the read's first `size` bases."""
+    best, most = 0, 0
+    for view in range(len(hints)):
+        word = shared = 0
+        for place in range(np.uint64(min(size, len(read)))):
+            word = (word << 2 | read[place] & 3) & (4**_HINT_WORD - 1)
+            shared += hints[view, np.uint64(word)]
+        if shared > most:
+            best, most = view, shared
+    return best
+
+
+@inlined
+def _noisy_span(
+    read: np.ndarray, views: tuple, view: int, steps: int, bits: np.ndarray
+) -> tuple[int, int, float]:
+    """The payload between two good primers that lie within `steps` bases of the ends, or a stop of 0."""
+    masks, sizes, lengths, table, _ = views
+    count, left, right, length = len(read), sizes[view, 0], sizes[view, 1], lengths[view]
+    _scan(read, masks[view], sizes[view], table, steps, bits)
+    start = _peak(bits[0], 0, steps, left)
+    if bits[0, start] >= _GOOD_BITS_PER_BASE * left:
+        stop = _peak(bits[1], count - steps, count, start + length)
+        start = _peak(bits[0], 0, steps, stop - length)
+        good = min(bits[0, start] / left, bits[1, stop] / right) >= _GOOD_BITS_PER_BASE
+        if good and stop - start >= SHORTEST_PAYLOAD:
+            return start, stop, bits[0, start] + bits[1, stop] + 0.0
+    return 0, 0, 0.0
+
+
+@inlined
+def _may_be_plain(count: int, left: int, right: int, length: int) -> bool:
+    return left > 0 and right > 0 and -_SLACK <= count - left - length - right < length // 2
+
+
+@inlined
 def _plain_span(read: np.ndarray, views: tuple, bits: np.ndarray) -> tuple[int, int, int, float]:
     """The fast paths, for a read of one whole oligo with good primers: start, stop, view and score.
 
     The stop is 0 for any other read.
     """
-    masks, sizes, lengths, table = views
+    masks, sizes, lengths, _, hints = views
     count = len(read)
-    for exactly in (True, False):
-        for view in range(len(lengths)):
-            left, right, length = sizes[view, 0], sizes[view, 1], lengths[view]
-            if not (left and right and -_SLACK <= count - left - length - right < length // 2):
-                continue
-            if exactly:
-                start, stop = _exact_span(read, masks[view], sizes[view], length)
-                if stop:
-                    return start, stop, view, 2.0 * (left + right)
-                continue
-            steps = min(count - length + _SLACK, count)
-            _scan(read, masks[view], sizes[view], table, steps, bits)
-            start = _peak(bits[0], 0, steps, left)
-            if bits[0, start] >= _GOOD_BITS_PER_BASE * left:
-                stop = _peak(bits[1], count - steps, count, start + length)
-                start = _peak(bits[0], 0, steps, stop - length)
-                good = min(bits[0, start] / left, bits[1, stop] / right) >= _GOOD_BITS_PER_BASE
-                if good and stop - start >= SHORTEST_PAYLOAD:
-                    return start, stop, view, bits[0, start] + bits[1, stop] + 0.0
+    for view in range(len(lengths)):
+        if _may_be_plain(count, sizes[view, 0], sizes[view, 1], lengths[view]):
+            start, stop = _exact_span(read, masks[view], sizes[view], lengths[view])
+            if stop:
+                return start, stop, view, 2.0 * (sizes[view, 0] + sizes[view, 1])
+    likeliest = _likeliest_view(read, hints, sizes[0, 0])
+    for tried in range(-1, len(lengths)):
+        view = likeliest if tried < 0 else tried
+        left, right, length = sizes[view, 0], sizes[view, 1], lengths[view]
+        if not _may_be_plain(count, left, right, length):
+            continue
+        # Most reads begin and end with their primers, so the first try looks no further than those reach.
+        steps = min(max(left, right) + _SLACK if tried < 0 else count - length + _SLACK, count)
+        start, stop, score = _noisy_span(read, views, view, steps, bits)
+        if stop and (tried >= 0 or max(start, count - stop) <= steps - _EDGE_BASES):
+            return start, stop, view, score
     return 0, 0, 0, 0.0
 
 
@@ -203,14 +263,18 @@ def _extend(
     room = seed if side else count - seed
     shortest = max(length // 2, SHORTEST_PAYLOAD)
     best_gap, best, dimer = 0, -100.0, False
-    for gap in range(-min(8, count - room), min(room, length * 3 // 2 if length else LONGEST_PAYLOAD) + 1):
+    for gap in range(
+        -min(_DIMER_OVERLAP, count - room), min(room, length * 3 // 2 if length else LONGEST_PAYLOAD) + 1
+    ):
         partner = other[seed + step * gap]
         if gap < shortest:
             dimer |= partner >= _LONE_BITS
         elif partner > 0:
-            # A few bases of a primer at the read's end match by chance easily, so their place counts more.
             partial = room - gap < sizes[1 - side]
-            stray = min(_BITS_PER_STRAY_BASE * (3 if partial else 1) * abs(gap - length), _MOST_LENGTH_BITS)
+            stray = min(
+                _BITS_PER_STRAY_BASE * (_PARTIAL_STRAY_FACTOR if partial else 1) * abs(gap - length),
+                _MOST_LENGTH_BITS,
+            )
             score = partner - (stray if length else _BITS_PER_FARTHER_BASE * gap)
             # With no length to go by, a flawless primer vouches only for a good partner.
             least = _LONE_BITS if own >= 2 * sizes[side] and not partial else _PARTNER_BITS_ANY_LENGTH
@@ -222,10 +286,12 @@ def _extend(
             if own + other[seed + step * best_gap] >= _PAIR_BITS_ANY_LENGTH:
                 return best_gap, own + max(best, 1.0), True
         elif own + best >= _PAIR_BITS and (
-            best >= _PARTNER_BITS if sizes[1 - side] else abs(best_gap - length) <= length // 8
+            best >= _PARTNER_BITS
+            if sizes[1 - side]
+            else abs(best_gap - length) <= length // _BARE_END_TOLERANCE
         ):
             return best_gap, own + max(best, 1.0), True
-    if own < (_LONE_BITS_AT_EDGE if count - room <= sizes[side] + 4 else _LONE_BITS):
+    if own < (_LONE_BITS_AT_EDGE if count - room <= sizes[side] + _EDGE_BASES else _LONE_BITS):
         return 0, 0.0, False
     if dimer or room < SHORTEST_PAYLOAD:
         return -1, 0.0, False
@@ -266,10 +332,11 @@ def _keep_best(candidates: np.ndarray, spans: np.ndarray) -> int:
 def _locate(reads: tuple, views: tuple, scratch: tuple, spans: np.ndarray, stubs: np.ndarray) -> int:
     """Fill int64[room, 6] `spans` and bool[reads] `stubs`; return the number of spans.
 
-    A view is a layout on one strand: masks int64[views, 2, 5], sizes [views, 2] and lengths [views].
+    A view is a layout on one strand: masks int64[views, 2, 5], sizes [views, 2], lengths [views], the
+    table of bits, and hints uint8[views, words] that mark the words of the opening primer.
     """
     bases, offsets, flags = reads
-    masks, sizes, lengths, table = views
+    masks, sizes, lengths, table, _ = views
     bits, candidates = scratch
     found = 0
     for row in range(len(offsets) - 1):
@@ -304,6 +371,7 @@ def _locate(reads: tuple, views: tuple, scratch: tuple, spans: np.ndarray, stubs
 
 def _views(layouts: Sequence[Flanking]) -> tuple:
     masks, sizes = np.zeros((len(layouts), 2, 2, 5), np.int64), np.zeros((len(layouts), 2, 2), np.int64)
+    hints = np.zeros((len(layouts), 2, 4**_HINT_WORD), np.uint8)
     for number, layout in enumerate(layouts):
         for which, primer in enumerate((layout.primers.forward, layout.primers.reverse)):
             bases = to_bases(primer[-WIDEST_PRIMER:])
@@ -312,8 +380,16 @@ def _views(layouts: Sequence[Flanking]) -> tuple:
             # A primer opens the reads of its own strand; read backwards, its complement opens the others.
             masks[number, which, 0, :4], masks[number, 1 - which, 1, :4] = mask, mask[::-1]
             sizes[number, which, 0] = sizes[number, 1 - which, 1] = len(bases)
+            if len(bases):
+                hints[number, which, np.convolve(bases, 4 ** np.arange(_HINT_WORD), "valid")] = 1
     lengths = np.repeat(np.array([layout.length for layout in layouts], np.int64), 2)
-    return masks.reshape(-1, 2, 5), sizes.reshape(-1, 2), lengths, _bits_table()
+    return (
+        masks.reshape(-1, 2, 5),
+        sizes.reshape(-1, 2),
+        lengths,
+        _bits_table(),
+        hints.reshape(-1, 4**_HINT_WORD),
+    )
 
 
 def locate(reads: Reads, layouts: Sequence[Flanking], threads: int = 1) -> tuple[Spans, np.ndarray]:

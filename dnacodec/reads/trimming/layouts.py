@@ -12,7 +12,7 @@ from dnacodec.reads.trimming.ends import stop_short
 from dnacodec.reads.trimming.flanks import SHORTEST_PAYLOAD, WIDEST_PRIMER, Flanking, Spans, locate
 from dnacodec.reads.trimming.kits import RAPID_ADAPTER
 from dnacodec.reads.trimming.raggedness import starts_are_ragged
-from dnacodec.reads.trimming.samples import turned_over, with_unknowns_guessed, without_dominant
+from dnacodec.reads.trimming.samples import sample_of, turned_over, with_unknowns_guessed, without_dominant
 
 _LEAST_READS = 12
 """Fewer reads than this agree on a flank or a length by chance."""
@@ -49,6 +49,8 @@ _ONLY_CLOSES = 0.95
 """A flank that closes this share of its reads, and opens hardly any, is an adapter that they ran into."""
 _SHIPPED_SHARE, _SHIPPED_LEAST = 0.002, 3
 """Shipped primers need not be spelt from the reads, so fewer reads prove them."""
+_LEAD_READS = 100
+"""Enough to guess the commonest shipped pair; a wrong guess costs only time."""
 _EACH_SIDE_SHARE = 0.02
 """Of the sample, for each primer of a shipped pair that no read shows together."""
 _RIVAL_SHARE, _RIVAL_OVERLAP = 0.02, 0.2
@@ -201,10 +203,17 @@ def _discover_lone(reads: Reads) -> tuple[list[Flanking], list[Flanking]]:
 def _shipped_layouts(reads: Reads) -> list[Flanking]:
     """Knowing the likely primers makes do with fewer and noisier reads than discovery does."""
     pairs = list(shipped_primers().values())
-    every = locate(reads, [Flanking(primers, 0) for primers in pairs])[0]
+    candidates = [Flanking(primers, 0) for primers in pairs]
+    # Each pair costs a scan of whole reads, so the others are tried only on what the commonest leaves over.
+    hits = locate(sample_of(reads, _LEAD_READS), candidates)[0].layouts
+    lead = int(np.bincount(hits, minlength=1).argmax())
+    leading = _spans(reads, pairs[lead])
+    others = np.flatnonzero(~leading.closed().covers(len(reads)))
+    every = locate(reads.take(others), candidates)[0]
+    every = replace(every, rows=others[every.rows])
     layouts = []
     for number, primers in enumerate(pairs):
-        spans = every.where(every.layouts == number)
+        spans = leading if number == lead else every.where(every.layouts == number)
         least = max(min(len(reads), _SHIPPED_LEAST), _SHIPPED_SHARE * len(reads))
         paired = len(spans.closed()) >= max(least, _CLOSED_SHARE_SHIPPED * len(spans))
         each_seen = min(spans.turned.sum(), (~spans.turned).sum()) > _EACH_SIDE_SHARE * len(reads)

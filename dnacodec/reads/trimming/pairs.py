@@ -65,7 +65,7 @@ def _seed_place(opening: np.ndarray, other: np.ndarray) -> int:
     for place in range(min(_SEED, len(opening))):
         seed = seed << 3 | int(np.int64(opening[place]))
     for place in range(len(other)):
-        window = (window << 3 | int(np.int64(other[place]))) & ((1 << 3 * _SEED) - 1)
+        window = (window << 3 | int(np.int64(other[np.uint64(place)]))) & ((1 << 3 * _SEED) - 1)
         if window == seed and place + 1 >= _SEED:
             return place + 1 - _SEED
     return -1
@@ -111,6 +111,26 @@ def _copy(source: np.ndarray, target: np.ndarray, count: int) -> None:
         target[place] = source[place]
 
 
+@inlined
+def _combine_overlap(
+    first: np.ndarray,
+    first_scores: np.ndarray,
+    second: np.ndarray,
+    second_scores: np.ndarray,
+    bases: np.ndarray,
+    scores: np.ndarray,
+) -> None:
+    """Mates mostly agree throughout, and the loop that supposes so vectorises."""
+    unusual, best = np.uint8(0), np.uint8(_BEST_QUALITY)
+    for at in range(np.uint64(len(scores))):
+        ours, theirs = first_scores[at], second_scores[at]
+        unusual |= np.uint8((first[at] != second[at]) | (first[at] == UNKNOWN) | (max(ours, theirs) > 127))
+        scores[at] = min(np.uint8(ours + theirs), best)
+    _copy(first, bases, len(scores))
+    for at in range(np.uint64(len(scores) if unusual else 0)):
+        bases[at], scores[at] = combine_calls(first[at], first_scores[at], second[at], second_scores[at])
+
+
 @kernel(_nrt=False)
 def _merge(firsts: tuple, seconds: tuple, merged: tuple) -> int:
     """Each tuple is bases, scores, offsets. `seconds` are reverse complemented; no overlap gives no bases.
@@ -142,8 +162,7 @@ def _merge(firsts: tuple, seconds: tuple, merged: tuple) -> int:
             scores[start:],
         )
         second, second_scores = second[start - shift :], second_scores[start - shift :]
-        for at in range(np.uint64(stop - start)):
-            bases[at], scores[at] = combine_calls(first[at], first_scores[at], second[at], second_scores[at])
+        _combine_overlap(first, first_scores, second, second_scores, bases, scores[: stop - start])
         offsets[row + 1] += length
     return total
 

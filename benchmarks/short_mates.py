@@ -1,0 +1,69 @@
+"""Whether a default pool is recovered from simulated mates that barely overlap, or leave a gap.
+
+    python benchmarks/short_mates.py
+
+Each seed stores another 5 kB file, and the decoder is given no flag.
+"""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from records import record
+
+import dnacodec
+from dnacodec.core.batches import Reads, offsets_of
+from dnacodec.core.errors import RecoveryError
+from dnacodec.reads.files.sources import read_sequences
+from dnacodec.reads.files.writers import fastq_records
+
+SEEDS = range(20)
+OVERLAPS = (8, 2, 0, -6, -12, -20)
+FILE_BYTES, DEPTH = 5000, 10
+DELETIONS, SUBSTITUTIONS = 0.001, 0.003
+"""Per base: of synthesis, which both mates share, and of sequencing, which they do not."""
+
+
+def write_mates(rng: np.random.Generator, oligos: Reads, cycles: int, folder: Path) -> list[Path]:
+    drawn = oligos.take(rng.integers(0, len(oligos), DEPTH * len(oligos)))
+    kept = rng.random(len(drawn.bases)) >= DELETIONS
+    molecules = Reads.plain(
+        drawn.bases[kept], offsets_of(np.add.reduceat(kept, drawn.offsets[:-1], dtype=int))
+    )
+    rows, paths = np.arange(len(molecules)), [folder / "s_R1.fastq", folder / "s_R2.fastq"]
+    for turned, path in enumerate(paths):
+        reads = molecules.take(rows, np.full(len(rows), turned)).cut(
+            rows, 0 * rows, np.full(len(rows), cycles)
+        )
+        wrong = np.flatnonzero(rng.random(len(reads.bases)) < SUBSTITUTIONS)
+        reads.bases[wrong] ^= rng.integers(1, 4, len(wrong), np.uint8)
+        path.write_bytes(fastq_records(reads, 1))
+    return paths
+
+
+def recovered(seed: int, folder: Path) -> list[bool]:
+    rng = np.random.default_rng(seed)
+    (folder / "file").write_bytes(rng.bytes(FILE_BYTES))
+    dnacodec.encode([folder / "file"], folder / "pool.fasta", threads=1)
+    oligos, outcomes = read_sequences(folder / "pool.fasta")[1], []
+    for overlap in OVERLAPS:
+        paths = write_mates(rng, oligos, (len(oligos[0]) + overlap) // 2, folder)
+        try:
+            outcomes.append(bool(dnacodec.decode(paths, folder / "out", overwrite=True, threads=1).files))
+        except RecoveryError:
+            outcomes.append(False)
+    return outcomes
+
+
+def main() -> None:
+    outcomes = []
+    for seed in SEEDS:
+        with tempfile.TemporaryDirectory() as scratch:
+            outcomes.append(recovered(seed, Path(scratch)))
+    for overlap, successes in zip(OVERLAPS, np.sum(outcomes, axis=0).tolist(), strict=True):
+        scenario = f"Overlap of {overlap} bases" if overlap >= 0 else f"Gap of {-overlap} bases"
+        record("short-mates", scenario, len(SEEDS), successes, f"{SEEDS[0]}-{SEEDS[-1]}")
+
+
+if __name__ == "__main__":
+    main()
