@@ -212,7 +212,7 @@ def test_a_design_beside_reads_is_skipped_unless_it_is_named(deliver, pool, name
 
 
 def test_reads_in_fasta_are_told_from_a_design(deliver, pool):
-    files = {"a.fasta": fasta(pool.reads(1, 0.05), "x{}"), "b.fasta": fasta(pool.oligos)}
+    files = {"a.fasta": fasta(pool.reads(1, 0.05), "oligo_{}"), "b.fasta": fasta(pool.oligos)}
     assert deliver(files)[1] == [("reads", 120), ("design", 0)]
 
 

@@ -83,6 +83,16 @@ def test_a_page_is_self_contained_and_the_same_each_time(lab, tmp_path):
     assert all(ElementTree.parse(path).getroot().tag.endswith("svg") for path in files)
 
 
+def test_the_page_lists_the_files_of_the_delivery(lab, tmp_path):
+    report = report_of(lab, "good")
+    report["delivery"].append({"path": MARKUP, "role": "design", "reads": 0, "skipped": "it is a design"})
+    (tmp_path / "report.json").write_text(json.dumps(report))
+    write_page([tmp_path / "report.json"], tmp_path / "page.html")
+    page = Page(tmp_path / "page.html")
+    assert "What was read: 1 of 2 files" in page.text
+    assert f"reads.fastqreads{report['reads']['total']:,} {MARKUP}design0it is a design" in page.text
+
+
 def test_a_failure_says_what_limited_it_and_what_to_do(lab, tmp_path):
     write_page([lab / "bad/report.json"], tmp_path / "page.html")
     text = Page(tmp_path / "page.html").text

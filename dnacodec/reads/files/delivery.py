@@ -99,11 +99,7 @@ def _may_be_design(file: DeliveredFile) -> bool:
     head = file.head
     if not head or head.scored or head.machine_named:
         return False
-    return (
-        bool(_DESIGN_RECORD.match(head.names[0]))
-        or len(head.lengths) <= _DESIGN_LENGTHS
-        or _named_as_design(file)
-    )
+    return len(head.lengths) <= _DESIGN_LENGTHS or _named_as_design(file)
 
 
 def _named_as_design(file: DeliveredFile) -> bool:
@@ -113,13 +109,11 @@ def _named_as_design(file: DeliveredFile) -> bool:
 def _is_surely_design(file: DeliveredFile) -> bool:
     """Without other reads beside it to compare with."""
     head = file.head
+    if len(head.lengths) > _DESIGN_LENGTHS or _READ_RECORD.match(head.names[0]):
+        return False
     if _DESIGN_RECORD.match(head.names[0]):
-        return True
-    if (
-        _READ_RECORD.match(head.names[0])
-        or len(set(head.letters)) < len(head)
-        or len(head.lengths) > _DESIGN_LENGTHS
-    ):
+        return len(set(head.names)) == len(head)
+    if len(set(head.letters)) < len(head):
         return False
     ends = {(letters[:_FLAWLESS_BASES], letters[-_FLAWLESS_BASES:]) for letters in head.letters}
     return _named_as_design(file) or (len(head) >= _FLAWLESS_RECORDS and len(ends) == 1)
