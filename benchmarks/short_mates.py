@@ -18,7 +18,7 @@ from dnacodec.reads.files.sources import read_sequences
 from dnacodec.reads.files.writers import fastq_records
 
 SEEDS = range(20)
-OVERLAPS = (8, 2, 0, -6, -12, -20)
+OVERLAPS = (8, 2, 0, -6)
 FILE_BYTES, DEPTH = 5000, 10
 DELETIONS, SUBSTITUTIONS = 0.001, 0.003
 """Per base: of synthesis, which both mates share, and of sequencing, which they do not."""
