@@ -33,4 +33,19 @@ def command(reads: tuple[Path, ...], output: Path, **settings: Any) -> None:
 
     with showing_progress():
         figures = profile(reads, output, **settings)
+    lengths = [figures.pop(key) for key in list(figures) if key.startswith("piece_length_")]
+    shares = {
+        key.rpartition("_")[2]: figures.pop(key) for key in list(figures) if key.startswith("coverage_")
+    }
     click.echo(f"Wrote {output}: " + ", ".join(f"{name} {value:.3g}" for name, value in figures.items()))
+    if lengths:
+        short, usual, long = lengths
+        click.echo(
+            f"The reads are pieces: {usual:.0f} nt at the median, and 80% from {short:.0f} to {long:.0f} nt."
+        )
+        click.echo(
+            "Pieces that cover base " + ", ".join(f"{at}: {share:.0%}" for at, share in shares.items())
+        )
+        click.echo(
+            "The channel file holds their errors, but not how they broke; see docs/channels.md for those keys."
+        )

@@ -51,6 +51,12 @@ class StoredFile(_Part):
     whole: bool = True
 
 
+class Pieces(_Part):
+    median_length: NonNegativeInt
+    lengths: list[NonNegativeInt]
+    coverage: list[float]
+
+
 class DecodedPool(PoolShape):
     recovered: bool
     trace: bool
@@ -61,6 +67,7 @@ class DecodedPool(PoolShape):
     strands_by_depth: list[NonNegativeInt] = Field(min_length=1)
     errors: dict[str, float]
     errors_by_position: dict[str, list[float]]
+    pieces: Pieces | None = None
     files: list[StoredFile]
 
     @property

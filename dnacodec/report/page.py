@@ -55,6 +55,9 @@ def _sample_plots(
         of, file = (f" of {pool.name}", f"{name}@{number}.svg") if len(pools) > 1 else ("", f"{name}.svg")
         yield Plot(f"Depth distribution{of}", f"depths/{file}", plots.depths_plot(pool))
         yield Plot(f"Errors by position and kind{of}", f"errors/{file}", plots.errors_plot(pool))
+        if pool.pieces:
+            yield Plot(f"Piece lengths{of}", f"pieces/{file}", plots.piece_lengths_plot(pool.pieces))
+            yield Plot(f"Coverage along the strand{of}", f"coverage/{file}", plots.coverage_plot(pool.pieces))
         fasta = _fasta_of(pool, results, ordered_as)
         if (
             fasta

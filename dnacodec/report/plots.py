@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from dnacodec.experiments.estimates import Rate
 from dnacodec.reads.tally import MERGED, USED
-from dnacodec.report.documents import DecodedPool, SampleReport
+from dnacodec.report.documents import DecodedPool, Pieces, SampleReport
 
 _GOOD, _BAD, _NEUTRAL, _THIRD = "#2a7ab0", "#d1603d", "#8a949e", "#3a9a6e"
 _SHOWN_DEPTHS = 0.995
@@ -90,6 +90,21 @@ def errors_plot(pool: DecodedPool) -> str:
     axes.set_ylim(0, 1.25 * axes.get_ylim()[1])
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.legend(frameon=False, ncols=3, loc="upper center", fontsize=8, columnspacing=1, handlelength=1)
+    return _svg(axes)
+
+
+def piece_lengths_plot(pieces: Pieces) -> str:
+    axes = _axes(xlabel="bases of the strand that a piece covers", ylabel="pieces in the sample")
+    axes.stairs(pieces.lengths, np.arange(len(pieces.lengths) + 1) - 0.5, fill=True, color=_GOOD)
+    axes.axvline(pieces.median_length, color=_NEUTRAL, linestyle="--", label=f"median {pieces.median_length}")
+    axes.legend(frameon=False)
+    return _svg(axes)
+
+
+def coverage_plot(pieces: Pieces) -> str:
+    axes = _axes(xlabel="position in the strand, without primers", ylabel="pieces that cover it")
+    axes.stairs(pieces.coverage, np.arange(len(pieces.coverage) + 1) + 0.5, fill=True, color=_GOOD)
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
     return _svg(axes)
 
 

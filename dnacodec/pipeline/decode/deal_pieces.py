@@ -12,6 +12,9 @@ from dnacodec.reads.clustering.groups import Groups
 from dnacodec.reads.clustering.pieces.chains import link_pieces
 from dnacodec.reads.clustering.pieces.evidence import MOSTLY_WHOLE, find_breakage, whole_share
 
+_SCATTER = 159
+"""Odd, and near KEYS over the golden ratio: consecutive chains go to different parts."""
+
 
 def _chain_keys(payloads: Path, threads: int) -> np.ndarray | None:
     """A key for each read, equal within a chain; None if they are no pieces. The bases stay on disk."""
@@ -27,7 +30,7 @@ def _chain_keys(payloads: Path, threads: int) -> np.ndarray | None:
         if (breakage := find_breakage(reads, threads)) is None:
             return None
         link_pieces(reads, groups := Groups(len(reads)), breakage, threads)
-    return (groups.roots % KEYS).astype(np.uint8)
+    return (groups.roots % KEYS * _SCATTER % KEYS).astype(np.uint8)
 
 
 def deal_pieces(payloads: Path, parts: int, threads: int, fragmented: bool = False) -> None:

@@ -12,6 +12,8 @@ from dnacodec.channels.model import ErrorModel
 from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters, Reads, ranges
 from dnacodec.reads.clustering.distance import Pairs, distances
 from dnacodec.reads.clustering.molecules import one_read_per_molecule
+from dnacodec.reads.clustering.pieces.coverage import Coverage
+from dnacodec.reads.clustering.pieces.pileup import along_strands, in_pieces, pieces_apart
 
 MOST_SHARED = 0.95
 """Reads never share every error: at 1 a cluster would weigh no more than one read."""
@@ -29,6 +31,8 @@ _READS_PER_STRAND = 4
 """A sample keeps at least this many reads of a strand together, so that shared errors still show."""
 _FITTING_ROUNDS = 2
 """The start is an earlier fit or near one, so further rounds change little."""
+_PIECE_LIMIT = 0.3
+"""A piece of any length that aligns this well is its strand's own: a foreign one has 0.5."""
 
 
 def given_model(channel: str | Path | dict[str, Any] | None) -> ErrorModel | None:
@@ -47,9 +51,14 @@ def apart_from_strands(
     reads = clusters.reads
     pairs = Pairs.of(clusters.owners, np.arange(len(reads)))
     at_end = reads.flags & (OPEN_START | OPEN_END) == OPEN_START
-    return distances(
+    apart, limits = distances(
         Reads.of(strands), reads, pairs._replace(offset=(strands.shape[1] - reads.lengths) * at_end), threads
     )
+    if (broken := in_pieces(clusters)).any():
+        rows = broken[clusters.owners]
+        aligned = pieces_apart(clusters.take(np.flatnonzero(broken)), strands[broken])
+        apart[rows], limits[rows] = np.minimum(apart[rows], aligned), np.maximum(limits[rows], _PIECE_LIMIT)
+    return apart, limits
 
 
 @dataclass(frozen=True)
@@ -58,18 +67,22 @@ class Examples:
 
     strands: np.ndarray
     clusters: Clusters
+    coverage: Coverage | None = None
+    """Where the reads were stitched from pieces: how the first of these lay."""
 
     @classmethod
     def of(cls, strands: np.ndarray, clusters: Clusters) -> "Examples":
+        coverage, clusters = Coverage.of(clusters, strands), along_strands(clusters, strands)
         apart, limits = apart_from_strands(clusters, strands)
         typical = np.median(apart) if len(apart) else 0
-        return cls(
-            strands, clusters.keep(apart <= np.minimum(limits, _OUTLIER_SLACK + _OUTLIER_FACTOR * typical))
-        )
+        own = apart <= np.minimum(limits, _OUTLIER_SLACK + _OUTLIER_FACTOR * typical)
+        return cls(strands, clusters.keep(own), coverage)
 
     def __add__(self, other: "Examples") -> "Examples":
         return Examples(
-            np.concatenate([self.strands, other.strands]), Clusters.join([self.clusters, other.clusters])
+            np.concatenate([self.strands, other.strands]),
+            Clusters.join([self.clusters, other.clusters]),
+            self.coverage or other.coverage,
         )
 
     def __len__(self) -> int:

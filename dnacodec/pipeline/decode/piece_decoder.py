@@ -8,6 +8,7 @@ import numpy as np
 
 from dnacodec.core.batches import Clusters
 from dnacodec.pipeline.decode.candidates import Candidates
+from dnacodec.pool.strands import VERIFIED
 from dnacodec.reads.clustering.pieces.evidence import SLACK
 from dnacodec.reads.clustering.pieces.overlaps import LOOSE
 from dnacodec.reads.clustering.pieces.pileup import Pileup
@@ -22,18 +23,24 @@ def decode_pieces(
 ) -> Iterator[Candidates]:
     """The candidates of each round of guesses. A cluster drops out once it has a verified one."""
     pileup, waiting = Pileup.of(clusters), np.ones(len(clusters), bool)
+
+    def settled(reads: Clusters, rows: np.ndarray, effort: int, rank: int) -> Candidates:
+        found = search(reads, range(effort, effort + 1))
+        # Each further guess is another chance for a wrong strand to pass.
+        strands = replace(found.strands, evidence=found.strands.evidence - math.log2(rank + 1))
+        waiting[rows[found.clusters[strands.evidence >= VERIFIED]]] = False
+        return replace(found, clusters=rows[found.clusters], strands=strands)
+
+    if 0 in efforts and len(rows := np.flatnonzero(pileup.contigs.lengths == length)):
+        # Most such contigs are their strand, which then takes no search.
+        yield settled(Clusters(pileup.contigs.take(rows), np.arange(len(rows) + 1)), rows, 0, 0).verified()
     for effort in efforts:
         for rank, guesses in enumerate(guessed_frames(pileup, length, effort)):
             if not len(frames := guesses[waiting[guesses[:, 0]]]):
                 break
-            found = search(
-                pileup.stitched(frames, reads_worth_stitching(error_rate)), range(effort, effort + 1)
+            yield settled(
+                pileup.stitched(frames, reads_worth_stitching(error_rate)), frames[:, 0], effort, rank
             )
-            # Each further guess is another chance for a wrong strand to pass.
-            strands = replace(found.strands, evidence=found.strands.evidence - math.log2(rank + 1))
-            found = replace(found, clusters=frames[found.clusters, 0], strands=strands)
-            waiting[found.verified().clusters] = False
-            yield found
 
 
 def have_placed_reads(clusters: Clusters, length: int) -> np.ndarray:

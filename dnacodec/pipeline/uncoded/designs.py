@@ -8,6 +8,7 @@ import numpy as np
 from dnacodec.core.batches import Clusters, Reads, offsets_of
 from dnacodec.pool.primers import Primers
 from dnacodec.reads.clustering.neighbours import nearest
+from dnacodec.reads.clustering.pieces.pileup import as_whole_reads
 from dnacodec.reads.files.sources import read_sequences
 from dnacodec.reads.trimming.flanks import Flanking, locate
 
@@ -32,7 +33,7 @@ def designed_payloads(path: str | Path, primers: Sequence[str]) -> Reads:
 
 def group_by_design(clusters: Clusters, designs: Reads, threads: int) -> Clusters:
     """One cluster for each design, turned its way."""
-    probes = clusters.take(np.arange(len(clusters)), most=_PROBES)
+    probes = as_whole_reads(clusters, _PROBES).take(np.arange(len(clusters)), most=_PROBES)
     pairs, apart = nearest(probes.reads, designs, threads)
     pairs = pairs.where(np.argsort(apart, kind="stable"))
     rows, best = np.unique(probes.owners[pairs.first], return_index=True)

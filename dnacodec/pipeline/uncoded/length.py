@@ -10,6 +10,7 @@ from dnacodec.channels.model import ErrorModel
 from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters
 from dnacodec.core.errors import InputError
 from dnacodec.pipeline.decode.error_fitting import Examples, decoding_model
+from dnacodec.pipeline.uncoded.assembling import spanning_clusters
 from dnacodec.pipeline.uncoded.learning import FEWEST_VOTERS, GUESS, search_all
 from dnacodec.reads.clustering.molecules import one_read_per_molecule
 
@@ -104,6 +105,7 @@ def _check_possible(length: int, clusters: Clusters, source: str | Path) -> None
 
 def settle_length(given: int | None, clusters: Clusters, source: str | Path, threads: int) -> tuple[int, str]:
     """The length to use; and what is doubtful about it, if anything, which is also given as a warning."""
+    clusters = spanning_clusters(clusters)
     if given is not None:
         _check_possible(given, clusters, source)
     length, sure = infer_length(clusters, threads)

@@ -20,6 +20,7 @@ from dnacodec.pipeline.decode.calibrate import DecodeSettings, calibrate, exampl
 from dnacodec.pipeline.decode.cluster import cluster_parts
 from dnacodec.pipeline.decode.error_fitting import MOST_SHARED, Examples
 from dnacodec.pipeline.decode.trim import Trimmed, trimmed_in_scratch
+from dnacodec.pipeline.uncoded.assembling import contig_examples, mostly_pieces, spanning_clusters
 from dnacodec.pipeline.uncoded.designs import designed_payloads, group_by_design
 from dnacodec.pipeline.uncoded.learning import FEWEST_VOTERS, GUESS, learnt_model, sure_examples
 from dnacodec.pipeline.uncoded.length import LONGEST_STRAND, infer_length
@@ -141,10 +142,11 @@ def _from_decoding(paths: list[Path], threads: int) -> tuple[Examples, np.ndarra
         calls = pools[0].decode(clusters, rows, _PROFILED_EFFORTS, threads)
         return examples_of(pools[0], clusters, calls, FITTED_READS), depths
     deep = clusters.take(np.flatnonzero(clusters.sizes >= FEWEST_VOTERS))
-    length = min(infer_length(deep, threads).length, LONGEST_STRAND) if len(deep) else 1
-    return sure_examples(
-        clusters, learnt_model(clusters, length, threads), length, FITTED_READS, threads
-    ), clusters.sizes
+    length = min(infer_length(spanning_clusters(deep), threads).length, LONGEST_STRAND) if len(deep) else 1
+    if mostly_pieces(clusters):
+        return contig_examples(clusters, length, FITTED_READS), clusters.sizes
+    examples = sure_examples(clusters, learnt_model(clusters, length, threads), length, FITTED_READS, threads)
+    return examples, clusters.sizes
 
 
 def profile(
@@ -160,7 +162,8 @@ def profile(
 ) -> dict[str, float]:
     """Write a channel file fitted to `reads`, and return its main figures.
 
-    `oriented` says that the reads were all turned one way after sequencing.
+    `oriented` says that the reads were all turned one way after sequencing. For pieces of strands, the
+    figures include their lengths and their coverage along the strand.
     """
     threads = usable_threads(threads)
     check_writable(channel)
@@ -183,4 +186,5 @@ def profile(
     source = f"Fitted to {min(len(examples), FITTED_READS)} reads of {Path(trimmed.source).name}, against {against}."
     save_channel(replace(fitted, source=source), channel)
     rates = dict(zip(("substitution", "insertion", "deletion"), fitted.sequencing.rates(), strict=True))
-    return rates | {"shared": fitted.sequencing.shared, "skew": fitted.skew, "loss": fitted.loss}
+    rates |= {"shared": fitted.sequencing.shared, "skew": fitted.skew, "loss": fitted.loss}
+    return rates | (examples.coverage.figures() if examples.coverage else {})

@@ -1,6 +1,7 @@
 """Reads to clusters, and clusters to strands, for pools of any origin: no code is needed."""
 
 import itertools
+import math
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -17,9 +18,11 @@ from dnacodec.pipeline.decode.cluster import cluster_parts
 from dnacodec.pipeline.decode.error_fitting import given_model
 from dnacodec.pipeline.decode.scratch_files import ClusterFile
 from dnacodec.pipeline.decode.trim import trimmed_in_scratch
+from dnacodec.pipeline.uncoded.assembling import as_pieces, assemble, holds_pieces, mostly_pieces, piece_model
 from dnacodec.pipeline.uncoded.confidence import Calibration
 from dnacodec.pipeline.uncoded.learning import learnt_model, search_all
 from dnacodec.pipeline.uncoded.length import settle_length
+from dnacodec.reads.clustering.pieces.pileup import in_pieces
 from dnacodec.reads.files.sources import read_clusters
 from dnacodec.reads.files.writers import cluster_records, open_output
 
@@ -56,6 +59,12 @@ def slabs_of(paths: Iterable[Path]) -> Iterator[Clusters]:
     return (slab for path in paths for _, slab in ClusterFile(path).slabs())
 
 
+def _record(number: int, reads: int, strand: str, confidence: float, length: int) -> str:
+    # Rounded down, so that a printed 0.99 means at least that, and none claims certainty.
+    shown = min(math.floor(1e4 * confidence), 9999) / 1e4
+    return f">cluster_{number} confidence={shown:.4f} reads={reads}{' partial' * (len(strand) != length)}\n{strand}\n"
+
+
 def write_strands(
     batches: Iterable[Clusters],
     length: int,
@@ -68,22 +77,25 @@ def write_strands(
     first, written, calibration = 0, 0, None
     with open_output(fasta) as target:
         for batch in batches:
-            model = model or learnt_model(batch, length, threads)
-            rows = np.flatnonzero(batch.sizes)
-            clusters = batch.take(rows)
-            found = search_all(clusters, model, length, directions_known, threads)
-            calibration = calibration or Calibration.fit(clusters, found.strands)
-            strands, confidences = calibration.judge(clusters, found)
-            # Rounded down, so that a printed 0.99 means at least that, and none claims certainty.
-            confidences = np.minimum(np.floor(1e4 * confidences), 9999) / 1e4
-            records = zip(first + rows + 1, confidences, clusters.sizes, strands, strict=True)
+            records: list[tuple[int, str, float]] = []
+            broken = in_pieces(batch) & mostly_pieces(batch)
+            model = model or (piece_model if broken.any() else learnt_model)(batch, length, threads)
+            if len(rows := np.flatnonzero(broken)):
+                records += zip(rows, *assemble(batch.take(rows), length, model, threads), strict=True)
+            if len(rows := np.flatnonzero(~broken & (batch.sizes > 0))):
+                clusters = batch.take(rows)
+                found = search_all(clusters, model, length, directions_known, threads)
+                calibration = calibration or Calibration.fit(clusters, found.strands)
+                strands, confidences = calibration.judge(clusters, found)
+                records += zip(rows, map(to_letters, strands), confidences, strict=True)
+            sizes = batch.sizes
             target.write(
                 "".join(
-                    f">cluster_{n} confidence={p:.4f} reads={size}\n{to_letters(strand)}\n"
-                    for n, p, size, strand in records
+                    _record(first + row + 1, sizes[row], text, sure, length)
+                    for row, text, sure in sorted(records)
                 ).encode()
             )
-            first, written = first + len(batch), written + len(rows)
+            first, written = first + len(batch), written + len(records)
             progress("Reconstructing strands", first)
     return written
 
@@ -103,6 +115,8 @@ def reconstruct_file(
         raise InputError(
             f"{clusters}: holds no reads; give a file that 'dnacodec cluster' wrote, or one of its form"
         )
+    if holds_pieces(head, threads):
+        head, batches = as_pieces(head), map(as_pieces, batches)
     length = settle_length(length, head, clusters, threads)[0]
     return write_strands(itertools.chain([head], batches), length, model, False, fasta, threads), length
 

@@ -6,12 +6,16 @@ from dnacodec.core.batches import Clusters, Reads
 from dnacodec.reads.clustering.groups import Groups
 from dnacodec.reads.clustering.minhash import link_by_minhash, loose_limit
 from dnacodec.reads.clustering.neighbours import related_pairs
+from dnacodec.reads.clustering.pieces.chains import link_pieces
+from dnacodec.reads.clustering.pieces.evidence import find_breakage, whole_share
 from dnacodec.reads.clustering.splitting import strand_numbers
 
 NOISY = 0.2
 """When two reads of a strand usually differ by more than this, long k-mers miss too many pairs."""
 MOST_SENSITIVE_READS = 1_000_000
 """Beyond this many reads the sensitive search would take most of a run's time and memory."""
+_SOME_WHOLE = 0.1
+"""A run of pieces with this share of whole reads gets their searches too, which bear more noise."""
 _SMALL_GROUP = 3
 """A group of up to this many reads may be the strays of a larger one."""
 _NEIGHBOURS, _NOISY_NEIGHBOURS = 6, 24
@@ -67,11 +71,14 @@ def cluster_reads(
     With `oriented`, no read is turned. With `split`, similar strands get a cluster each; a whitened
     pool has none.
     """
-    groups = Groups(len(reads))
-    if len(reads) > 1:
+    groups, breakage = Groups(len(reads)), find_breakage(reads, threads)
+    if len(reads) > 1 and (breakage is None or whole_share(reads) >= _SOME_WHOLE):
         usual = link_by_minhash(reads, groups, threads, oriented)
         if (thorough or usual is None or usual > NOISY) and len(reads) <= MOST_SENSITIVE_READS:
             link_by_neighbours(reads, groups, usual, threads, oriented)
+    if breakage:
+        link_pieces(reads, groups, breakage, threads, oriented)
+        return groups.clusters(breakage.opened(reads))
     if split:
         groups.split(strand_numbers(groups.clusters(reads), threads))
     return groups.clusters(reads)

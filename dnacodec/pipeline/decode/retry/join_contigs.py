@@ -43,9 +43,12 @@ def join_contigs(state: Retry, batch: Batch) -> None:
             break
     joined = Clusters.join([clusters for clusters, _ in settled])
     found = Candidates.join([found for _, found in settled])
-    found = replace(found, clusters=len(batch.clusters) + np.arange(len(found)))
-    left = batch.clusters.keep(~np.isin(batch.clusters.owners, rows[solved]))
-    batch.clusters, batch.found = Clusters.join([left, joined]), Candidates.join([batch.found, found])
+    left = np.setdiff1d(np.arange(len(batch.clusters)), rows[solved])
+    earlier = batch.found.take(np.isin(batch.found.clusters, left))
+    earlier = replace(earlier, clusters=np.searchsorted(left, earlier.clusters))
+    found = replace(found, clusters=len(left) + np.arange(len(found)))
+    batch.clusters = Clusters.join([batch.clusters.take(left), joined])
+    batch.found = Candidates.join([earlier, found])
     state.progress.add(found)
     if len(found) and state.progress.recovered >= state.progress.needed():
         state.progress.assemble(state.threads)

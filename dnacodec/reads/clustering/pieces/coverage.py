@@ -41,6 +41,14 @@ class Coverage:
         """For each base of a strand, the share of its pieces that cover it."""
         return self.depths / self.lengths.sum()
 
+    def figures(self) -> dict[str, float]:
+        """As `profile` gives them: lengths at three quantiles, and `shares` at nine places."""
+        lengths = {
+            f"piece_length_p{percent}": float(self.length_at(percent / 100)) for percent in (10, 50, 90)
+        }
+        places = np.linspace(0, len(self.depths) - 1, 9).round().astype(int).tolist()
+        return lengths | {f"coverage_at_{place + 1}": float(self.shares[place]) for place in places}
+
     def report(self) -> dict[str, Any]:
         """As docs/report.md describes `pieces`."""
         return {

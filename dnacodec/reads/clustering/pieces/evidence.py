@@ -18,6 +18,8 @@ _SAMPLED_READS, _SAMPLED_KMERS = 20_000, 100_000
 _FRAYED = 12
 """Two whole reads of a strand begin and end within this many bases of each other."""
 _STAGGERED_SHARE = 0.3
+_SHIFT_WINDOW, _PEAK_FACTOR = 5, 4
+"""Indels spread one shift over this many bases. Breaks make no shift so much commoner than its neighbours."""
 _ALIGNED_SHARE = 0.7
 _FEWEST_PAIRS = 8
 
@@ -51,6 +53,14 @@ def whole_share(reads: Reads, closed: bool = True) -> float:
     return np.count_nonzero(abs(lengths[rows] - usual) <= _USUAL_SPREAD * usual) / max(len(lengths), 1)
 
 
+def _shifted_by_design(shifts: np.ndarray) -> bool:
+    """Whether one shift stands out, as between joined oligos, or in a code whose strands overlap."""
+    windows = np.convolve(np.bincount(shifts, minlength=_FRAYED + 2), np.ones(_SHIFT_WINDOW))
+    peak = _FRAYED + _SHIFT_WINDOW + int(windows[_FRAYED + _SHIFT_WINDOW :].argmax())
+    beside = np.append(windows, np.zeros(_SHIFT_WINDOW))[[peak - _SHIFT_WINDOW, peak + _SHIFT_WINDOW]]
+    return bool(windows[peak] > _PEAK_FACTOR * beside.mean() + _FEWEST_PAIRS)
+
+
 def find_breakage(reads: Reads, threads: int = 1) -> Breakage | None:
     """None for whole reads, and for reads that all stop at one cycle: reads of a kind then lie flush."""
     if len(reads) < _FEWEST_PAIRS or whole_share(reads) >= MOSTLY_WHOLE:
@@ -61,9 +71,12 @@ def find_breakage(reads: Reads, threads: int = 1) -> Breakage | None:
     first, second, flipped, offset = found.pairs
     kind, other = reads.flags[first] & LOOSE, reads.flags[second] & LOOSE
     alike = kind == np.where(flipped, (other & OPEN_START) << 1 | (other & OPEN_END) >> 1, other)
-    starts, ends = abs(offset) > _FRAYED, abs(offset + lengths[second] - lengths[first]) > _FRAYED
+    shifts = abs(np.stack([offset, offset + lengths[second] - lengths[first]]))
+    starts, ends = shifts > _FRAYED
     staggered = starts | ends
     if np.count_nonzero(staggered & alike) < max(_FEWEST_PAIRS, _STAGGERED_SHARE * np.count_nonzero(alike)):
+        return None
+    if _shifted_by_design(shifts.max(axis=0)[alike & (kind != LOOSE)]):
         return None
     # Copies of one piece lie flush wherever it is, and so say nothing about a closed end.
     telling = (staggered | (kind == 0)) & (reads.flags[second] & LOOSE == kind)

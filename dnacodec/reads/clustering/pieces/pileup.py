@@ -6,7 +6,8 @@ import numpy as np
 
 from dnacodec.core.batches import OPEN_END, OPEN_START, UNKNOWN, Clusters, Reads
 from dnacodec.core.threads import map_ranges
-from dnacodec.reads.clustering.molecules import repeat_counts
+from dnacodec.reads.clustering.distance import Pairs, distances
+from dnacodec.reads.clustering.molecules import COPY_EDITS, repeat_counts
 from dnacodec.reads.clustering.pieces.alignment import Alignment, align_pieces, misfits
 from dnacodec.reads.clustering.pieces.contigs import contigs_of
 from dnacodec.reads.clustering.pieces.evidence import SLACK
@@ -18,6 +19,8 @@ MOST_PIECES = 192
 UNANCHORED = np.iinfo(np.int32).min
 _RAGGED_SHARE = 0.25
 _TASK_CLUSTERS = 1024
+_PIECES_OF_A_LENGTH = 3
+"""A cluster seldom has more molecules with the very same length."""
 _FILLED_SHARE = 0.05
 """A stitched read with no more than this missing is completed from its strand, to serve as an example."""
 
@@ -40,16 +43,31 @@ def _medians(owners: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
     return ordered[np.where(sizes, np.cumsum(sizes) - (sizes + 1) // 2, -1)]
 
 
+def _molecules(clusters: Clusters) -> Clusters:
+    """Without repeats, and without the rarer misreadings of a piece: they would all vote for its errors."""
+    reads, counts = clusters.reads, repeat_counts(clusters)
+    kept, sizes = counts > 0, clusters.owners << 32 | reads.lengths
+    waiting = np.flatnonzero(kept)
+    waiting = waiting[np.lexsort((-counts[waiting], sizes[waiting]))]
+    for _ in range(_PIECES_OF_A_LENGTH):
+        opens = np.diff(sizes[waiting], prepend=-1) != 0
+        leaders, waiting = waiting[opens][np.cumsum(opens) - 1][~opens], waiting[~opens]
+        edits = distances(reads, reads, Pairs.of(leaders, waiting))[0] * reads.lengths[waiting]
+        copies = (edits < COPY_EDITS) & (counts[leaders] > counts[waiting])
+        kept[waiting[copies]], waiting = False, waiting[~copies]
+    return clusters.keep(kept)
+
+
 @dataclass(frozen=True)
 class Pileup:
     pieces: Clusters
-    """Equal pieces are kept once, since they are copies of one molecule."""
+    """One for each molecule."""
     contigs: Reads
     alignment: Alignment
 
     @classmethod
     def of(cls, clusters: Clusters) -> "Pileup":
-        pieces = clusters.keep(repeat_counts(clusters) > 0).take(np.arange(len(clusters)), most=MOST_PIECES)
+        pieces = _molecules(clusters).take(np.arange(len(clusters)), most=MOST_PIECES)
         contigs = contigs_of(pieces)
         return cls(pieces, contigs, align_pieces(pieces, contigs))
 

@@ -15,6 +15,10 @@ _FRAYED = 2
 _LONGEST_REMNANTS = 24
 """Of tails, adapters or primers, at both ends together."""
 _MOST_INDELS = 4
+CLEAN = 0.012
+"""An error rate that Illumina reads of well-made oligos stay below."""
+_STITCHED_READS = ((CLEAN, 5), (0.05, 7), (np.inf, 32))
+"""Up to each error rate. From eight reads on, the search narrows its beam."""
 _CHEAP_EFFORTS = (1, 2)
 """At these the unlikely guesses are tried too: the first is for speed, and the last are for long gaps."""
 
@@ -57,5 +61,5 @@ def guessed_frames(pileup: Pileup, length: int, effort: int) -> Iterator[np.ndar
 
 
 def reads_worth_stitching(error_rate: float) -> int:
-    """Clean pieces outvote an error with three reads, and the search spends what they save on its beam."""
-    return 3 if error_rate < 0.012 else 7 if error_rate < 0.05 else 32
+    """Clean pieces outvote an error with a few reads, and the search spends what they save on its beam."""
+    return next(reads for rate, reads in _STITCHED_READS if error_rate <= rate)
