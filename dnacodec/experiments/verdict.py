@@ -31,7 +31,8 @@ def _difference(originals: Mapping[str, Any], report: dict[str, Any], folder: Pa
     """A file that keeps the nearest of the report's pools from being equal to `originals`."""
     stored = _hashes({safe_name(name): path for name, path in collect(originals["paths"]).items()})
     if not originals["named"]:
-        recovered = _hashes({path.name: path for path in folder.iterdir()})
+        names = [file["name"] for pool in report["pools"] for file in pool["files"]]
+        recovered = _hashes({name: folder / name for name in names})
         return None if set(stored.values()) == set(recovered.values()) else next(iter(stored))
     nearest = min((_differing(stored, pool, folder) for pool in report["pools"]), key=len)
     return nearest[0] if nearest else None

@@ -78,7 +78,9 @@ def test_a_file_that_comes_back_nameless_is_compared_by_content():
         checked(f"files: file, codec: {FOUNTAIN}", pool="p", reads="file").originals_json()
     )
     Path("s/files").mkdir(parents=True)
-    Path("s/report.json").write_text(json.dumps({"recovered": True, "message": "", "pools": []}))
+    Path("s/files/.snakemake_timestamp").touch()
+    pools = [{"files": [{"name": "recovered.bin"}]}]
+    Path("s/report.json").write_text(json.dumps({"recovered": True, "message": "", "pools": pools}))
     Path("s/files/recovered.bin").write_bytes(Path("file").read_bytes())
     write_verdict([Path("s/report.json")], Path("verified.txt"), originals)
     Path("file").write_bytes(bytes(190))
