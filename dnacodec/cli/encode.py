@@ -51,9 +51,9 @@ def _read_back(fasta: Path, oligos: int, inner: str, threads: int | None) -> str
 @click.option(
     "--inner",
     metavar="NAME",
-    help="tree, vt, segmented, convolutional, watermark or rs-soft.  [default: tree]",
+    help="tree, vt, segmented, convolutional, watermark, rs-soft or a plug-in.  [default: tree]",
 )
-@click.option("--outer", metavar="NAME", help="reed-solomon or ldpc.  [default: reed-solomon]")
+@click.option("--outer", metavar="NAME", help="reed-solomon, ldpc or a plug-in.  [default: reed-solomon]")
 @click.option(
     "--max-run", type=int, metavar="N", help="The longest run of one base; 0 for no limit.  [default: 4]"
 )
@@ -83,6 +83,7 @@ def command(
 ) -> None:
     """Store files and folders in a pool of oligos that describes itself."""
     from dnacodec.pipeline.encode.run import encode
+    from dnacodec.pipeline.manifest import manifest_of
     from dnacodec.pool.primers import DEFAULT_PRIMERS, NO_PRIMERS
     from dnacodec.pool.settings import PoolSettings
 
@@ -108,3 +109,5 @@ def command(
         f"Wrote {pool.name} to {output}: {pool.oligos:,} oligos of {pool.length} nt "
         f"at {pool.density:.3f} bit/nt; primers {pool.primers}\n{advice}"
     )
+    if manifest := manifest_of(output, pool.name):
+        click.echo(f"Keep {manifest}: 'decode --manifest' reads it if the pool's label strands are lost")

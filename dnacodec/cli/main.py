@@ -11,7 +11,9 @@ from importlib import import_module
 import click
 
 from dnacodec import __version__
+from dnacodec.cli.plugin_option import load_plugins, with_plugin_option
 from dnacodec.core.errors import DnacodecError, InputError
+from dnacodec.core.plugin_files import environment_files
 
 COMMANDS = (
     "init",
@@ -27,9 +29,24 @@ COMMANDS = (
     "sweep",
     "report",
     "study",
+    "plugins",
     "stage",
 )
 """Each is `command` in the module of its name, which imports the library only when it runs."""
+
+_TAKE_PLUGINS = (
+    "run",
+    "plan",
+    "encode",
+    "order",
+    "simulate",
+    "decode",
+    "reconstruct",
+    "report",
+    "study",
+    "plugins",
+)
+"""These load plug-in files at once. The workflow's jobs do so only if they meet a name that needs one."""
 
 
 class _Commands(click.Group):
@@ -37,7 +54,10 @@ class _Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"dnacodec.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+        if cmd_name not in COMMANDS:
+            return None
+        command = import_module(f"dnacodec.cli.{cmd_name}").command
+        return with_plugin_option(command) if cmd_name in _TAKE_PLUGINS else command
 
 
 @click.group(
@@ -50,6 +70,8 @@ def cli(debug: bool) -> None:
 
     Exit codes: 0 for success, 1 when recovery fails, 2 for bad usage or input.
     """
+    if click.get_current_context().invoked_subcommand in _TAKE_PLUGINS:
+        load_plugins(environment_files())
 
 
 def _explain(error: Exception) -> tuple[str, int]:
@@ -60,6 +82,10 @@ def _explain(error: Exception) -> tuple[str, int]:
             f"{error.format_message()} See '{error.ctx.command_path if error.ctx else 'dnacodec'} --help'.",
             InputError.exit_code,
         )
+    from dnacodec.core.plugin_table import blame
+
+    if line := blame(error):
+        return line, InputError.exit_code
     if isinstance(error, OSError):
         where = f"{error.filename}: " if error.filename else ""
         return (

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
 
-from dnacodec.core.errors import InputError, unknown_name
+from dnacodec.core.errors import InputError
+from dnacodec.core.plugin_table import CODEC, Plugin, find, require
 from dnacodec.core.validation import Strict, load_mapping, parse_mapping, validated
 
 if TYPE_CHECKING:
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from dnacodec.peers.peer_format import PeerFormat
 
 MANUAL = "docs/peers.md"
+OWN_CODEC = "dnacodec"
+"""Stands for our own format where a codec may be named."""
 
 
 class Codec(Strict):
@@ -204,12 +207,23 @@ CODECS: dict[str, type[Codec]] = {"dna-rs": DnaRs, "dna-fountain": DnaFountain}
 CodecSource = str | Path | dict[str, Any] | Codec
 
 
+def _kind(name: str) -> type[Codec]:
+    return CODECS.get(name) or require(CODEC, name, CODECS).used
+
+
+def _is_name(text: str) -> bool:
+    return text in CODECS or not (Path(text).suffix or Path(text).is_file())
+
+
 def codec_file(spec: CodecSource) -> Path | None:
     """The file that holds `spec`, unless it is written in place or is a bare name."""
-    if isinstance(spec, dict | Codec) or str(spec) in CODECS:
+    if isinstance(spec, dict | Codec):
         return None
-    text = str(spec).strip()
-    return None if text.startswith("{") or ": " in text else Path(spec)
+    return None if _is_inline(str(spec)) or _is_name(str(spec)) else Path(spec)
+
+
+def _is_inline(text: str) -> bool:
+    return text.lstrip().startswith("{") or ": " in text
 
 
 def load_codec(spec: CodecSource) -> Codec:
@@ -217,18 +231,22 @@ def load_codec(spec: CodecSource) -> Codec:
     if isinstance(spec, Codec):
         return spec
     path = codec_file(spec)
-    if path and not path.exists() and not path.suffix:
-        raise unknown_name("codec", str(spec), CODECS)
     keys = load_mapping(path) if path else spec
+    if not isinstance(keys, dict) and not _is_inline(str(keys)):
+        _kind(str(keys))
+        keys = {"name": str(keys)}
     try:
         if not isinstance(keys, dict):
-            keys = {"name": keys} if keys in CODECS else parse_mapping(str(keys))
+            keys = parse_mapping(str(keys))
         if "name" not in keys:
             raise InputError(
                 f"has no name; write, with a space after each colon, {{name: dna-rs, ...}} ({MANUAL})"
             )
-        if str(keys["name"]) not in CODECS:
-            raise unknown_name("codec", str(keys["name"]), CODECS)
-        return validated(CODECS[keys["name"]], keys, MANUAL)
+        return validated(_kind(str(keys["name"])), keys, MANUAL)
     except InputError as error:
         raise InputError(f"{path or 'codec'}: {error}") from error
+
+
+def codec_plugin(spec: CodecSource | None) -> Plugin | None:
+    name = spec and load_codec(spec).name
+    return find(CODEC, str(name)) if name and name not in CODECS else None

@@ -1,19 +1,32 @@
 """The label: the few bits that say how to decode a pool, and the strands that each carry all of them."""
 
 import functools
-from collections.abc import Iterator
+import itertools
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from dnacodec.codes.constraints import Constraints
 from dnacodec.codes.tree import TreeCode
 from dnacodec.core.errors import InputError
+from dnacodec.core.plugin_files import VARIABLE
+from dnacodec.core.plugin_table import MANUAL, all_plugins, broken_packages
 from dnacodec.pool.inner.protocol import InnerCode, StrandShape
 from dnacodec.pool.inner.registry import INNER_CODES
+from dnacodec.pool.name_strands import (
+    LINK_BITS,
+    STORED_LETTERS,
+    NameRecord,
+    inner_behaviour,
+    is_name,
+    outer_behaviour,
+)
 from dnacodec.pool.outer.protocol import OuterCode, PoolShape
 from dnacodec.pool.outer.registry import OUTER_CODES
 from dnacodec.pool.primers import Primers
+from dnacodec.pool.registry import Registry
 
 FORMAT_VERSION = 1
 MIN_LENGTH, MAX_LENGTH = 80, 1000
@@ -45,6 +58,14 @@ class NewerFormatError(InputError):
     """The pool was written by a later version."""
 
 
+class MissingPluginError(InputError):
+    """The pool was written with a plug-in that this process lacks."""
+
+
+class UnnamedPluginError(MissingPluginError):
+    """The label stands for a plug-in, and no name strand says which."""
+
+
 def storable(count: int, up: bool) -> int:
     """The nearest count, above or below, that the label's 12 significant bits can hold."""
     exponent = max(0, count.bit_length() - 12)
@@ -58,6 +79,11 @@ def _pack_count(count: int) -> int:
 
 def _unpack_count(field: int) -> int:
     return (field & 0xFFF) << (field >> 12)
+
+
+def record_count(inner: str, outer: str) -> int:
+    """The kinds of strand in the label's code that a pool has: the label, and a name for each plug-in."""
+    return 1 + (inner not in INNER_CODES.entries) + (outer not in OUTER_CODES.entries)
 
 
 @dataclass(frozen=True)
@@ -119,22 +145,50 @@ class Label:
             "".join(f"{value:0{width}b}" for value, width in zip(fields, _WIDTHS.values(), strict=True)), 2
         )
 
+    @property
+    def record_count(self) -> int:
+        return record_count(self.inner, self.outer)
+
+    @functools.cached_property
+    def names(self) -> tuple[int, ...]:
+        """What the pool's name strands carry."""
+        records = []
+        if self.inner not in INNER_CODES.entries:
+            behaviour = inner_behaviour(self.inner_code(), self.message_bits)
+            records.append(NameRecord.of(False, self.seed, self.inner, behaviour))
+        if self.outer not in OUTER_CODES.entries:
+            behaviour = outer_behaviour(OUTER_CODES.load(self.outer), self.payload_bytes)
+            records.append(NameRecord.of(True, self.seed, self.outer, behaviour))
+        return tuple(record.to_int() for record in records)
+
+    @property
+    def records(self) -> tuple[int, ...]:
+        return self.to_int(), *self.names
+
     @classmethod
-    def from_int(cls, packed: int) -> "Label | None":
-        """None if no encoder writes such a label. Raises NewerFormatError if only a later one does."""
+    def from_int(cls, packed: int, names: Collection[int] = ()) -> "Label | None":
+        """None for a name, and if no encoder writes such a label. `names` are from any name strands.
+
+        Raises NewerFormatError if only a later encoder writes it, and MissingPluginError if a plug-in does.
+        """
+        if is_name(packed):
+            return None
         field = {}
         for name, width in reversed(_WIDTHS.items()):
             field[name], packed = packed & (1 << width) - 1, packed >> width
-        inner, outer = INNER_CODES.name(field["inner"]), OUTER_CODES.name(field["outer"])
-        if field["version"] > FORMAT_VERSION or inner is None or outer is None:
+        numbers: list[tuple[Registry[Any], int]] = [
+            (INNER_CODES, field["inner"]),
+            (OUTER_CODES, field["outer"]),
+        ]
+        known = all(codes.name(number) or number == codes.plugin_number for codes, number in numbers)
+        if field["version"] > FORMAT_VERSION or not known:
             what = f"format {field['version']}" if field["version"] > FORMAT_VERSION else "a code"
             raise NewerFormatError(
                 f"the pool uses {what}, which is newer than this dnacodec; upgrade dnacodec"
             )
         counts = _unpack_count(field["data_strands"]), _unpack_count(field["total_strands"])
         if not (
-            field["version"] == FORMAT_VERSION
-            and MIN_LENGTH <= field["length"] <= MAX_LENGTH
+            MIN_LENGTH <= field["length"] <= MAX_LENGTH
             and 0 < counts[0] < counts[1]
             and field["words"]
             and field["salt_bits"] <= MAX_SALT_BITS
@@ -142,12 +196,50 @@ class Label:
             return None
         try:
             constraints = Constraints(field["max_run"], field["gc_min"], 100 - field["gc_max"])
-            sizes = field["length"], 2 * field["words"], field["salt_bits"], *counts
-            label = cls(inner, outer, *sizes, constraints, field["seed"])
-            label.inner_code(), label.outer_code()
         except InputError:
             return None
-        return label
+        sizes = field["length"], 2 * field["words"], field["salt_bits"], *counts
+        inners, outers = (_candidates(codes, number, field["seed"], names) for codes, number in numbers)
+        for inner, outer in itertools.product(inners, outers):
+            label = cls(inner, outer, *sizes, constraints, field["seed"])
+            try:
+                label.inner_code(), label.outer_code()
+            except InputError:
+                continue
+            if set(label.names) <= set(names):
+                return label
+        if label.record_count == 1:
+            return None
+        plugins = [f"'{inner}'"] * (inner not in INNER_CODES.entries) + [f"'{outer}'"] * (
+            outer not in OUTER_CODES.entries
+        )
+        raise MissingPluginError(
+            f"{label.name} was written by another plug-in, or another version, than the {' or '.join(plugins)} "
+            f"here, which writes other strands; load the one that wrote it ({MANUAL})"
+        )
+
+
+def _candidates(codes: Registry[Any], number: int, seed: int, names: Collection[int]) -> list[str]:
+    """The codes here that a label's number may stand for: at least one."""
+    if built_in := codes.name(number):
+        return [built_in]
+    pool, place = f"pool-{seed:04x}", (codes is OUTER_CODES, seed % (1 << LINK_BITS))
+    records = [
+        each for each in map(NameRecord.from_int, names) if each and (each.is_outer, each.link) == place
+    ]
+    if not records:
+        raise UnnamedPluginError(
+            f"{pool} has a plug-in as its {codes.kind}, but none of the strands that name it was found; "
+            "sequence deeper, or give all of the pool"
+        )
+    starts = {record.start for record in records}
+    if found := [plugin.name for plugin in all_plugins(codes.kind) if plugin.name[:STORED_LETTERS] in starts]:
+        return found
+    wanted = " or ".join(sorted({f"'{record.shown}'" for record in records}))
+    remedies = broken_packages() or [
+        f"install it, or give its file with --plugin, in {VARIABLE} or under 'plugins' in the config ({MANUAL})"
+    ]
+    raise MissingPluginError("; ".join([f"{pool} needs the plug-in {codes.kind} {wanted}", *remedies]))
 
 
 @functools.cache
@@ -172,19 +264,17 @@ def packed_label(message: np.ndarray) -> int:
     return int("".join(map(str, message[NONCE_BITS:])), 2)
 
 
-def label_strands(label: Label, primers: Primers, count: int) -> np.ndarray:
-    """uint8[count, length]: copies that differ throughout, and meet the pool's constraints."""
+def label_strands(label: Label, primers: Primers, count: int, record: int = 0) -> np.ndarray:
+    """uint8[count, length]: copies of `label.records[record]` that differ throughout, and meet the constraints."""
     constraints, span = label.constraints, span_for(label.length)
     if constraints.max_run == 1 and span <= _MESSAGE_BITS:
         raise InputError(
             f"max_run 1 leaves {label.length} nt too little room; use a length of {SPANS[1]} or more"
         )
     code = label_code(span, 1 if constraints.max_run == 1 else 2).lengthened(label.length)
-    messages = np.empty((1 << NONCE_BITS, _MESSAGE_BITS), np.uint8)
+    messages, packed = np.empty((1 << NONCE_BITS, _MESSAGE_BITS), np.uint8), label.records[record]
     messages[:, :NONCE_BITS] = np.arange(len(messages))[:, None] >> np.arange(NONCE_BITS) & 1
-    messages[:, NONCE_BITS:] = [
-        label.to_int() >> bit & 1 for bit in reversed(range(_MESSAGE_BITS - NONCE_BITS))
-    ]
+    messages[:, NONCE_BITS:] = [packed >> bit & 1 for bit in reversed(range(_MESSAGE_BITS - NONCE_BITS))]
     strands = code.encode(messages)
     strands = strands[constraints.met_by(strands, primers.before, primers.after) & ~primers.found_in(strands)]
     if len(strands) < min(count, 8):

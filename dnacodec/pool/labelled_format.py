@@ -67,10 +67,10 @@ class LabelledFormat:
         return None
 
     def saved(self) -> dict[str, Any]:
-        return {"label": self.label.to_int()}
+        return {"label": self.label.to_int(), "names": self.label.names}
 
     @classmethod
     def restored(cls, saved: dict[str, Any]) -> "LabelledFormat":
-        label = Label.from_int(saved["label"])
+        label = Label.from_int(saved["label"], saved["names"])
         assert label is not None
         return cls(label)

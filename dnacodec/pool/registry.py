@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Generic, TypeVar
 
-from dnacodec.core.errors import unknown_name
+from dnacodec.core.plugin_table import Plugin, require
 
 Code = TypeVar("Code")
 
@@ -14,17 +14,22 @@ class Registry(Generic[Code]):
     kind: str
     package: str
     entries: dict[str, tuple[int, str]]
-    """Each name's number, which pools store and so never changes, and its `module.Class`."""
+    """Each built-in name's number, which pools store and so never changes, and its `module.Class`."""
+    plugin_number: int
+    """The number of every plug-in, which name strands tell apart."""
+
+    def plugin(self, name: str) -> Plugin | None:
+        """None for a built-in code."""
+        return None if name in self.entries else require(self.kind, name, self.entries)
 
     def number(self, name: str) -> int:
-        if name not in self.entries:
-            raise unknown_name(self.kind, name, self.entries)
-        return self.entries[name][0]
+        return self.plugin_number if self.plugin(name) else self.entries[name][0]
 
     def name(self, number: int) -> str | None:
         return next((name for name, entry in self.entries.items() if entry[0] == number), None)
 
     def load(self, name: str) -> type[Code]:
-        self.number(name)
+        if plugin := self.plugin(name):
+            return plugin.used
         module, _, member = self.entries[name][1].partition(".")
         return getattr(import_module(f"{self.package}.{module}"), member)

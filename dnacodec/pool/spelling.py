@@ -85,10 +85,17 @@ def spell(
 
 
 def spell_labels(label: Label, primers: Primers, count: int, motifs: Motifs) -> np.ndarray:
-    """uint8[count, length]: the first label strands that hold no motif, repeated if there are too few."""
-    strands = label_strands(label, primers, 1 << NONCE_BITS)
-    strands = strands[np.sort(np.unique(strands, axis=0, return_index=True)[1])]
-    strands = strands[~motifs.found_in(strands, primers)]
-    if len(strands) < FEWEST_LABELS:
-        raise UnspellableError(label, motifs)
-    return np.resize(strands, (count, label.length))
+    """uint8[count, length]: the first label strands that hold no motif, repeated if there are too few.
+
+    They take turns with the name strands of any plug-ins.
+    """
+    spelt = np.empty((count, label.length), np.uint8)
+    for record in range(label.record_count):
+        strands = label_strands(label, primers, 1 << NONCE_BITS, record)
+        strands = strands[np.sort(np.unique(strands, axis=0, return_index=True)[1])]
+        strands = strands[~motifs.found_in(strands, primers)]
+        if len(strands) < FEWEST_LABELS:
+            raise UnspellableError(label, motifs)
+        turns = spelt[record :: label.record_count]
+        turns[:] = np.resize(strands, turns.shape)
+    return spelt

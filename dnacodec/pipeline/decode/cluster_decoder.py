@@ -46,7 +46,7 @@ class PoolDecoder:
     @property
     def efforts(self) -> int:
         """A published decoder does all that it can at once."""
-        return self.format.efforts if self.decoder == "joint" else 1
+        return 1 if self.decoder == "published" else self.format.efforts
 
     def spell(self, candidates: Candidates) -> np.ndarray:
         """uint8[count, length]: the strands themselves."""

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 from dnacodec.channels.model import ErrorModel
 from dnacodec.core.errors import InputError, unknown_name
 from dnacodec.pipeline.decode.cluster_decoder import MOST_EFFORT
+from dnacodec.pool.label import Label
+from dnacodec.traces.plugged import trace_plugin
 
 if TYPE_CHECKING:
     from dnacodec.peers.spec import Codec, CodecSource
-
-DECODERS = ("joint", "published")
 
 
 def given_codec(spec: "CodecSource | None") -> "Codec | None":
@@ -32,10 +32,13 @@ class DecodeSettings:
     codec: "Codec | None" = None
     sha256: str | None = None
     size: int | None = None
+    manifest: Label | None = None
+    """Used where the reads do not show this label."""
+    deep_search: bool = False
+    """Whether to look for a pool in many more reads, whatever the first of them show."""
 
     def __post_init__(self) -> None:
-        if self.decoder not in DECODERS:
-            raise unknown_name("decoder", self.decoder, DECODERS)
+        tracing = trace_plugin(self.decoder)
         if self.effort not in range(MOST_EFFORT + 1):
             raise unknown_name("effort", str(self.effort), map(str, range(MOST_EFFORT + 1)))
         if self.codec is None:
@@ -44,6 +47,9 @@ class DecodeSettings:
                     "a dnacodec pool stores its own hashes and sizes; give these only with --codec"
                 )
             return
+        if self.manifest is not None or self.deep_search:
+            flag = "--deep-search" if self.deep_search else "--manifest"
+            raise InputError(f"{self.codec.title} pools have no label; leave out {flag} or --codec")
         if self.sha256 is not None and not re.fullmatch("[0-9a-fA-F]{64}", self.sha256):
             raise InputError(f"'{self.sha256}' is no SHA-256; give the 64 digits that sha256sum prints")
         if self.size is not None and self.size < 0:
@@ -52,7 +58,8 @@ class DecodeSettings:
             raise InputError(
                 f"{self.codec.title} pools have no names; pick one with --primers in place of --pool"
             )
-        if self.decoder not in (reader := self.codec.reader()).decoders:
+        reader = self.codec.reader()
+        if not tracing and self.decoder not in reader.decoders:
             raise InputError(
                 f"{self.codec.title}'s {self.decoder} decoder is not built in; use --decoder joint"
             )

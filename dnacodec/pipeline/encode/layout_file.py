@@ -49,12 +49,13 @@ def pool_summary(layout: Layout, primers: Primers) -> PoolSummary:
 def save_layout(path: Path, layout: Layout, primers: Primers, motifs: Motifs = NO_MOTIFS) -> None:
     label = f"{layout.label.to_int():024x}"
     saved = {"format": FORMAT_VERSION, "label": label, **vars(pool_summary(layout, primers))}
+    saved |= {"names": [f"{name:024x}" for name in layout.label.names]} if layout.label.names else {}
     write_json(path, saved | ({"forbidden_motifs": motifs.sites} if motifs.sites else {}))
 
 
 def load_layout(path: Path) -> tuple[Layout, Primers]:
     saved = json.loads(path.read_text())
-    label = Label.from_int(int(saved["label"], 16))
+    label = Label.from_int(int(saved["label"], 16), [int(name, 16) for name in saved.get("names", ())])
     assert label is not None
     return Layout(label, saved["label_strands"], saved["content_bytes"]), Primers.parse(saved["primers"])
 

@@ -1,5 +1,7 @@
 """The first encoding stage: files to the bytes of the data strands."""
 
+import functools
+import operator
 import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
@@ -41,7 +43,8 @@ def pack_files(paths: Sequence[str | Path], settings: PoolSettings, bits: Path, 
     with atomic_path(bits) as scratch, tempfile.TemporaryFile(dir=scratch.parent) as contents:
         entries = container.store_contents(files, contents, settings.compress)
         layout = _layout_of(entries, settings)
-        label = replace(layout.label, seed=container.stream_seed(entries, layout.label.to_int()))
+        packed = functools.reduce(operator.xor, layout.label.records)
+        label = replace(layout.label, seed=container.stream_seed(entries, packed))
         contents.seek(0)
         with scratch.open("wb") as stream:
             container.write_stream(entries, contents, stream, label.payload_bytes)

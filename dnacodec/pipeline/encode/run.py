@@ -13,6 +13,7 @@ from dnacodec.pipeline.encode.layout_file import PoolSummary
 from dnacodec.pipeline.encode.outer_code import apply_outer_code
 from dnacodec.pipeline.encode.pack_files import pack_files
 from dnacodec.pipeline.encode.write_fasta import write_fasta
+from dnacodec.pipeline.manifest import write_manifest
 from dnacodec.pool.settings import PoolSettings
 
 
@@ -26,6 +27,7 @@ def encode(
 ) -> PoolSummary:
     """Store files and folders in a pool of oligos, written to `fasta`. The same input gives the same pool.
 
+    The pool's manifest goes beside it, with the suffix .json.
     With `codec`, one file is stored in a peer's format, and without primers unless `settings` are given.
     """
     paths, threads = as_paths(paths), usable_threads(threads)
@@ -45,4 +47,7 @@ def encode(
         pack_files(paths, settings or PoolSettings(), bits, plan)
         apply_outer_code(bits, plan, payloads, threads)
         apply_inner_code(payloads, plan, strands, plan, threads)
-        return write_fasta(strands, plan, Path(fasta))
+        replaced = Path(fasta).exists()
+        summary = write_fasta(strands, plan, Path(fasta))
+        write_manifest(plan, Path(fasta), replaced, {Path(path).resolve() for path in paths})
+        return summary

@@ -9,10 +9,13 @@ import numpy as np
 
 from dnacodec.core.batches import reverse_complement, to_letters
 from dnacodec.core.errors import InputError, RecoveryError
+from dnacodec.peers.consensus_codec import ConsensusCodec
+from dnacodec.peers.consensus_format import ConsensusFormat
 from dnacodec.peers.peer_format import FILE_NAME, Expected, Placement, as_numbers
 from dnacodec.peers.spec import Codec, DnaRs
 from dnacodec.pipeline.ordering.pool_file import DamagedPoolError, OligoFile, consensus, usual_oligos
 from dnacodec.pipeline.ordering.read_back import Contents
+from dnacodec.pool.format import PoolFormat
 from dnacodec.pool.primers import SHORTEST_PRIMER, Primers
 from dnacodec.pool.strands import Strands
 
@@ -45,6 +48,8 @@ def open_peer_pool(path: Path, codec: Codec) -> OligoFile:
 
 
 def _fail_check(codec: Codec, strands: np.ndarray) -> np.ndarray:
+    if isinstance(codec, ConsensusCodec):
+        return codec.locate(strands) < 0
     return np.asarray(codec.reader().syndromes(codec, np.ascontiguousarray(strands)).any(axis=1))
 
 
@@ -77,16 +82,26 @@ def _indices(pool: OligoFile, codec: Codec, strands: np.ndarray) -> np.ndarray:
     raise DamagedPoolError(pool.path, f"record {known.argmin() + 1} has no address of {codec.title}")
 
 
+def _reading(
+    pool: OligoFile, codec: Codec, expected: Expected, bases: np.ndarray
+) -> tuple[PoolFormat, np.ndarray, np.ndarray]:
+    """The format, and the indices and payloads that its inner decoder would give."""
+    if isinstance(codec, ConsensusCodec):
+        return ConsensusFormat(codec, expected, len(bases)), codec.locate(bases), bases
+    codec = codec.reader().completed(codec, expected.size)
+    count = int((indices := _indices(pool, codec, bases)).max()) + 1
+    reader = codec.reader()(codec, expected, Placement(lead=0, filler=0, indices=count, usual_indices=count))
+    return reader, indices, reader.payloads(bases)
+
+
 def _decoded(pool: OligoFile, codec: Codec, bases: np.ndarray, original: bytes | None, threads: int) -> bytes:
     """These strands need no search, so they go straight to the format's outer decoder."""
     expected = (
         Expected() if original is None else Expected(hashlib.sha256(original).hexdigest(), len(original))
     )
-    codec = codec.reader().completed(codec, expected.size)
-    indices, sure = _indices(pool, codec, bases), np.full(len(bases), _CERTAIN, np.float32)
-    count = int(indices.max()) + 1
-    reader = codec.reader()(codec, expected, Placement(lead=0, filler=0, indices=count, usual_indices=count))
-    strands = Strands(indices, reader.payloads(bases), sure, np.empty((len(bases), 0), np.int8), sure)
+    reader, indices, payloads = _reading(pool, codec, expected, bases)
+    sure = np.full(len(bases), _CERTAIN, np.float32)
+    strands = Strands(indices, payloads, sure, np.empty((len(bases), 0), np.int8), sure)
     assembly = reader.decode_outer(strands, threads)
     if assembly.entries and (content := assembly.entries[0].stored) is not None:
         return bytes(content)

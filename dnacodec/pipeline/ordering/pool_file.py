@@ -9,7 +9,8 @@ import numpy as np
 from dnacodec.codes.tree import TreeCode
 from dnacodec.core.batches import UNKNOWN, reverse_complement, to_letters
 from dnacodec.core.errors import InputError, RecoveryError
-from dnacodec.pool.label import Label, label_codes, packed_label, span_for
+from dnacodec.pool.label import Label, UnnamedPluginError, label_codes, packed_label, span_for
+from dnacodec.pool.name_strands import is_name
 from dnacodec.pool.primers import Primers
 from dnacodec.reads.files.design_sheets import design_records
 from dnacodec.reads.files.records import SALVAGE_ADVICE, Records
@@ -112,7 +113,8 @@ def consensus(oligos: np.ndarray) -> tuple[np.ndarray, int]:
     return shares.argmax(axis=0).astype(np.uint8), int(np.append(shares.max(axis=0) >= _SHARED, 0).argmin())
 
 
-def _find_pool(path: Path, oligos: np.ndarray) -> PoolFile | None:
+def _find_pool(path: Path, oligos: np.ndarray, names: set[int]) -> PoolFile | None:
+    """`names` gathers those of name strands, which may lie in another batch than their label."""
     usual, shared = consensus(oligos)
     # An inner code may begin with fixed bases, so the forward primer can be shorter than what is shared.
     for start in range(shared, -1, -1):
@@ -120,7 +122,9 @@ def _find_pool(path: Path, oligos: np.ndarray) -> PoolFile | None:
             if start + code.length > len(usual):
                 continue
             messages, valid = code.invert(oligos[:, start : start + code.length] & 3)
-            for label in filter(None, (Label.from_int(packed_label(row)) for row in messages[valid])):
+            records = list(map(packed_label, messages[valid]))
+            names.update(filter(is_name, records))
+            for label in filter(None, (Label.from_int(record, names) for record in records)):
                 if (stop := start + label.length) <= len(usual) and span_for(label.length) == code.length:
                     primers = Primers(to_letters(usual[:start]), to_letters(reverse_complement(usual[stop:])))
                     return PoolFile(path, label.length, primers, label, code.lengthened(label.length))
@@ -140,13 +144,18 @@ def usual_oligos(path: Path) -> Iterator[np.ndarray]:
 
 
 def open_pool(path: Path) -> PoolFile:
+    names, unnamed = set[int](), False
     for oligos in usual_oligos(path):
         try:
-            pool = _find_pool(path, oligos)
+            pool = _find_pool(path, oligos, names)
+        except UnnamedPluginError:
+            pool, unnamed = None, True
         except InputError as error:
             raise InputError(f"{path}: {error}") from error
         if pool is not None:
             return pool
+    if unnamed:
+        raise DamagedPoolError(path, "lacks the strands that name its plug-in")
     raise InputError(
         f"{path}: holds no label of a dnacodec pool; for a peer's format give --codec, or else "
         "give the FASTA that 'dnacodec encode' wrote"

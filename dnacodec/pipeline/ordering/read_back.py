@@ -48,7 +48,7 @@ def _strands(pool: PoolFile, code: InnerCode, oligos: Oligos, start: int, stop: 
     bases = pool.payloads(oligos.bases[start:stop])
     messages, is_label = pool.label_code.invert(bases)
     for row in np.flatnonzero(is_label):
-        is_label[row] = packed_label(messages[row]) == pool.label.to_int()
+        is_label[row] = packed_label(messages[row]) in pool.label.records
     rows = np.flatnonzero(~is_label)
     strands, exact = _decode(pool, code, bases[rows], 0)
     parts = [strands.take(exact)]
@@ -79,10 +79,8 @@ def _payloads(pool: PoolFile, threads: int) -> np.ndarray:
         if count := np.count_nonzero(strands_at_fault):
             which = f"{count:,} of {label.total_strands:,} strands, from strand_{strands_at_fault.argmax()}"
             raise DamagedPoolError(pool.path, f"{fault}: {which}")
-    if (labels := records - label.total_strands) < FEWEST_LABELS:
-        raise DamagedPoolError(
-            pool.path, f"has {labels} label strands, where a pool has {FEWEST_LABELS} or more"
-        )
+    if (labels := records - label.total_strands) < (fewest := FEWEST_LABELS * label.record_count):
+        raise DamagedPoolError(pool.path, f"has {labels} label strands, where a pool has {fewest} or more")
     return payloads
 
 

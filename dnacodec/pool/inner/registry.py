@@ -2,13 +2,14 @@
 
 from typing import TYPE_CHECKING
 
+from dnacodec.core.plugin_table import INNER_CODE
 from dnacodec.pool.registry import Registry
 
 if TYPE_CHECKING:
     from dnacodec.pool.inner.protocol import InnerCode
 
 INNER_CODES: "Registry[InnerCode]" = Registry(
-    "inner code",
+    INNER_CODE,
     "dnacodec.pool.inner",
     {
         "tree": (0, "tree.TreeInner"),
@@ -18,4 +19,5 @@ INNER_CODES: "Registry[InnerCode]" = Registry(
         "watermark": (4, "watermark.WatermarkInner"),
         "rs-soft": (5, "rs_soft.RSSoftInner"),
     },
+    plugin_number=15,
 )

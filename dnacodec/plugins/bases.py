@@ -1,0 +1,111 @@
+"""The classes from which plug-ins derive. Bases are the numbers 0 to 3 for A, C, G and T, and 4 for unknown."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from dnacodec.channels.model import ErrorModel
+from dnacodec.codes.constraints import Constraints
+from dnacodec.core.batches import Clusters, Reads
+from dnacodec.experiments.study import Settings
+from dnacodec.pool.inner.protocol import Attempt, Decoded, StrandShape
+from dnacodec.pool.outer.protocol import PoolShape
+from dnacodec.pool.strands import Strands
+
+if TYPE_CHECKING:
+    from dnacodec.experiments.estimates import Measurements
+
+Sequences = Reads | np.ndarray | Sequence[str | np.ndarray]
+"""Reads, or anything that `Reads.of` takes."""
+
+
+class InnerCode(ABC):
+    """Messages of bits to strands, and clusters of reads back to messages.
+
+    The pool puts an address and a check in each message, and whitens it. It tries a cluster both ways round,
+    and encodes a strand again with other whitening until its runs and GC content are allowed.
+    """
+
+    check_bits: ClassVar[int] = 16
+    """The size of that check, from 0 to 32. With the decoder's evidence it must reach 7 for a strand to count."""
+    efforts: ClassVar[int] = 1
+    """How many values `Attempt.effort` takes, from 1 to 5. Only clusters that failed get a higher one."""
+    gives_llrs: ClassVar[bool] = False
+    """Whether `decode` fills `Decoded.llrs` when `Attempt.soft` asks for them."""
+    decoders: ClassVar[dict[str, str]] = {"joint": "the plug-in's own decoder"}
+    """For the report: what runs as "joint", which is the default, and as "published" if there is a second."""
+
+    def __init__(self, shape: StrandShape) -> None:
+        """The code may depend on nothing but `shape`. Raise InputError for one that it cannot serve."""
+        self.shape = shape
+
+    @staticmethod
+    @abstractmethod
+    def capacity(length: int, constraints: Constraints) -> int:
+        """The most message bits that fit in `length` bases."""
+
+    @abstractmethod
+    def encode(self, messages: np.ndarray) -> np.ndarray:
+        """uint8[count, shape.message_bits], a bit each, to uint8[count, shape.length]."""
+
+    @abstractmethod
+    def decode(self, clusters: Clusters, model: ErrorModel, attempt: Attempt) -> Decoded:
+        """One row for each cluster. Several threads call it at once.
+
+        A cluster may be empty, and a read may have any length, 0 too.
+        """
+
+
+class OuterCode(ABC):
+    """Data strands to data and parity strands, and the strands that were read back to the data."""
+
+    takes_llrs: ClassVar[bool] = False
+    """Whether `decode` wants `Strands.llrs`, and with them the strands that failed their check."""
+
+    def __init__(self, shape: PoolShape) -> None:
+        """The code may depend on nothing but `shape`. Raise InputError for one that it cannot serve."""
+        self.shape = shape
+
+    @abstractmethod
+    def encode(self, data: np.ndarray, threads: int) -> np.ndarray:
+        """uint8[data_strands, payload_bytes] to uint8[total_strands, payload_bytes], which begins with it."""
+
+    @abstractmethod
+    def decode(self, strands: Strands, threads: int) -> tuple[np.ndarray, np.ndarray]:
+        """The data strands that are known: their indices in ascending order, and their payloads.
+
+        Where correction fails, give those that were received. The files' hashes have the last word.
+        """
+
+    def needed(self, strands: Strands) -> int:
+        """About how many distinct strands recovery takes, for the advice after a failure."""
+        return self.shape.data_strands
+
+
+class TraceDecoder(ABC):
+    """The reads of a strand to a guess at the strand, with no code. It is made with no arguments."""
+
+    @abstractmethod
+    def reconstruct(self, clusters: Clusters, length: int, model: ErrorModel) -> Sequences:
+        """One sequence for each cluster, which need not have the true `length`. No cluster is empty.
+
+        Several threads call it at once.
+        """
+
+
+class Channel(Settings):
+    """The errors of sequencing. Its parameters are fields, as in a pydantic model."""
+
+    @abstractmethod
+    def transmit(self, molecules: Reads, rng: np.random.Generator) -> Sequences:
+        """One read of each molecule, with all chance drawn from `rng`. Primers are part of a molecule."""
+
+
+class Study(Settings):
+    """A Monte-Carlo experiment. Its parameters are fields, as in a pydantic model."""
+
+    @abstractmethod
+    def run(self, rng: np.random.Generator, trials: int) -> "Measurements":
+        """A `Rate`, `Mean` or `Exact` for each pair of series and metric, with all chance drawn from `rng`."""
