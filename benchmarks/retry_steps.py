@@ -30,7 +30,7 @@ def with_chimeras(oligos: list[str], rng: np.random.Generator) -> list[str]:
         rng.integers(len(oligos), size=(2, 3 * len(oligos))),
         rng.integers(152, size=3 * len(oligos)),
     )
-    return oligos * 6 + [oligos[a][:cut] + oligos[b][cut:] for a, b, cut in zip(*parents, cuts, strict=True)]
+    return oligos * 3 + [oligos[a][:cut] + oligos[b][cut:] for a, b, cut in zip(*parents, cuts, strict=True)]
 
 
 def errors(rate: float) -> dict[str, float]:
@@ -40,17 +40,22 @@ def errors(rate: float) -> dict[str, float]:
 ONE_MOLECULE = {"synthesis": errors(0.04), "sequencing": errors(0.05), "molecules": 1.5}
 # By step: the scenario in words, the molecules, the channel and the depth.
 SCENARIOS: dict[str, tuple[str, Prepare | None, dict | str, float]] = {
-    "refit_model": ("`nanopore-r9`, 1.5 reads", None, "nanopore-r9", 1.5),
+    "refit_model": (
+        "`nanopore-r9` at 10% errors, 3 reads",
+        None,
+        {"base": "nanopore-r9", "error_rate": 0.1},
+        3,
+    ),
     "cut_joined": ("Every read is two oligos, 4% errors", joined, errors(0.04) | {"exact_depth": True}, 1),
     "set_aside_strays": ("20% errors, 12 reads", None, errors(0.2), 12),
     "cluster_again": ("13% errors, 4 reads", None, errors(0.13), 4),
     "split_chained": (
-        "A third are chimeras, 5% errors",
+        "Half are chimeras, 8% errors",
         with_chimeras,
-        errors(0.05) | {"exact_depth": True},
+        errors(0.08) | {"exact_depth": True},
         1,
     ),
-    "split_by_address": ("DNA Fountain, `illumina`, 3 reads", None, "illumina", 3),
+    "split_by_address": ("DNA Fountain, a file that ends in zeros, `illumina`, 3 reads", None, "illumina", 3),
     "search_harder": ("8% errors, 2 reads", None, errors(0.08), 2),
     "temper_shared_errors": ("1.5 molecules with 4% errors, 20 reads with 5%", None, ONE_MOLECULE, 20),
     "decode_consensus": ("The same", None, ONE_MOLECULE, 20),
@@ -59,7 +64,7 @@ SCENARIOS: dict[str, tuple[str, Prepare | None, dict | str, float]] = {
 
 def codec_for(step: str) -> dict | None:
     return (
-        {"name": "dna-fountain", "size": 25, "rs": 2, "chunks": 320, "alpha": 0.15}
+        {"name": "dna-fountain", "size": 25, "rs": 2, "chunks": 320, "alpha": 0.15, "gc": 0.5}
         if "address" in step
         else None
     )
@@ -67,7 +72,9 @@ def codec_for(step: str) -> dict | None:
 
 def make_reads(folder: Path, step: str, seed: int) -> Path:
     (_, prepare, channel, depth), rng = SCENARIOS[step], np.random.default_rng(seed)
-    (folder / "file").write_bytes(rng.bytes(8000))
+    (folder / "file").write_bytes(
+        rng.bytes(8000) if codec_for(step) is None else rng.bytes(6500) + bytes(1500)
+    )
     dnacodec.encode(
         folder / "file", folder / "pool.fasta", dnacodec.PoolSettings(primers="none"), codec=codec_for(step)
     )
@@ -79,32 +86,29 @@ def make_reads(folder: Path, step: str, seed: int) -> Path:
     return folder / "reads.fq"
 
 
-def strands_and_seconds(reads: Path, step: str) -> tuple[int, float]:
+def outcome(reads: Path, step: str) -> tuple[int, int, float]:
+    """The strands found, the reads that none of them explains, and the CPU seconds."""
     start, report = time.process_time(), reads.with_name("report.json")
     with suppress(dnacodec.RecoveryError):
         dnacodec.decode(
             reads, reads.with_name("out"), codec=codec_for(step), effort=2, report=report, threads=1
         )
-    pools = json.loads(report.read_text())["pools"]
-    return sum(pool["recovered_strands"] for pool in pools), time.process_time() - start
+    content = json.loads(report.read_text())
+    strands = sum(pool["recovered_strands"] for pool in content["pools"])
+    return strands, content["payloads"]["fates"]["in no verified strand"], time.process_time() - start
 
 
 if __name__ == "__main__":
     every, seeds = loop.STEPS, (1, 2)
     for name in sys.argv[1:] or SCENARIOS:
-        results = np.zeros((len(seeds), 2, 2))
+        results = np.zeros((len(seeds), 2, 3))
         for row, seed in enumerate(seeds):
             with tempfile.TemporaryDirectory() as scratch:
                 path = make_reads(Path(scratch), name, seed)
                 for column, steps in enumerate(([step for step in every if step.__name__ != name], every)):
                     loop.STEPS = tuple(steps)
-                    results[row, column] = strands_and_seconds(path, name)
-        (without, slow), (found, fast) = results.sum(axis=0)
-        gains = int(np.count_nonzero(results[:, 1, 0] > results[:, 0, 0]))
-        figures = {
-            "without": int(without),
-            "with": int(found),
-            "cpu_without": f"{slow:.1f}",
-            "cpu_with": f"{fast:.1f}",
-        }
-        record("retry-steps", name, len(seeds), gains, "1-2", reads=SCENARIOS[name][0], **figures)
+                    results[row, column] = outcome(path, name)
+        gains = np.count_nonzero(results[:, 1, 0] > results[:, 0, 0])
+        totals = zip(("strands", "unexplained", "cpu_seconds"), results.sum(axis=0).T, strict=True)
+        figures = {column: f"{without:.0f} → {with_it:.0f}" for column, (without, with_it) in totals}
+        record("retry-steps", name, len(seeds), int(gains), "1-2", reads=SCENARIOS[name][0], **figures)

@@ -31,6 +31,17 @@ from dnacodec.cli.display import showing_progress
     help="'published' runs the decoder of the inner code's paper, and is refused where there is none.",
 )
 @options.peer_format
+@click.option(
+    "--early-stop", is_flag=True, help="Read in growing steps, and stop once the files are confirmed."
+)
+@click.option(
+    "--watch",
+    is_flag=True,
+    help="READS is a folder that a sequencer is still writing to. Stop once the files are confirmed, or the run ends.",
+)
+@click.option(
+    "--timeout", type=click.FloatRange(0), metavar="SECONDS", help="With --watch: stop after this long."
+)
 @click.option("--overwrite", is_flag=True, help="Replace files in FOLDER that have other content.")
 @click.option(
     "--report",

@@ -38,6 +38,8 @@ class _Display(logging.Handler):
         waited, fields = time.monotonic() - self.last, vars(record)
         if record.levelno >= logging.WARNING:
             print(f"dnacodec: warning: {record.getMessage()}", file=sys.stderr, flush=True)
+        elif record.levelno == logging.INFO:
+            print(record.getMessage(), file=sys.stderr, flush=True)
         elif sys.stderr.isatty() and waited > _QUIET_SECONDS:
             self._draw(fields["stage"], fields["done"], fields["total"])
         elif waited > _LOG_SECONDS:

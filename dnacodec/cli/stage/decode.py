@@ -1,14 +1,55 @@
 """The jobs that turn reads into files."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from dnacodec.cli import options
 from dnacodec.cli.stage.arguments import job, parts_in, paths, threads
 
+if TYPE_CHECKING:
+    from dnacodec.pipeline.decode.increments import Decoded
+    from dnacodec.pipeline.decode.run_ending import Ending
+    from dnacodec.pipeline.decode.settings import DecodeSettings
+
 group = click.Group()
+
+
+def _decoding(command: Callable[..., Any]) -> Callable[..., Any]:
+    """The arguments of `_settings`."""
+    flags = (
+        click.option("--effort", type=int, default=4),
+        click.option("--decoder", default="joint"),
+        click.option("--channel"),
+        options.peer_format,
+    )
+    for flag in flags:
+        command = flag(command)
+    return command
+
+
+def _settings(channel: str | None, codec: str | None, **others: Any) -> "DecodeSettings":
+    from dnacodec.pipeline.decode.error_fitting import given_model
+    from dnacodec.pipeline.decode.settings import DecodeSettings, given_codec
+
+    return DecodeSettings(model=given_model(channel), codec=given_codec(codec), **others)
+
+
+def _write_results(
+    decoded: "Decoded", ending: "Ending | None", folder: Path, report: Path, depths: Path
+) -> None:
+    from dnacodec.core.files import write_json
+    from dnacodec.pipeline.decode.outer import deliver, write_depths
+    from dnacodec.pipeline.decode.report import decode_report
+
+    folder.mkdir(parents=True, exist_ok=True)
+    deliver(decoded.pools, folder, overwrite=False)
+    write_depths(decoded.pools, depths)
+    content = decode_report(*decoded)
+    write_json(report, content := ending.added_to(content) if ending else content)
+    click.echo(content["message"], err=True)
 
 
 @group.command()
@@ -47,26 +88,13 @@ def cluster(
 
 @group.command()
 @paths("calibration", "clusters*")
-@click.option("--effort", type=int, default=4)
-@click.option("--decoder", default="joint")
-@click.option("--channel")
-@options.peer_format
+@_decoding
 @threads
-def calibrate(
-    calibration: Path,
-    clusters: tuple[Path, ...],
-    channel: str | None,
-    codec: str | None,
-    threads: int,
-    **settings: Any,
-) -> None:
+def calibrate(calibration: Path, clusters: tuple[Path, ...], threads: int, **settings: Any) -> None:
     """Find the pools and learn the errors."""
     from dnacodec.pipeline.decode import calibrate as stage
-    from dnacodec.pipeline.decode.error_fitting import given_model
-    from dnacodec.pipeline.decode.settings import DecodeSettings, given_codec
 
-    chosen = DecodeSettings(model=given_model(channel), codec=given_codec(codec), **settings)
-    stage.calibrate(parts_in(clusters), chosen, threads).save(calibration)
+    stage.calibrate(parts_in(clusters), _settings(**settings), threads).save(calibration)
 
 
 @group.command()
@@ -99,18 +127,38 @@ def recover(
     threads: int,
 ) -> None:
     """Outer decoding and retries. A failed recovery is written in REPORT, and is not an error."""
-    from dnacodec.core.files import write_json
     from dnacodec.pipeline.decode.calibrate import Calibration
-    from dnacodec.pipeline.decode.outer import deliver, recover_pools, write_depths
-    from dnacodec.pipeline.decode.report import decode_report
+    from dnacodec.pipeline.decode.increments import Decoded
+    from dnacodec.pipeline.decode.outer import recover_pools
     from dnacodec.pipeline.decode.trim import Trimmed
 
-    loaded = Calibration.load(calibration)
-    pools = recover_pools(
-        loaded, parts_in(clusters), [shards / f"{job}-of-{jobs}" for job in range(jobs)], threads
+    loaded, folders = Calibration.load(calibration), [shards / f"{job}-of-{jobs}" for job in range(jobs)]
+    pools = recover_pools(loaded, parts_in(clusters), folders, threads)
+    _write_results(Decoded(Trimmed.load(trimmed), loaded, pools), None, folder, report, depths)
+
+
+@group.command("early_stop")
+@paths("folder", "report", "depths")
+@options.read_files
+@_decoding
+@threads
+def early_stop(
+    folder: Path,
+    report: Path,
+    depths: Path,
+    reads: tuple[Path, ...],
+    mates: tuple[Path, ...],
+    primers: str | None,
+    salvage: bool,
+    threads: int,
+    **settings: Any,
+) -> None:
+    """Every decoding stage, on as many reads as it takes. A failed recovery is not an error."""
+    from dnacodec.pipeline.decode.run import decode_in_steps
+
+    _write_results(
+        *decode_in_steps(reads, mates, primers, salvage, _settings(**settings), threads),
+        folder,
+        report,
+        depths,
     )
-    folder.mkdir(parents=True, exist_ok=True)
-    deliver(pools, folder, overwrite=False)
-    write_depths(pools, depths)
-    write_json(report, content := decode_report(Trimmed.load(trimmed), loaded, pools))
-    click.echo(content["message"], err=True)

@@ -1,22 +1,25 @@
 """Reads to files in one process: the same stages that the workflow runs as jobs."""
 
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from dnacodec.core.errors import InputError, RecoveryError
-from dnacodec.core.files import Paths, check_writable, write_json
+from dnacodec.core.files import Paths, as_paths, check_writable, write_json
 from dnacodec.core.threads import usable_threads
-from dnacodec.pipeline.decode.calibrate import Calibration, calibrate
-from dnacodec.pipeline.decode.cluster import cluster_parts
+from dnacodec.pipeline.decode.calibrate import Calibration
 from dnacodec.pipeline.decode.cluster_decoder import MOST_EFFORT
+from dnacodec.pipeline.decode.early_stop import decode_early
 from dnacodec.pipeline.decode.error_fitting import given_model
-from dnacodec.pipeline.decode.inner import decode_shard
+from dnacodec.pipeline.decode.increments import Decoded, Increments, first_pass
 from dnacodec.pipeline.decode.outer import deliver, recover_pools
 from dnacodec.pipeline.decode.pool_progress import PoolProgress
 from dnacodec.pipeline.decode.report import decode_report
+from dnacodec.pipeline.decode.run_ending import Ending
 from dnacodec.pipeline.decode.settings import DecodeSettings, given_codec
-from dnacodec.pipeline.decode.trim import Trimmed, trimmed_in_scratch
+from dnacodec.pipeline.decode.trim import Trimmed, Trimming, trimmed_in_scratch
+from dnacodec.pipeline.decode.watch import watch_folders
 
 
 @dataclass(frozen=True)
@@ -32,14 +35,25 @@ def decode_payloads(
     payloads: Path, trimmed: Trimmed, settings: DecodeSettings, threads: int
 ) -> tuple[Calibration, list[PoolProgress]]:
     """Every stage from clustering to outer decoding. `payloads` must be alone in a scratch folder."""
-    parts, shard = (
-        cluster_parts(payloads, trimmed, payloads.parent, threads, settings.codec is not None),
-        payloads.with_name("candidates"),
-    )
-    payloads.unlink()
-    calibration = calibrate(parts, settings, threads)
-    decode_shard(parts, calibration, shard, threads)
+    calibration, parts, shard = first_pass(payloads, trimmed, settings, threads)
     return calibration, recover_pools(calibration, parts, [shard], threads)
+
+
+def decode_in_steps(
+    reads: Paths, mates: Paths, primers: str | None, salvage: bool, settings: DecodeSettings, threads: int
+) -> tuple[Decoded, Ending]:
+    with tempfile.TemporaryDirectory(prefix="dnacodec-") as scratch:
+        trimming = Trimming.of_files(reads, mates, primers, salvage, threads)
+        return decode_early(trimming, Increments(Path(scratch), settings, threads))
+
+
+def _check_watching(watch: bool, timeout: float | None, mates: Paths, salvage: bool) -> None:
+    if timeout is not None and not (watch and timeout >= 0):
+        raise InputError("a timeout is the seconds that --watch waits; give both, or neither")
+    if watch and (as_paths(mates) or salvage):
+        raise InputError(
+            "--watch pairs mates itself, and waits for whole files; leave out --mate and --salvage"
+        )
 
 
 def decode(
@@ -55,6 +69,9 @@ def decode(
     codec: str | Path | dict[str, Any] | None = None,
     sha256: str | None = None,
     size: int | None = None,
+    early_stop: bool = False,
+    watch: bool = False,
+    timeout: float | None = None,
     salvage: bool = False,
     overwrite: bool = False,
     report: str | Path | None = None,
@@ -81,9 +98,21 @@ def decode(
     )
     if report is not None:
         check_writable(report)
-    with trimmed_in_scratch(reads, mates, primers, salvage, threads) as (payloads, trimmed):
-        calibration, pools = decode_payloads(payloads, trimmed, settings, threads)
-    recovery = Recovery(deliver(pools, folder, overwrite), decode_report(trimmed, calibration, pools))
+    _check_watching(watch, timeout, mates, salvage)
+    ending = None
+    if watch:
+        with tempfile.TemporaryDirectory(prefix="dnacodec-") as scratch:
+            increments = Increments(Path(scratch), settings, threads)
+            decoded, ending = watch_folders(list(map(Path, as_paths(reads))), primers, timeout, increments)
+    elif early_stop:
+        decoded, ending = decode_in_steps(reads, mates, primers, salvage, settings, threads)
+    else:
+        with trimmed_in_scratch(reads, mates, primers, salvage, threads) as (payloads, trimmed):
+            decoded = Decoded(trimmed, *decode_payloads(payloads, trimmed, settings, threads))
+    content = decode_report(*decoded)
+    recovery = Recovery(
+        deliver(decoded.pools, folder, overwrite), ending.added_to(content) if ending else content
+    )
     if report is not None:
         write_json(report, recovery.report)
     if not recovery.report["recovered"]:

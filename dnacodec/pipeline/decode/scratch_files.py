@@ -70,6 +70,10 @@ def stored_payloads(path: Path) -> Iterator[Reads]:
         yield Reads(*(column.read() for column in stored[first + 1 : first + 5]))
 
 
+def stored_bases(path: Path) -> int:
+    return sum(bases.shape[0] for bases in stored_arrays(path)[1::5])
+
+
 def read_payloads(path: Path, part: int = 0, parts: int = 1) -> Reads:
     stored, pieces = stored_arrays(path), []
     for first in range(0, len(stored), 5):

@@ -1,6 +1,7 @@
 """The first decoding stage: sequencer files to trimmed, oriented payloads."""
 
 import json
+import math
 import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -69,6 +70,31 @@ class Trimmed:
             "fragmented": self.fragmented,
         }
 
+    @property
+    def reads(self) -> int:
+        return sum(read_fates(self.tally).values())
+
+    def check_not_empty(self) -> None:
+        if not self.reads:
+            raise InputError(f"{self.source}: holds no reads; give the sequencer's FASTQ, FASTA or BAM files")
+
+    @classmethod
+    def joined(cls, source: str, parts: list["Trimmed"]) -> "Trimmed":
+        """Of a run that was trimmed a few files at a time. The largest part speaks for the library."""
+        if not parts:
+            return cls(source, {}, [], [], 0, 1)
+        layouts = dict.fromkeys(
+            pair for part in parts for pair in zip(part.primers, part.lengths, strict=True)
+        )
+        return replace(
+            max(parts, key=lambda part: part.payloads),
+            tally=dict(sum((Counter(part.tally) for part in parts), Counter[str]())),
+            primers=[primers for primers, _ in layouts],
+            lengths=[length for _, length in layouts],
+            payloads=sum(part.payloads for part in parts),
+            files=list({file["path"]: file for part in parts for file in part.files}.values()),
+        )
+
     def save(self, path: Path) -> None:
         write_json(path, asdict(self))
 
@@ -112,6 +138,64 @@ def _listed(delivery: Delivery) -> list[dict[str, Any]]:
     return [dict(zip(("path", "role", "reads", "skipped"), entry, strict=True)) for entry in entries]
 
 
+class Trimming:
+    """A stream of payloads, which can be summed up at any point."""
+
+    def __init__(
+        self,
+        batches: Iterable[Reads],
+        source: str,
+        primers: str | None,
+        tally: Counter[str],
+        threads: int,
+        delivery: Delivery | None = None,
+    ) -> None:
+        given = None if primers is None else Primers.parse(primers)
+        self._trimmer, self._lengths = Trimmer(given, tally, threads, _length_in_label), list[int]()
+        self._stream = self._trimmer.payloads(_counted(batches, self._lengths))
+        self._source, self.delivery, self._count, self._bases = source, delivery, 0, 0
+
+    @classmethod
+    def of_files(
+        cls, reads: Paths, mates: Paths, primers: str | None, salvage: bool, threads: int
+    ) -> "Trimming":
+        paths, tally = as_paths(reads), Counter[str]()
+        if not paths:
+            raise InputError("there is nothing to read; give at least one file of reads")
+        source = str(paths[0]) + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
+        delivery = survey(paths, as_paths(mates))
+        batches = read_delivery(delivery, tally=tally, salvage=salvage, threads=threads)
+        return cls(batches, source, primers, tally, threads, delivery)
+
+    def _up_to(self, count: float) -> Iterator[Reads]:
+        while self._count < count and (reads := next(self._stream, None)) is not None:
+            self._count, self._bases = self._count + len(reads), self._bases + len(reads.bases)
+            yield reads
+
+    def write(self, payloads: Path, up_to: float = math.inf) -> Trimmed:
+        """Write the next payloads, until there have been `up_to` in all, and describe all reads so far."""
+        trimmer, tally, delivery = self._trimmer, self._trimmer.tally, self.delivery
+        write_payloads(self._up_to(up_to), payloads, oriented=bool(trimmer.layouts))
+        return Trimmed(
+            self._source,
+            dict(sorted(tally.items())),
+            [str(layout.primers) for layout in trimmer.layouts],
+            [int(layout.length) for layout in trimmer.layouts],
+            self._count,
+            part_count(self._bases),
+            read_length=delivery.read_length if delivery else sum(self._lengths),
+            paired=delivery.paired if delivery else tally[MERGED] + tally[UNMERGED_PAIRS] > 0,
+            open_share=round(trimmer.open_share, 4),
+            fragmented=trimmer.fragmented,
+            files=_listed(delivery) if delivery else [],
+        )
+
+    def write_all(self, payloads: Path) -> Trimmed:
+        trimmed = self.write(payloads)
+        deal_pieces(payloads, trimmed.parts, self._trimmer.threads, trimmed.fragmented)
+        return trimmed
+
+
 def trim_batches(
     batches: Iterable[Reads],
     source: str,
@@ -120,36 +204,13 @@ def trim_batches(
     payloads: Path,
     threads: int,
 ) -> Trimmed:
-    trimmer = Trimmer(None if primers is None else Primers.parse(primers), tally, threads, _length_in_label)
-    lengths: list[int] = []
-    found = trimmer.payloads(_counted(batches, lengths))
-    count, bases = write_payloads(found, payloads, oriented=bool(trimmer.layouts))
-    deal_pieces(payloads, part_count(bases), threads, trimmer.fragmented)
-    return Trimmed(
-        source,
-        dict(sorted(tally.items())),
-        [str(layout.primers) for layout in trimmer.layouts],
-        [int(layout.length) for layout in trimmer.layouts],
-        count,
-        part_count(bases),
-        read_length=sum(lengths),
-        paired=tally[MERGED] + tally[UNMERGED_PAIRS] > 0,
-        open_share=round(trimmer.open_share, 4),
-        fragmented=trimmer.fragmented,
-    )
+    return Trimming(batches, source, primers, tally, threads).write_all(payloads)
 
 
 def trim_files(
     reads: Paths, mates: Paths, primers: str | None, salvage: bool, payloads: Path, threads: int
 ) -> Trimmed:
-    paths, tally = as_paths(reads), Counter[str]()
-    if not paths:
-        raise InputError("there is nothing to read; give at least one file of reads")
-    source = str(paths[0]) + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
-    delivery = survey(paths, as_paths(mates))
-    batches = read_delivery(delivery, tally=tally, salvage=salvage, threads=threads)
-    trimmed = trim_batches(batches, source, primers, tally, payloads, threads)
-    return replace(trimmed, read_length=delivery.read_length, paired=delivery.paired, files=_listed(delivery))
+    return Trimming.of_files(reads, mates, primers, salvage, threads).write_all(payloads)
 
 
 @contextmanager
@@ -160,8 +221,5 @@ def trimmed_in_scratch(
     with tempfile.TemporaryDirectory(prefix="dnacodec-") as scratch:
         payloads = Path(scratch, "payloads")
         trimmed = trim_files(reads, mates, primers, salvage, payloads, threads)
-        if not read_fates(trimmed.tally):
-            raise InputError(
-                f"{trimmed.source}: holds no reads; give the sequencer's FASTQ, FASTA or BAM files"
-            )
+        trimmed.check_not_empty()
         yield payloads, trimmed

@@ -1,0 +1,124 @@
+"""Decode a run a part at a time, keeping the strands found and the reads that gave none."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.core.batches import Reads
+from dnacodec.pipeline.decode.calibrate import Calibration, calibrate
+from dnacodec.pipeline.decode.candidates import Candidates
+from dnacodec.pipeline.decode.cluster import cluster_parts
+from dnacodec.pipeline.decode.deal_pieces import deal_pieces
+from dnacodec.pipeline.decode.inner import decode_shard, load_candidates
+from dnacodec.pipeline.decode.outer import is_contaminant, recover_pools
+from dnacodec.pipeline.decode.pool_progress import PoolProgress
+from dnacodec.pipeline.decode.scratch_files import ClusterFile, part_count, stored_bases, write_payloads
+from dnacodec.pipeline.decode.settings import DecodeSettings
+from dnacodec.pipeline.decode.trim import Trimmed
+
+QUICK_EFFORT = 1
+"""While more reads are coming, they are cheaper than a harder search."""
+
+
+class Decoded(NamedTuple):
+    """All that a report is made from."""
+
+    trimmed: Trimmed
+    calibration: Calibration
+    pools: list[PoolProgress]
+
+    @property
+    def complete(self) -> bool:
+        wanted = [pool for pool in self.pools if not is_contaminant(pool, self.pools)]
+        return bool(wanted) and all(pool.complete for pool in wanted)
+
+
+def first_pass(
+    payloads: Path, trimmed: Trimmed, settings: DecodeSettings, threads: int
+) -> tuple[Calibration, list[Path], Path]:
+    """The calibration, the cluster files and the folder of candidates. `payloads` must be alone in a scratch
+    folder, and is used up."""
+    parts = cluster_parts(payloads, trimmed, payloads.parent, threads, thorough=settings.codec is not None)
+    payloads.unlink()
+    calibration, shard = calibrate(parts, settings, threads), payloads.with_name("candidates")
+    decode_shard(parts, calibration, shard, threads)
+    return calibration, parts, shard
+
+
+def _undecoded(parts: Sequence[Path], shard: Path) -> Iterator[Reads]:
+    for part in parts:
+        done = [
+            np.empty(0, int),
+            *(found.verified().clusters for found in load_candidates(shard / part.name)),
+        ]
+        for first, slab in ClusterFile(part).slabs():
+            yield slab.reads.take(np.flatnonzero(~np.isin(slab.owners + first, np.concatenate(done))))
+
+
+@dataclass
+class Increments:
+    scratch: Path
+    settings: DecodeSettings
+    threads: int
+    files: list[Path] = field(default_factory=list)
+    """The payloads so far, which the caller appends."""
+    waiting: int = 0
+    """How many reads of the files already tried gave no strand."""
+    pools: dict[tuple[str, int], PoolProgress] = field(default_factory=dict)
+    tried: int = 0
+    """How many of `files` have had their first pass."""
+
+    def new_file(self) -> Path:
+        return self.scratch / f"payloads-{len(self.files)}"
+
+    def _joined(self, files: Sequence[Path], folder: str, trimmed: Trimmed) -> tuple[Path, Trimmed]:
+        with (payloads := Path(folder, "payloads")).open("wb") as target:
+            for path in files:
+                with path.open("rb") as source:
+                    shutil.copyfileobj(source, target)
+        parts = part_count(stored_bases(payloads))
+        deal_pieces(payloads, parts, self.threads, trimmed.fragmented)
+        return payloads, replace(trimmed, parts=parts)
+
+    def _quick(self, effort: int) -> DecodeSettings:
+        return replace(self.settings, effort=min(self.settings.effort, effort))
+
+    def _gather(self, calibration: Calibration, paths: Sequence[Path]) -> None:
+        for number, decoder in enumerate(calibration.pools):
+            shape = decoder.format.shape
+            if self.settings.pool in (None, shape.name):
+                pool = self.pools.setdefault((shape.name, shape.length), PoolProgress(decoder))
+                found = Candidates.join([list(load_candidates(path))[number] for path in paths])
+                found = found.take(found.strands.indices < pool.shape.indices)
+                pool.add(found)
+                pool.doubtful, pool.effort = [found.doubtful()], max(pool.effort, decoder.effort)
+
+    def try_new(self, trimmed: Trimmed) -> Decoded:
+        """A first pass over the new payloads and the waiting ones. `trimmed` describes all reads so far."""
+        rest = self.scratch / "waiting"
+        with tempfile.TemporaryDirectory(dir=self.scratch) as folder:
+            files = [rest] * bool(self.tried) + self.files[self.tried :]
+            # A pool that is asked for by name may not have appeared yet.
+            settings = replace(self._quick(QUICK_EFFORT), pool=None)
+            calibration, parts, shard = first_pass(
+                *self._joined(files, folder, trimmed), settings, self.threads
+            )
+            self._gather(calibration, [shard / part.name for part in parts])
+            self.waiting = write_payloads(_undecoded(parts, shard), rest, bool(trimmed.primers))[0]
+        self.tried = len(self.files)
+        for pool in self.pools.values():
+            if len(pool.strands()) >= pool.shape.data_strands:
+                pool.assemble(self.threads)
+        return Decoded(trimmed, calibration, sorted(self.pools.values(), key=lambda pool: -pool.payloads()))
+
+    def try_all(self, trimmed: Trimmed, effort: int) -> Decoded:
+        """The plain decode of every payload so far, retries included."""
+        with tempfile.TemporaryDirectory(dir=self.scratch) as folder:
+            joined = self._joined(self.files, folder, trimmed)
+            calibration, parts, shard = first_pass(*joined, self._quick(effort), self.threads)
+            return Decoded(trimmed, calibration, recover_pools(calibration, parts, [shard], self.threads))
