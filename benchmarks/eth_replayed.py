@@ -3,8 +3,8 @@
     DNACODEC_DATA=folder python benchmarks/eth_replayed.py [CONDITION...]
 
 A random file is stored at the density of the rs_high design. Oligo i takes the place of that design's oligo
-i, tag included: it gets a read for each real read of that oligo, with the same edits at the same places.
-The design only builds the reads; the decoder gets nothing else.
+i: it gets a read for each real read of that oligo, with the same edits at the same places. The real inserts
+end in a tag of 3 nt, which stays on. The design only builds the reads; the decoder gets nothing else.
 """
 
 import sys
@@ -27,51 +27,75 @@ SETTINGS = dnacodec.PoolSettings(
 )
 
 
-def replayed(real: list[str], oligos: list[str]) -> list[str]:
-    """For each real read in turn, a read of the oligo that stands in for its own."""
+def replayed(real: list[str], oligos: list[str]) -> tuple[list[str], np.ndarray]:
+    """For each real read in turn, a read of the oligo that stands in for its own; and that oligo's number."""
     designed = inserts(DESIGN)
     owners = origins(real, designed)[0]
     order, sizes = np.argsort(owners, kind="stable"), np.bincount(owners, minlength=len(designed))
     replay = Replay.of(Clusters(Reads.of(real).take(order), offsets_of(sizes)), Reads.of(designed))
     copies = np.argsort(order) - offsets_of(sizes)[owners]
-    stand_ins = Reads.of([oligo + TAGS[DESIGN] for oligo in oligos]).take(owners)
-    return replay.apply(stand_ins, (np.cumsum(sizes > 0) - 1)[owners], copies).letters()
+    reads = replay.apply(Reads.of(oligos).take(owners), (np.cumsum(sizes > 0) - 1)[owners], copies)
+    return reads.letters(), owners
 
 
-def trial(condition: str, subsample: int, depth: int, folder: Path) -> bool:
-    content = np.random.default_rng(subsample).bytes(FILE_BYTES)
-    (folder / "file").write_bytes(content)
-    dnacodec.encode(folder / "file", folder / "pool.fasta", SETTINGS, threads=1)
-    oligos = read_sequences(folder / "pool.fasta")[1].letters()
-    assert len(oligos) == OLIGOS, f"the pool has {len(oligos)} oligos"
-    (folder / "reads.txt").write_text(
-        "\n".join(replayed(reads_of(DESIGN, condition, subsample, depth), oligos))
-    )
-    try:
-        dnacodec.decode(folder / "reads.txt", folder / "out", threads=1)
-    except dnacodec.RecoveryError as error:
-        print(f"  {condition}.{subsample} at {depth} reads: {str(error).partition(': ')[2]}", flush=True)
-        return False
-    assert (folder / "out/file").read_bytes() == content, "a wrong file was delivered"
-    return True
+class Trial:
+    """One subsample's reads, replayed on a pool of its own."""
+
+    def __init__(self, condition: str, subsample: int, folder: Path) -> None:
+        self.content, self.folder = np.random.default_rng(subsample).bytes(FILE_BYTES), folder
+        (folder / "file").write_bytes(self.content)
+        self.pool = dnacodec.encode(folder / "file", folder / "pool.fasta", SETTINGS, threads=1)
+        assert self.pool.oligos == OLIGOS, f"the pool has {self.pool.oligos} oligos"
+        oligos = [oligo + TAGS[DESIGN] for oligo in read_sequences(folder / "pool.fasta")[1].letters()]
+        self.reads, self.owners = replayed(reads_of(DESIGN, condition, subsample), oligos)
+
+    def spare_oligos(self, depth: int) -> int:
+        """No decoder can succeed where this is negative."""
+        return len(np.unique(self.owners[: depth * OLIGOS])) - self.pool.data_strands
+
+    def recovers(self, depth: int) -> bool:
+        (self.folder / "reads.txt").write_text("\n".join(self.reads[: depth * OLIGOS]))
+        with tempfile.TemporaryDirectory() as output:
+            try:
+                dnacodec.decode(self.folder / "reads.txt", output, threads=1)
+            except dnacodec.RecoveryError as error:
+                print(f"  at {depth} reads: {str(error).partition(': ')[2]}", flush=True)
+                return False
+            assert Path(output, "file").read_bytes() == self.content, "a wrong file was delivered"
+        return True
 
 
-def recovers(condition: str, subsample: int, depth: int) -> bool:
-    with tempfile.TemporaryDirectory() as folder:
-        return trial(condition, subsample, depth, Path(folder))
+def lowest_depth(trials: list[Trial], depths: list[int]) -> int | None:
+    """Failures take longest, so come down with the first trial until it fails, then go up until none does."""
+    place = len(depths) - 1
+    while place >= 0 and trials[0].recovers(depths[place]):
+        place -= max(1, place // 3)
+    for depth in depths[place + 1 :]:
+        failed = next((trial for trial in trials if not trial.recovers(depth)), None)
+        if failed is None:
+            return depth
+        trials = [failed, *(trial for trial in trials if trial is not failed)]
+    return None
 
 
-def main(conditions: list[str]) -> None:
+def main(conditions: list[str], folder: Path) -> None:
     for condition in conditions:
-        for depth in DEPTHS:
-            if all(recovers(condition, subsample, depth) for subsample in SUBSAMPLES):
-                lowest, successes = str(depth), len(SUBSAMPLES)
-                break
-        else:
-            lowest = f"over {DEPTHS[-1]}"
-            successes = sum(recovers(condition, subsample, DEPTHS[-1]) for subsample in SUBSAMPLES)
-        record("eth-replayed", f"{condition}, replayed", len(SUBSAMPLES), successes, "0-4", depth=lowest)
+        trials = [Trial(condition, subsample, folder) for subsample in SUBSAMPLES]
+        possible = [depth for depth in DEPTHS if all(trial.spare_oligos(depth) >= 0 for trial in trials)]
+        trials.sort(key=lambda trial: trial.spare_oligos(possible[0]))
+        depth = lowest_depth(trials, possible)
+        record(
+            "eth-replayed",
+            f"{condition}, replayed",
+            len(trials),
+            len(trials) if depth else sum(trial.recovers(DEPTHS[-1]) for trial in trials),
+            "0-4",
+            depth=depth or f"over {DEPTHS[-1]}",
+            bound=possible[0],
+            needed=trials[0].pool.data_strands,
+        )
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or list(CONDITIONS))
+    with tempfile.TemporaryDirectory() as scratch:
+        main(sys.argv[1:] or list(CONDITIONS), Path(scratch))

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 import dnacodec
+from dnacodec.core.batches import Clusters
+from dnacodec.pipeline.uncoded.learning import learnt_model
 from tests.pipeline.lab import oligos_in, sequence, write_reads
 from tests.reads.simulated import Pool, noisy, random_letters, turned
 
@@ -94,6 +96,14 @@ def test_copies_of_few_molecules_earn_the_confidence_of_few_reads(rng, tmp_path)
     clusters = write_clusters(tmp_path / "clusters", [[faulty] * 7 + others, *groups[:150]])
     dnacodec.reconstruct(clusters, tmp_path / "out.fasta", 60, channel="uniform")
     assert strands_in(tmp_path / "out.fasta")[0][0] == strands[0]
+
+
+def test_errors_learnt_from_few_molecules_do_not_overrule_the_first_base(rng):
+    groups = []
+    for _ in range(150):
+        molecule = worn(rng, random_letters(rng, 60), 0.02)
+        groups.append([noisy(rng, molecule, 0.06) for _ in range(8)])
+    assert learnt_model(Clusters.of(groups), 60, 1).by_position[:, [0, -1]].max() < 2
 
 
 def test_oriented_reads_stay_as_they_lie_whatever_the_primers_say(rng, tmp_path):

@@ -1,5 +1,7 @@
 """Learn a run's errors from the strands that its deepest clusters agree on."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from dnacodec.channels.model import ErrorModel
@@ -54,4 +56,9 @@ def learnt_model(clusters: Clusters, length: int, threads: int) -> ErrorModel:
     model = GUESS
     for reads in _LEARNT_READS:
         model = decoding_model(sure_examples(clusters, model, length, reads, threads), model, reads, threads)
+        # A consensus puts its guesses at the strand's ends. A model that expected more errors there would
+        # repeat those guesses, and in the end overrule every read.
+        by_position = model.by_position.copy()
+        by_position[:, [0, -1]] = 1
+        model = replace(model, by_position=by_position)
     return model
