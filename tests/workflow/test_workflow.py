@@ -70,11 +70,12 @@ def test_a_failed_sample_fails_the_run_last_and_keeps_its_diagnosis(experiment):
     assert "holds today" not in result.stdout and not (folder.parent / ".snakemake").exists()
 
 
-def test_the_workflow_gives_what_the_library_does_on_one_thread(experiment, tmp_path):
+def test_the_workflow_gives_what_the_library_does_on_one_thread(experiment, tmp_path, monkeypatch):
     folder, _ = experiment
     dnacodec.encode(folder / "resources/demo", tmp_path / "pool.fasta", threads=1)
     assert (tmp_path / "pool.fasta").read_bytes() == (folder / "results/pools/demo/oligos.fasta").read_bytes()
-    reads = folder / "results/samples/simulated/reads.fastq.gz"
+    monkeypatch.chdir(folder)  # The report names the reads as they were given.
+    reads = "results/samples/simulated/reads.fastq.gz"
     alone = dnacodec.decode(reads, tmp_path / "out", primers="default", effort=1, threads=1).report
     assert alone == report(folder, "simulated")
 
