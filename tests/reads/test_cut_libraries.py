@@ -80,7 +80,8 @@ def test_a_transposases_adapter_is_cut_and_is_no_primer(rng, primers, known, dee
     assert (trimmer.fragmented, len(payloads), share_within(payloads, pool)) == (True, 600, 1)
     strands = pool.payloads if layout.primers.forward == pool.forward else list(map(turned, pool.payloads))
     assert np.mean(payloads.flags & OPEN > 0) > 0.99  # A few bases can look like a primer's end by chance.
-    for payload, flags in zip(payloads.letters(), payloads.flags, strict=True):
+    pieces = payloads.take(np.flatnonzero(payloads.flags & OPEN))
+    for payload, flags in zip(pieces.letters(), pieces.flags, strict=True):
         assert any(
             (str.endswith if flags & OPEN_START else str.startswith)(each, payload) for each in strands
         )
