@@ -1,11 +1,13 @@
 """Whether a default pool is recovered from simulated mates that barely overlap, or leave a gap.
 
-    python benchmarks/short_mates.py
+    python benchmarks/short_mates.py [--seeds N] [--overlaps=8,2,0,-6]
 
 Each seed stores another 5 kB file, and the decoder is given no flag.
 """
 
+import argparse
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -17,8 +19,6 @@ from dnacodec.core.errors import RecoveryError
 from dnacodec.reads.files.sources import read_sequences
 from dnacodec.reads.files.writers import fastq_records
 
-SEEDS = range(20)
-OVERLAPS = (8, 2, 0, -6)
 FILE_BYTES, DEPTH = 5000, 10
 DELETIONS, SUBSTITUTIONS = 0.001, 0.003
 """Per base: of synthesis, which both mates share, and of sequencing, which they do not."""
@@ -41,28 +41,33 @@ def write_mates(rng: np.random.Generator, oligos: Reads, cycles: int, folder: Pa
     return paths
 
 
-def recovered(seed: int, folder: Path) -> list[bool]:
+def recovered(seed: int, overlap: int, folder: Path) -> bool:
     rng = np.random.default_rng(seed)
     (folder / "file").write_bytes(rng.bytes(FILE_BYTES))
     dnacodec.encode([folder / "file"], folder / "pool.fasta", threads=1)
-    oligos, outcomes = read_sequences(folder / "pool.fasta")[1], []
-    for overlap in OVERLAPS:
-        paths = write_mates(rng, oligos, (len(oligos[0]) + overlap) // 2, folder)
-        try:
-            outcomes.append(bool(dnacodec.decode(paths, folder / "out", overwrite=True, threads=1).files))
-        except RecoveryError:
-            outcomes.append(False)
-    return outcomes
+    oligos = read_sequences(folder / "pool.fasta")[1]
+    paths = write_mates(rng, oligos, (len(oligos[0]) + overlap) // 2, folder)
+    try:
+        return bool(dnacodec.decode(paths, folder / "out", threads=1).files)
+    except RecoveryError:
+        return False
 
 
 def main() -> None:
-    outcomes = []
-    for seed in SEEDS:
-        with tempfile.TemporaryDirectory() as scratch:
-            outcomes.append(recovered(seed, Path(scratch)))
-    for overlap, successes in zip(OVERLAPS, np.sum(outcomes, axis=0).tolist(), strict=True):
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=20)
+    parser.add_argument("--overlaps", default="8,2,0,-6", help="In bases; a gap is negative.")
+    arguments = parser.parse_args()
+    for overlap in map(int, arguments.overlaps.split(",")):
+        successes, start = 0, time.process_time()
+        for seed in range(arguments.seeds):
+            with tempfile.TemporaryDirectory() as scratch:
+                successes += recovered(seed, overlap, Path(scratch))
         scenario = f"Overlap of {overlap} bases" if overlap >= 0 else f"Gap of {-overlap} bases"
-        record("short-mates", scenario, len(SEEDS), successes, f"{SEEDS[0]}-{SEEDS[-1]}")
+        seconds = f"{(time.process_time() - start) / arguments.seeds:.1f}"
+        record(
+            "short-mates", scenario, arguments.seeds, successes, f"0-{arguments.seeds - 1}", seconds=seconds
+        )
 
 
 if __name__ == "__main__":
