@@ -201,46 +201,63 @@ def _sequenced(
     return first_bases(reads, cycles) if cycles else reads
 
 
-def draw_directed(
-    oligos: Reads, channel: Channel, depth: float, rng: np.random.Generator
-) -> Iterator[tuple[Reads, np.ndarray, np.ndarray]]:
-    """Like `draw_reads`, and also whether each read is of the reverse strand."""
-    if not 0 <= depth * len(oligos) <= MOST_READS:
-        raise InputError(
-            f"depth {depth:g} cannot be simulated; use 0 to {MOST_READS // max(len(oligos), 1):,}"
+class Run:
+    """The reads of one sequencing run. Its batches can be drawn in any order, on any thread, once each."""
+
+    def __init__(self, oligos: Reads, channel: Channel, depth: float, rng: np.random.Generator) -> None:
+        if not 0 <= depth * len(oligos) <= MOST_READS:
+            raise InputError(
+                f"depth {depth:g} cannot be simulated; use 0 to {MOST_READS // max(len(oligos), 1):,}"
+            )
+        self.oligos, self.channel = oligos, channel
+        self.survivors = (
+            _Survivors(oligos, channel, rng) if channel.library.loses_pieces and len(oligos) else None
         )
-    survivors = _Survivors(oligos, channel, rng) if channel.library.loses_pieces and len(oligos) else None
-    counts, molecules = _read_counts(channel, len(oligos), depth, rng, survivors)
-    order = rng.permutation(int(counts.sum()))
-    ends, keys = np.cumsum(counts), rng.integers(2**64, size=(2, len(oligos)), dtype=np.uint64)
-    turn, library = rng.integers(1 << 20), channel.library
-    for start in range(0, len(order), BATCH_READS):
-        numbers = order[start : start + BATCH_READS]
-        origins, rows = np.searchsorted(ends, numbers, side="right"), np.arange(len(numbers))
-        molecule = copies = ends[origins] - 1 - numbers
-        designs = oligos.take(origins)
-        if survivors:
-            molecule, strands, starts, stops = survivors.draw(origins, molecules, rng)
+        counts, self.molecules = _read_counts(channel, len(oligos), depth, rng, self.survivors)
+        self.order, self.ends = rng.permutation(int(counts.sum())), np.cumsum(counts)
+        self.keys, self.turn = (
+            rng.integers(2**64, size=(2, len(oligos)), dtype=np.uint64),
+            rng.integers(1 << 20),
+        )
+        self.batches = range(-(-len(self.order) // BATCH_READS))
+        self._generators = [rng, *rng.spawn(max(len(self.batches) - 1, 0))]
+
+    def batch(self, number: int) -> tuple[Reads, np.ndarray, np.ndarray]:
+        """Shuffled reads, the oligo that each came from, and whether it is of the reverse strand."""
+        channel, library, rng = self.channel, self.channel.library, self._generators[number]
+        numbers = self.order[number * BATCH_READS : (number + 1) * BATCH_READS]
+        origins, rows = np.searchsorted(self.ends, numbers, side="right"), np.arange(len(numbers))
+        molecule = copies = self.ends[origins] - 1 - numbers
+        designs, stored = self.oligos.take(origins), self.molecules[origins]
+        if self.survivors:
+            molecule, strands, starts, stops = self.survivors.draw(origins, self.molecules, rng)
             backward = strands > 0
         else:
             if channel.synthesis is not None or library.fraying or library.tail:
-                molecule = np.where(
-                    molecules[origins], rng.integers(np.maximum(molecules[origins], 1)), copies
-                )
+                molecule = np.where(stored, rng.integers(np.maximum(stored, 1)), copies)
             backward = rng.random(len(rows)) < channel.reversed
             starts, stops = np.zeros_like(rows), designs.lengths
-        own_keys = molecule_keys(keys[0, origins], molecule)
-        made = _synthesised(designs, channel, own_keys, keys[1, origins]).take(rows, backward)
-        # The breaks were placed on the design, whose length a molecule's indels change a little.
-        pieces = made.cut(
-            rows, *(at * made.lengths // np.maximum(designs.lengths, 1) for at in (starts, stops))
-        )
-        inserts = _prepared(pieces, channel, own_keys + (2 * starts + backward).astype(np.uint64), rng)
+        keys = molecule_keys(self.keys[0, origins], molecule)
+        made = _synthesised(designs, channel, keys, self.keys[1, origins]).take(rows, backward)
+        if self.survivors:
+            # The breaks were placed on the design, whose length a molecule's indels change a little.
+            made = made.cut(
+                rows, *(at * made.lengths // np.maximum(designs.lengths, 1) for at in (starts, stops))
+            )
+        inserts = _prepared(made, channel, keys + (2 * starts + backward).astype(np.uint64), rng)
         if library.paired:
             inserts = Reads.join([inserts, inserts.take(rows, np.ones(len(rows), bool))])
             backward, origins = np.concatenate([backward, ~backward]), np.tile(origins, 2)
             copies = np.concatenate([2 * copies, 2 * copies + 1])
-        yield _sequenced(inserts, backward, channel, (origins, copies + turn), rng), origins, backward
+        return _sequenced(inserts, backward, channel, (origins, copies + self.turn), rng), origins, backward
+
+
+def draw_directed(
+    oligos: Reads, channel: Channel, depth: float, rng: np.random.Generator
+) -> Iterator[tuple[Reads, np.ndarray, np.ndarray]]:
+    """Like `draw_reads`, and also whether each read is of the reverse strand."""
+    run = Run(oligos, channel, depth, rng)
+    yield from map(run.batch, run.batches)
 
 
 def draw_reads(

@@ -30,6 +30,7 @@ from dnacodec.cli.display import showing_progress
     help="Scale the sequencing errors to this total, such as 0.06.",
 )
 @click.option("--loss", type=float, metavar="SHARE", help="Lose this share of the oligos outright.")
+@options.threads
 def command(
     pool: Path,
     output: Path,
@@ -37,6 +38,7 @@ def command(
     channel: str,
     depth: float,
     seed: int,
+    threads: int | None,
     **changes: float | None,
 ) -> None:
     """Simulate synthesis, storage and sequencing of the oligos in POOL."""
@@ -51,5 +53,6 @@ def command(
             depth=depth,
             seed=seed,
             mates=mates,
+            threads=threads,
         )
     click.echo(f"Wrote {count:,} simulated reads to {output}" + (f" and {mates}" if mates else ""))

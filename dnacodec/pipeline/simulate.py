@@ -1,26 +1,30 @@
 """Oligos to simulated or replayed reads."""
 
+import io
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from dnacodec.channels.replay import Replay
 from dnacodec.channels.spec import load_channel
-from dnacodec.channels.storage import Channel, draw_reads
+from dnacodec.channels.storage import BATCH_READS, Channel, Run
 from dnacodec.core.batches import Clusters, Reads
 from dnacodec.core.errors import InputError
+from dnacodec.core.files import atomic_path
 from dnacodec.core.progress import progress
+from dnacodec.core.threads import usable_threads
+from dnacodec.reads.files.fastq_text import fastq_text
 from dnacodec.reads.files.sources import read_clusters, read_sequences
-from dnacodec.reads.files.writers import fastq_records, open_output
+from dnacodec.reads.files.writers import open_output
+from dnacodec.reads.in_order import map_in_order
 from dnacodec.reads.trimming.pairs import merge_pairs
 
 ChannelSource = str | Path | dict[str, Any]
-_FASTQ_LINES = 4
 
 
 def open_channel(source: ChannelSource) -> Channel:
@@ -37,12 +41,10 @@ def open_channel(source: ChannelSource) -> Channel:
     return replace(channel, replay=replay)
 
 
-def _sequenced_batches(oligos: Reads, channel: Channel, depth: float, seed: int) -> Iterator[Reads]:
-    """Reads as a sequencer gives them: with no trace of their origin or direction."""
+def _run(oligos: Reads, channel: Channel, depth: float, seed: int) -> Run:
     if seed < 0:
         raise InputError(f"the seed is {seed}; use 0 or more")
-    for reads, _ in draw_reads(oligos, channel, depth, np.random.default_rng(seed)):
-        yield replace(reads, flags=np.zeros(len(reads), np.uint8))
+    return Run(oligos, channel, depth, np.random.default_rng(seed))
 
 
 def _mates(reads: Reads) -> tuple[Reads, Reads]:
@@ -50,15 +52,44 @@ def _mates(reads: Reads) -> tuple[Reads, Reads]:
 
 
 def simulated_batches(oligos: Reads, channel: Channel, depth: float, seed: int) -> Iterator[Reads]:
-    """What reading the output of `simulate` gives: mates are merged where they overlap."""
-    for reads in _sequenced_batches(oligos, channel, depth, seed):
+    """What reading the output of `simulate` gives: no trace of origin or direction, and mates merged."""
+    run = _run(oligos, channel, depth, seed)
+    for drawn, _, _ in map(run.batch, run.batches):
+        reads = replace(drawn, flags=np.zeros(len(drawn), np.uint8))
         yield merge_pairs(*_mates(reads), Counter()) if channel.library.paired else reads
 
 
-def _interleaved_records(reads: Reads, first: int) -> bytes:
-    """Mates follow each other, under one name."""
-    lines = [np.array(fastq_records(mates, first).split(b"\n")[:-1], object) for mates in _mates(reads)]
-    return b"\n".join(np.hstack([each.reshape(-1, _FASTQ_LINES) for each in lines]).ravel()) + b"\n"
+def _texts(run: Run, number: int, files: int) -> list[bytes]:
+    """A batch's records for each file. Mates have one name, and in one file they follow each other."""
+    reads, paired = run.batch(number)[0], run.channel.library.paired
+    names = number * BATCH_READS + np.arange(len(reads) // (1 + paired))
+    if files == 2:
+        return [fastq_text(half, names) for half in _mates(reads)]
+    if paired:
+        reads, names = reads.take(np.arange(len(reads)).reshape(2, -1).T.ravel()), names.repeat(2)
+    return [fastq_text(reads, names)]
+
+
+def _gzip_member(text: bytes) -> bytes:
+    from xopen import xopen
+
+    packed = io.BytesIO()
+    with xopen(packed, "wb", format="gz", compresslevel=1, threads=0) as target:
+        target.write(text)
+    return packed.getvalue()
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[BinaryIO]:
+    """A gzip file takes members that are compressed already; any other takes text."""
+    if path.suffix != ".gz":
+        with open_output(path) as target:
+            yield target
+        return
+    with atomic_path(path) as scratch, scratch.open("wb") as members:
+        yield members
+        if not members.tell():
+            members.write(_gzip_member(b""))
 
 
 def simulate(
@@ -69,25 +100,30 @@ def simulate(
     depth: float = 10,
     seed: int = 0,
     mates: str | Path | None = None,
+    threads: int | None = None,
 ) -> int:
     """Write shuffled reads of the oligos in `fasta`, `depth` per oligo on average, and return their number.
 
     In a paired channel `depth` counts pairs. Second mates go to `mates`, or each follows its first in `fastq`.
     """
-    opened, oligos, count = open_channel(channel), read_sequences(fasta)[1], 0
-    paired = opened.library.paired
-    if mates is not None and not paired:
+    opened, oligos = open_channel(channel), read_sequences(fasta)[1]
+    if mates is not None and not opened.library.paired:
         raise InputError(f"{mates}: the channel has no second mates; set 'paired' in it, or name one file")
     if mates is not None and Path(mates).resolve() == Path(fastq).resolve():
         raise InputError(f"{mates}: is named for both mates; name two files, or one alone to interleave them")
+    run, paths = (
+        _run(oligos, opened, depth, seed),
+        [Path(path) for path in (fastq, mates) if path is not None],
+    )
+
+    def blocks(number: int) -> list[bytes]:
+        texts = zip(_texts(run, number, len(paths)), paths, strict=True)
+        return [_gzip_member(text) if path.suffix == ".gz" else text for text, path in texts]
+
     with ExitStack() as stack:
-        targets = [stack.enter_context(open_output(path)) for path in (fastq, mates) if path is not None]
-        for reads in _sequenced_batches(oligos, opened, depth, seed):
-            if mates is None:
-                targets[0].write((_interleaved_records if paired else fastq_records)(reads, count))
-            else:
-                for target, half in zip(targets, _mates(reads), strict=True):
-                    target.write(fastq_records(half, count))
-            count += len(reads) // (1 + paired)
-            progress("Simulating reads", count, round(depth * len(oligos)))
-    return count * (1 + paired)
+        targets = [stack.enter_context(_opened(path)) for path in paths]
+        for done, made in enumerate(map_in_order(blocks, iter(run.batches), usable_threads(threads)), 1):
+            for target, block in zip(targets, made, strict=True):
+                target.write(block)
+            progress("Simulating reads", min(done * BATCH_READS, len(run.order)), len(run.order))
+    return len(run.order) * (1 + opened.library.paired)

@@ -13,7 +13,7 @@ from dnacodec.core.batches import Reads
 from dnacodec.core.errors import InputError
 from dnacodec.pipeline.simulate import simulated_batches
 from dnacodec.reads.files.sources import read_batches
-from tests.reads.simulated import turned
+from tests.reads.simulated import random_letters, turned
 
 
 def drawn(rng, keys, depth, count=300, length=120):
@@ -135,3 +135,19 @@ def test_a_file_for_second_mates_needs_a_paired_channel(tmp_path):
         simulate(tmp_path / "pool.fasta", tmp_path / "R1.fastq", mates=tmp_path / "R2.fastq")
     with pytest.raises(InputError, match="both mates"):
         simulate(tmp_path / "pool.fasta", tmp_path / "R1.fastq", channel="decay", mates=tmp_path / "R1.fastq")
+
+
+def test_any_number_of_threads_writes_the_same_bytes_in_batches_that_differ(rng, tmp_path, monkeypatch):
+    for module in ("channels.storage", "pipeline.simulate"):
+        monkeypatch.setattr(f"dnacodec.{module}.BATCH_READS", 30)
+    (tmp_path / "pool.fasta").write_text(f">a\n{random_letters(rng, 150)}\n")
+    for name, threads in (("1.fq.gz", 1), ("2.fq.gz", 2), ("plain.fq", 2)):
+        count = simulate(
+            tmp_path / "pool.fasta", tmp_path / name, channel="uniform", depth=200, threads=threads
+        )
+    packed, lines = (tmp_path / "1.fq.gz").read_bytes(), (tmp_path / "plain.fq").read_text().splitlines()
+    assert packed == (tmp_path / "2.fq.gz").read_bytes()
+    assert gzip.decompress(packed).decode().splitlines() == lines
+    assert lines[::4] == [f"@read_{number}" for number in range(count)]
+    assert (set(lines[2::4]), list(map(len, lines[1::4]))) == ({"+"}, list(map(len, lines[3::4])))
+    assert len(set(lines[1::4])) > 0.9 * count
