@@ -10,6 +10,7 @@ from typing import Any
 
 from dnacodec import __version__
 from dnacodec.channels.spec import load_channel
+from dnacodec.core.plugin_sources import plugin_versions
 from dnacodec.experiments.experiment import Experiment
 
 _PACKAGES = ("snakemake", "numpy", "numba", "scipy", "biopython", "matplotlib")
@@ -56,7 +57,7 @@ def provenance_json(
         for name, row in experiment.samples.items()
     }
     provenance = Provenance(
-        versions | {package: version(package) for package in _PACKAGES},
+        versions | {package: version(package) for package in _PACKAGES} | plugin_versions(),
         experiment.config.model_dump(mode="json", exclude_none=True),
         {
             name: {key: cell for key, cell in row.items() if cell not in (None, [])}
