@@ -10,6 +10,7 @@ import numpy as np
 from dnacodec.channels.storage import Channel
 from dnacodec.core.errors import InputError
 from dnacodec.core.progress import progress
+from dnacodec.experiments.planning.piece_probing import PieceCoverage, PieceProbe, uncut
 from dnacodec.experiments.planning.probing import Failures, Probe
 from dnacodec.experiments.planning.request import Plan, Request
 from dnacodec.experiments.planning.risk import DEEPEST, Coverage, pool_failure
@@ -17,6 +18,7 @@ from dnacodec.pipeline.encode.pack_files import preview_layout
 from dnacodec.pool.inner.registry import INNER_CODES
 from dnacodec.pool.label import MAX_STRANDS
 from dnacodec.pool.layout import FEWEST_PARITY, LOWEST_DENSITY, Layout
+from dnacodec.pool.primers import Primers
 from dnacodec.pool.settings import PoolSettings
 
 USUAL_DEPTH = 10.0
@@ -48,18 +50,22 @@ class _Planner:
     def __init__(self, request: Request, channel: Channel, threads: int) -> None:
         if request.depth is None and not (request.base_price or request.read_price):
             request = replace(request, depth=USUAL_DEPTH)
-        self.request, self.probe = request, Probe(channel, request.length, threads)
+        self.request, primers = request, Primers.parse(request.primers)
+        if whole := uncut(channel, request.length, primers):
+            self.probe, coverage = Probe(whole, request.length, threads), Coverage
+        else:
+            self.probe, coverage = PieceProbe(channel, request.length, primers, threads), PieceCoverage
         depths = np.array([*map(_rounded, np.geomspace(0.1, max(DEEPEST, request.depth or 0), 500))])
-        self.expected = Coverage(channel, depths)
+        self.expected = coverage(channel, depths)
         self.offered = depths if request.depth is None else np.array([request.depth])
-        self.cautious = Coverage(channel, self.offered / MARGIN)
+        self.cautious = coverage(channel, self.offered / MARGIN)
         self.layouts: dict[Candidate, Layout | None] = {}
         self.measured: dict[tuple[str, int], Failures] = {}
         self.refusal: InputError | None = None
         """Why the last pool that could not be made could not."""
         usual = preview_layout({"label": 1000}, self._settings((PoolSettings.inner, _LABEL_RATE)))
         labels = self.probe.failures(usual.label, *_ROUGH).expected()
-        self.label_loss = [coverage.strand_loss(labels) for coverage in (self.cautious, self.expected)]
+        self.label_loss = [each.strand_loss(labels) for each in (self.cautious, self.expected)]
 
     def _settings(self, candidate: Candidate) -> PoolSettings:
         return PoolSettings(

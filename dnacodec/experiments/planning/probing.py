@@ -1,5 +1,6 @@
 """Measure how many reads a strand needs, by decoding simulated clusters of growing size."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -86,10 +87,20 @@ class Probe:
         # Like the pipeline, the decoder gets a model fitted to reads, and these are not the ones it decodes.
         rng = np.random.default_rng(0)
         strands = rng.integers(4, size=(_FITTED_STRANDS, length), dtype=np.uint8)
-        usual = None if channel.molecules is None else min(64, max(1, round(channel.molecules)))
-        examples = Examples.of(strands, _clusters(strands, channel, usual, _FITTED_DEPTH, rng))
+        examples = Examples.of(strands, self._teaching_clusters(strands, rng))
         start = ErrorModel.uniform(*[max(0.002, sum(channel.decoder_model().rates()) / 3)] * 3)
         self.model = decoding_model(examples, start, len(examples), threads)
+
+    def _teaching_clusters(self, strands: np.ndarray, rng: np.random.Generator) -> Clusters:
+        usual = None if self.channel.molecules is None else min(64, max(1, round(self.channel.molecules)))
+        return _clusters(strands, self.channel, usual, _FITTED_DEPTH, rng)
+
+    def _growing_clusters(
+        self, strands: np.ndarray, molecules: int | None, rng: np.random.Generator
+    ) -> Iterator[Clusters]:
+        """For each of SIZES, that many of each strand's reads."""
+        clusters = _clusters(strands, self.channel, molecules, int(SIZES[-1]), rng)
+        return (clusters.take(np.arange(len(strands)), most=size) for size in SIZES.tolist())
 
     def _shares(self, label: Label, strands: int, efforts: int, molecules: int | None) -> np.ndarray:
         rng, pool = np.random.default_rng(1), PoolDecoder(LabelledFormat(label), self.model, flips=(False,))
@@ -97,11 +108,9 @@ class Probe:
         spelt = label.inner_code().encode(
             frame(label, rng.integers(label.total_strands, size=strands), 0, payloads)
         )
-        clusters = _clusters(spelt & 3, self.channel, molecules, int(SIZES[-1]), rng)
         # A strand that is decoded is not tried again, with more effort or with more reads.
         solved_at, shares = np.full(strands, efforts), np.zeros((efforts, len(SIZES)))
-        for place, size in enumerate(SIZES.tolist()):
-            first = clusters.take(np.arange(strands), most=size)
+        for place, first in enumerate(self._growing_clusters(spelt & 3, molecules, rng)):
             for effort in range(efforts):
                 rows = np.flatnonzero(solved_at > effort)
                 calls = pool.decode(first, rows, range(effort, effort + 1), self.threads).verified()

@@ -6,6 +6,8 @@ from dnacodec.core.progress import progress
 from dnacodec.pipeline.decode.candidates import Candidates
 from dnacodec.pipeline.decode.cluster_decoder import TASK_CLUSTERS, Transform
 from dnacodec.pipeline.decode.retry.state import Batch, Retry
+from dnacodec.reads.clustering.pieces.pileup import in_pieces
+from dnacodec.reads.clustering.pieces.placing import CLEAN
 
 _TASKS_PER_BLOCK = 16
 """Between two looks at the count of strands, there is a task for each core of a large node."""
@@ -77,4 +79,6 @@ def search_transformed(state: Retry, batch: Batch, transform: Transform) -> None
     if state.effort and not state.pool.format.weighs_copies:
         rows = undecoded(state, batch)
         rows = rows[batch.clusters.sizes[rows] >= _SEVERAL_READS]
+        if state.error_rate <= CLEAN:  # Such pieces are searched as a few molecules, which outvote nothing.
+            rows = rows[~in_pieces(batch.clusters)[rows]]
         _search(state, batch, rows, _PATIENCE[state.effort] // _LESS_PATIENCE, transform)
