@@ -30,7 +30,7 @@ ROWS = {
     "rs_high.worst-1000": (8, 10),
     "rs_high.worst-5": (15, 0),
     "fountain_high.best-1000": (5, 7),
-    "fountain_high.worst-1000": (16, 0),
+    "fountain_high.worst-1000": (18, 0),
     "fountain_high.worst-5": (30, 0),
 }
 SUBSAMPLES = range(5)

@@ -35,6 +35,8 @@ _MARGIN, _JUNK, _LEAST_CORRELATION = 20.0, 3e-3, 0.08
 """For the joint search, as for strands with no code."""
 _SUREST_DRAFT, _NO_LIST = 5.0, 11.0
 """In bits: the most that a consensus is trusted before its check, and the evidence that needs no search."""
+_WEAK_CHECK, _WEAK_EFFORTS = 2.0**-9, 2
+"""A check of one byte cannot choose among the strands that a longer search adds."""
 _USABLE = -5.0
 """The evidence from which a strand goes to the outer decoder, to which a wrong one costs little."""
 _NEAR_MISS = 2.0
@@ -91,7 +93,6 @@ class PeerFormat(ABC, Generic[Spec]):
     codec: Spec
     expected: Expected
     placement: Placement
-    efforts: ClassVar[int] = len(LADDER)
     decoders: ClassVar[dict[str, str]] = {
         "joint": "dnacodec's joint search, with a ranked list for the check"
     }
@@ -160,6 +161,10 @@ class PeerFormat(ABC, Generic[Spec]):
     def screened(self, strands: np.ndarray) -> np.ndarray:
         """Which strands the encoder could have let through."""
         return np.ones(len(strands), bool)
+
+    @property
+    def efforts(self) -> int:
+        return len(LADDER) if self._checks.luck < _WEAK_CHECK else _WEAK_EFFORTS
 
     @property
     def distinct_head(self) -> int:
