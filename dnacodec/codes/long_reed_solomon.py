@@ -8,14 +8,13 @@ import numpy as np
 
 from dnacodec.codes.additive_fft import (
     PERIOD,
-    Transform,
     derivative,
     evaluate,
     interpolate,
     log_products,
     transform,
 )
-from dnacodec.core.jit import kernel
+from dnacodec.codes.berlekamp_massey import wrong_points
 from dnacodec.core.prng import stream
 
 MAX_ERRORS = 4096
@@ -48,41 +47,6 @@ def extend(points: np.ndarray, rows: np.ndarray, length: int) -> np.ndarray:
     return word
 
 
-@kernel
-def _berlekamp_massey(
-    tables: Transform, terms: np.ndarray, log_points: np.ndarray, checks: int
-) -> np.ndarray:
-    """The locator, highest power first, of the syndromes sum(terms * points^j); empty if none is certain.
-
-    Syndromes are made as needed, and the search ends once four in a row bring no change.
-    """
-    exp, log = tables.exp, tables.log
-    syndromes = np.zeros(checks, np.uint16)
-    locator, backup = np.zeros(checks + 2, np.uint16), np.zeros(checks + 2, np.uint16)
-    locator[0] = backup[0] = 1
-    degree, gap, backup_log = 0, 1, 0
-    for step in range(checks):
-        if step >= 2 * degree + 4:
-            break
-        syndrome = 0
-        for row in range(len(terms)):
-            syndrome ^= terms[row]
-            terms[row] = exp[np.uint64(log[terms[row]] + log_points[row])]
-        syndromes[step] = syndrome
-        for power in range(1, degree + 1):
-            syndrome ^= exp[log[locator[power]] + log[syndromes[step - power]]]
-        if syndrome:
-            previous, factor = locator[: step + 2].copy(), (log[syndrome] + PERIOD - backup_log) % PERIOD
-            for power in range(step + 2 - gap):
-                locator[power + gap] ^= exp[log[backup[power]] + factor]
-            if 2 * degree <= step:
-                for power in range(step + 2):
-                    backup[power] = previous[power]
-                degree, gap, backup_log = step + 1 - degree, 0, int(np.int64(log[syndrome]))
-        gap += 1
-    return locator[: (degree + 1) * (2 * degree <= checks)]
-
-
 def find_errors(points: np.ndarray, rows: np.ndarray, dimension: int) -> np.ndarray | None:
     """Which of `rows` are wrong, if at most half the spare rows are; otherwise, very probably, None."""
     tables, right = transform(), np.ones(len(points), bool)
@@ -95,15 +59,10 @@ def find_errors(points: np.ndarray, rows: np.ndarray, dimension: int) -> np.ndar
         weights = (stream(attempt, rows.shape[1]) % np.uint64(PERIOD)).astype(np.int32)
         column = np.bitwise_xor.reduce(tables.exp[logs[right] + weights], axis=1)
         terms = tables.exp[tables.log[column] + log_products(_erased(kept, 0))[kept]]
-        locator = _berlekamp_massey(
-            tables, terms, tables.log[kept], min(len(kept) - dimension, 2 * MAX_ERRORS)
-        )
-        if len(locator) == 1 and attempt:
-            return ~right
-        values, log_kept = np.zeros(len(kept), np.uint16), tables.log[kept]
-        for coefficient in locator:
-            values = tables.exp[tables.log[values] + log_kept] ^ coefficient
-        if np.count_nonzero(values == 0) != len(locator) - 1:
+        checks = min(len(kept) - dimension, 2 * MAX_ERRORS)
+        if (wrong := wrong_points(tables.exp, tables.log, terms, tables.log[kept], checks)) is None:
             return None
-        right[np.flatnonzero(right)[values == 0]] = False
+        if attempt and not wrong.any():
+            return ~right
+        right[np.flatnonzero(right)[wrong]] = False
     return None

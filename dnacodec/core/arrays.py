@@ -12,6 +12,11 @@ from numpy.lib import format as npy
 
 from dnacodec.core.files import atomic_path
 
+_ALIGNMENT = 64
+"""Each array starts at a multiple of this, as kernels expect of one that is mapped."""
+_MAPPED_BYTES = 1 << 18
+"""More bytes than this are mapped, which spares a copy, and reads only the pages that are used."""
+
 
 @dataclass(frozen=True)
 class StoredArray:
@@ -25,12 +30,15 @@ class StoredArray:
         stop = self.shape[0] if stop is None else min(stop, self.shape[0])
         rows, width = max(0, stop - start), math.prod(self.shape[1:])
         offset = self.offset + start * width * self.dtype.itemsize
+        if rows * width * self.dtype.itemsize >= _MAPPED_BYTES:  # Changes to it stay in memory.
+            return np.asarray(np.memmap(self.path, self.dtype, "c", offset, (rows, *self.shape[1:])))
         return np.fromfile(self.path, self.dtype, rows * width, offset=offset).reshape(rows, *self.shape[1:])
 
 
 def append_arrays(file: BinaryIO, arrays: Iterable[np.ndarray]) -> None:
     for array in arrays:
         npy.write_array(file, np.ascontiguousarray(array), version=(1, 0), allow_pickle=False)
+        file.write(bytes(-array.nbytes % _ALIGNMENT))
 
 
 def save_arrays(path: Path, arrays: Iterable[np.ndarray]) -> None:
@@ -44,8 +52,9 @@ def stored_arrays(path: Path) -> list[StoredArray]:
         while file.peek(1):
             npy.read_magic(file)
             shape, _, dtype = npy.read_array_header_1_0(file)
+            size = math.prod(shape) * dtype.itemsize
             found.append(StoredArray(path, file.tell(), dtype, shape))
-            file.seek(math.prod(shape) * dtype.itemsize, os.SEEK_CUR)
+            file.seek(size + -size % _ALIGNMENT, os.SEEK_CUR)
     return found
 
 

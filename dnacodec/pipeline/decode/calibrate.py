@@ -18,6 +18,7 @@ from dnacodec.pipeline.decode.find_formats import find_formats, restored_format
 from dnacodec.pipeline.decode.model_refit import examples_of, refitted
 from dnacodec.pipeline.decode.scratch_files import ClusterFile
 from dnacodec.pipeline.decode.settings import DecodeSettings
+from dnacodec.pool.format import PoolFormat
 
 _SAMPLED_READS = 320
 """Their clusters tell the share that decodes to within about 5%."""
@@ -31,9 +32,12 @@ _LEAST_ERRORS, _MOST_ERRORS, _UNSEEN_ERRORS = 0.006, 0.4, 1.2
 """For the first model. An edit distance is below the errors made, since some of them cancel."""
 _MARGIN = 1.06
 """The first pass aims at this many times the strands needed, for the error of the sample."""
-_LARGE_POOL = 20_000
-"""The data strands from which effort is better spent in the scattered jobs than in the retries."""
+LARGE_POOL = 20_000
+"""The data strands from which a first pass that falls a little short is topped up, and not made harder."""
+_TOPPED_UP = 0.75
+"""Below this share of the strands needed, most clusters need more effort, and the scattered jobs had better do it."""
 _NEARLY = 0.95
+"""A third effort is scattered too if, gaining what the second did, it would come this close."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,7 @@ class Calibration:
                 "decoder": pool.decoder,
                 "flips": pool.flips,
                 "effort": pool.effort,
+                "fewest_reads": pool.fewest_reads,
             }
             | {"model": {name: float(getattr(pool.model, name)) for name in _MODEL_NUMBERS}}
             for pool in self.pools
@@ -67,7 +72,7 @@ class Calibration:
         saved, tables, pools = json.loads(text.tobytes()), iter(arrays), []
         for pool in saved["pools"]:
             model = ErrorModel(**pool["model"] | {name: next(tables) for name in _MODEL_TABLES})
-            settings = pool["decoder"], tuple(pool["flips"]), pool["effort"]
+            settings = pool["decoder"], tuple(pool["flips"]), pool["effort"], pool["fewest_reads"]
             pools.append(PoolDecoder(restored_format(pool["format"]), model, *settings))
         return cls(**saved | {"pools": pools, "refusal": saved["refusal"] and tuple(saved["refusal"])})
 
@@ -100,10 +105,10 @@ def _first_pass_effort(
         more = pool.decode(sample, np.flatnonzero(~found), range(effort, effort + 1), threads)
         found[more.verified().clusters] = True
         expected.append(weights[found].sum())
-        if expected[-1] >= _MARGIN * data_strands:
+        if expected[-1] >= (_TOPPED_UP if data_strands > LARGE_POOL else _MARGIN) * data_strands:
             return effort, expected[-1]
     next_yield = 2 * expected[-1] - expected[0]
-    worthwhile = data_strands > _LARGE_POOL and next_yield > _NEARLY * _MARGIN * data_strands
+    worthwhile = data_strands > LARGE_POOL and next_yield > _NEARLY * _MARGIN * data_strands
     return min(most_effort, 1 + bool(worthwhile)), expected[-1]
 
 
@@ -125,6 +130,15 @@ def _calibrated(
     return replace(pool, effort=min(effort, pool.efforts - 1)), strands
 
 
+def _fewest_reads(pool_format: PoolFormat, files: Sequence[ClusterFile]) -> int:
+    """In a large run, most lone reads are strays in the wrong part, and cost as much to decode as a cluster."""
+    needed, larger = (
+        pool_format.shape.data_strands,
+        sum(int((np.diff(file.bounds) > 1).sum()) for file in files),
+    )
+    return 2 if needed > LARGE_POOL and larger > _MARGIN * needed else 1
+
+
 def calibrate(paths: Sequence[Path], settings: DecodeSettings, threads: int) -> Calibration:
     files = [ClusterFile(path) for path in paths]
     formats, (sample, weights) = find_formats(files, settings, threads), files[0].sample(_SAMPLED_READS)
@@ -137,7 +151,9 @@ def calibrate(paths: Sequence[Path], settings: DecodeSettings, threads: int) -> 
                 f"decoder; use --decoder {' or '.join(pool_format.decoders)}"
             )
         guess = ErrorModel.uniform(*[min(_MOST_ERRORS, _LEAST_ERRORS + _UNSEEN_ERRORS * errors) / 3] * 3)
-        pool = PoolDecoder(pool_format, guess, settings.decoder)
+        pool = PoolDecoder(
+            pool_format, guess, settings.decoder, fewest_reads=_fewest_reads(pool_format, files)
+        )
         ranked.append(_calibrated(pool, sample, weights * len(files), settings, threads))
     pools = [
         pool

@@ -1,7 +1,7 @@
 """What inner decoding makes of clusters."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,6 +39,10 @@ class Candidates:
 
     def take(self, rows: np.ndarray) -> "Candidates":
         return Candidates.of([column[rows] for column in self.columns()])
+
+    def renumbered(self, numbers: np.ndarray) -> "Candidates":
+        """For clusters that were taken from the places `numbers`."""
+        return replace(self, clusters=numbers[self.clusters])
 
     def verified(self) -> "Candidates":
         return self.take(self.strands.evidence >= VERIFIED)

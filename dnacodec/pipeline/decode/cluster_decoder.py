@@ -38,6 +38,8 @@ class PoolDecoder:
     """The ways to turn a cluster, in the order to try them."""
     effort: int = 0
     """The highest effort of the first pass."""
+    fewest_reads: int = 1
+    """The first pass leaves out smaller clusters."""
 
     @property
     def length(self) -> int:

@@ -1,6 +1,6 @@
 """The fourth decoding stage, which is scattered: decode a shard of clusters at the effort that calibration chose."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,13 +18,14 @@ def _decode_part(
 ) -> None:
     file, found = ClusterFile(clusters), [[pool.no_candidates] for pool in calibration.pools]
     for first, slab in file.slabs(*job) if found else ():
-        rows = np.arange(len(slab))
+        waiting = np.ones(len(slab), bool)
         for pool, parts in zip(calibration.pools, found, strict=True):
+            rows = np.flatnonzero(waiting & (slab.sizes >= pool.fewest_reads))
             decoded = pool.decode(slab, rows, range(pool.effort + 1), threads)
-            rows = np.setdiff1d(rows, decoded.verified().clusters, assume_unique=True)
+            waiting[decoded.verified().clusters] = False
             parts.append(replace(decoded, clusters=decoded.clusters + first))
         progress("Decoding strands", first + len(slab), len(file))
-    save_arrays(target, (column for parts in found for column in Candidates.join(parts).columns()))
+    save_candidates(target, map(Candidates.join, found))
 
 
 def decode_shard(
@@ -33,6 +34,10 @@ def decode_shard(
     """Decode a share of each part's clusters, into a file of the part's name in `folder`."""
     for part in parts:
         _decode_part(part, calibration, folder / part.name, threads, job)
+
+
+def save_candidates(path: Path, by_pool: Iterable[Candidates]) -> None:
+    save_arrays(path, (column for found in by_pool for column in found.columns()))
 
 
 def load_candidates(path: Path) -> Iterator[Candidates]:

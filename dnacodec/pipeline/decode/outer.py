@@ -1,17 +1,19 @@
 """The last decoding stage: outer decoding, retries where they are needed, and the files that are confirmed."""
 
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from dnacodec.pipeline.decode.calibrate import Calibration
+from dnacodec.pipeline.decode.calibrate import LARGE_POOL, Calibration
 from dnacodec.pipeline.decode.inner import load_candidates
 from dnacodec.pipeline.decode.piece_coverage import sampled_coverage
 from dnacodec.pipeline.decode.pool_progress import PoolProgress
 from dnacodec.pipeline.decode.retry.loop import retry
 from dnacodec.pipeline.decode.retry.state import Retry
 from dnacodec.pipeline.decode.retry.unexplained_reads import first_leftovers
+from dnacodec.pipeline.decode.top_up import top_up
 from dnacodec.pool.extraction import Recovered, safe_name, write_files
 from dnacodec.reads.files.writers import open_output
 
@@ -36,10 +38,14 @@ def recover_pools(
             pool.doubtful.append(found.doubtful())
     for pool, found in zip(pools, load_candidates(shards[0] / parts[0].name), strict=True):
         pool.pieces = sampled_coverage(pool.pool, parts[0], found)
-    for number, pool in enumerate(pools):
-        if not (pool.assemble(threads) or is_contaminant(pool, pools) or pool.check_parameters()):
-            state = Retry.start(pool, calibration.most_effort, threads)
-            retry(state, first_leftovers(state, parts, shards, number))
+    with tempfile.TemporaryDirectory(prefix="dnacodec-") as scratch:
+        if any(pool.shape.data_strands > LARGE_POOL and not is_contaminant(pool, pools) for pool in pools):
+            top_up(pools, parts, shards, calibration.most_effort, Path(scratch), threads)
+            shards = [*shards, Path(scratch)]
+        for number, pool in enumerate(pools):
+            if not (pool.assemble(threads) or is_contaminant(pool, pools) or pool.check_parameters()):
+                state = Retry.start(pool, calibration.most_effort, threads)
+                retry(state, first_leftovers(state, parts, shards, number))
     return pools
 
 

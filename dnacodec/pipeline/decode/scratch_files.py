@@ -110,6 +110,10 @@ class ClusterFile:
         bounds = self.bounds[start : stop + 1]
         return Clusters(_read_rows(self._columns, int(bounds[0]), int(bounds[-1])), bounds - bounds[0])
 
+    def take(self, rows: np.ndarray) -> Clusters:
+        """The clusters of these sorted rows. Only their own reads come from the disk."""
+        return self.read(int(rows[0]), int(rows[-1]) + 1).take(rows - rows[0])
+
     def sample(self, reads: int) -> tuple[Clusters, np.ndarray]:
         """The clusters of evenly spaced reads, and how many of the file's clusters each stands for."""
         total = int(self.bounds[-1])

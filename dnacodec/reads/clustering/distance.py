@@ -10,6 +10,9 @@ from dnacodec.core.threads import map_ranges
 
 LONGEST = 4096
 """Only this many bases of a read are compared."""
+_BANDED_DIFFERENCE, _ALWAYS_BANDED = 16, 200
+"""Reads whose lengths are this close are aligned in a band. Up to the second length, an alignment that leaves the
+band has too many edits to matter."""
 SHORTEST_OVERLAP = 32
 """Reads that overlap in fewer bases match by chance too often to be called related."""
 _UNRELATED, _UNRELATED_SPREAD = 0.52, 1.2
@@ -35,6 +38,40 @@ class Pairs(NamedTuple):
 
 
 @inlined
+def _banded_distance(longer: np.ndarray, shorter: np.ndarray) -> int:
+    """Over the 64 diagonals that one word holds; exact below 63 edits.
+
+    Three words hold the bits of the bases that the band faces. Beyond the ends they hold 7, which fits no base.
+    """
+    one, top, extra = np.uint64(1), np.uint64(63), len(longer) - len(shorter)
+    main = (63 - extra) >> 1
+    low = middle = high = ~np.uint64(0)
+    up, down, last, matched = (
+        ~np.uint64(0) << np.uint64(main),
+        np.uint64(0),
+        np.uint64(main + extra),
+        np.uint64(0),
+    )
+    for column in range(main - 63, len(shorter)):
+        row = np.uint64(column + 63 - main)
+        coming = np.uint64(longer[row]) if row < np.uint64(len(longer)) else np.uint64(7)
+        low, middle = low >> one | coming << top, middle >> one | coming >> one << top
+        high = high >> one | coming >> np.uint64(2) << top
+        if column >= 0:
+            base, zero = np.uint64(shorter[np.uint64(column)]), np.uint64(0)
+            differing = (low ^ zero - (base & one)) | (middle ^ zero - (base >> one & one))
+            matches = ~(differing | (high ^ zero - (base >> np.uint64(2))))
+            level = (((matches & up) + up) ^ up) | matches | down
+            rises, falls = down | ~(level | up), level & up
+            up, down, matched = (
+                falls | ~(level >> one | rises),
+                level >> one & rises,
+                matched + (level >> last & one),
+            )
+    return len(longer) - int(np.int64(matched))
+
+
+@inlined
 def edit_distance(first: np.ndarray, second: np.ndarray, words: np.ndarray) -> int:
     """`words` is uint64[blocks, 7] of scratch: where each base matches, then the rises and falls."""
     start, height, width = 0, len(first), len(second)
@@ -44,6 +81,11 @@ def edit_distance(first: np.ndarray, second: np.ndarray, words: np.ndarray) -> i
         height, width = height - 1, width - 1
     if start == min(height, width):
         return abs(height - width)
+    if abs(height - width) <= _BANDED_DIFFERENCE:
+        ours, theirs = first[start:height], second[start:width]
+        banded = _banded_distance(ours, theirs) if height >= width else _banded_distance(theirs, ours)
+        if banded < 63 or height - start <= _ALWAYS_BANDED:
+            return banded
     one, blocks = np.uint64(1), (height - start + 63) >> 6
     for block in range(blocks):
         for column in range(7):

@@ -27,8 +27,8 @@ _OPEN_SHARE = 0.2
 """When more of the reads are cut short, a k-mer may lie anywhere in them."""
 _MEASURED_PAIRS = 1000
 """Enough for the median distance between related reads."""
-_CLEAN, _LARGE_RUN = 0.03, 1_000_000
-"""One pass links nearly all reads that differ by less; in a run of more reads, another is not worth its time."""
+_LARGE_RUN, _FEW_STRAYS = 50_000, 0.02
+"""In a run of more reads, another pass is not worth its time once no more than this share are strays."""
 _DISTANCE_SPREAD = 1.5
 """Nearly all pairs of a strand's reads lie within this many times the usual distance, plus a slack."""
 _CLOSE_SLACK, _LEAST_CLOSE_LIMIT = 0.03, 0.12
@@ -149,8 +149,8 @@ def link_by_minhash(reads: Reads, groups: Groups, threads: int, oriented: bool =
             loose.append((pairs.where(far), apart[far]))
         before, remaining = remaining, int(np.count_nonzero(groups.links == 2 * np.arange(count)))
         progress("Clustering", number + 1, MOST_PASSES)
-        clean = usual is not None and usual < _CLEAN
-        if before - remaining <= _SETTLED * remaining or (clean and count > _LARGE_RUN):
+        settled = before - remaining <= _SETTLED * remaining
+        if settled or (count > _LARGE_RUN and np.mean(groups.sizes <= _STRAY_READS) <= _FEW_STRAYS):
             break
     _place_strays(
         groups,
