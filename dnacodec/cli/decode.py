@@ -25,10 +25,11 @@ from dnacodec.cli.display import showing_progress
 )
 @click.option(
     "--decoder",
-    type=click.Choice(["joint", "published"]),
+    metavar="joint|published|NAME",
     default="joint",
     show_default=True,
-    help="'published' runs the decoder of the inner code's paper, and is refused where there is none.",
+    help="'published' runs the decoder of the inner code's paper, and is refused where there is none. "
+    "NAME is a plug-in trace decoder.",
 )
 @options.peer_format
 @click.option(
