@@ -54,7 +54,8 @@ def set_up(folder: Path, cases: dict[str, tuple[int, dict[str, str], str, float]
             }
         else:
             channels[name] = {"error_rate": float(errors[:-1]) / 100}
-    (folder / "config/config.yaml").write_text(json.dumps({"pools": pools, "channels": channels}))
+    config = {"pools": pools, "channels": channels, "decode": {"manifest": False}}
+    (folder / "config/config.yaml").write_text(json.dumps(config))
     (folder / "config/samples.tsv").write_text(sheet)
 
 

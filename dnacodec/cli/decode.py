@@ -31,6 +31,17 @@ from dnacodec.cli.display import showing_progress
     help="'published' runs the decoder of the inner code's paper, and is refused where there is none. "
     "NAME is a plug-in trace decoder.",
 )
+@click.option(
+    "--manifest",
+    type=options.PATH,
+    metavar="JSON",
+    help="The file that encode wrote beside the FASTA; used if the pool's label strands cannot be read.",
+)
+@click.option(
+    "--deep-search",
+    is_flag=True,
+    help="Search many more reads before saying that they hold no pool. It can take minutes.",
+)
 @options.peer_format
 @click.option(
     "--early-stop", is_flag=True, help="Read in growing steps, and stop once the files are confirmed."

@@ -91,6 +91,8 @@ class Decode(Decoding):
     shards: PositiveInt | None = Field(
         default=None, description="Decoding jobs per sample; by size if unset."
     )
+    manifest: bool = Field(default=True, description="Use a pool's pool.json if its label cannot be read.")
+    deep_search: bool = Field(default=False, description="Search many more reads for a dnacodec pool.")
 
 
 class Order(Strict):

@@ -146,7 +146,12 @@ class Experiment:
             decoder=row.decoder or usual.decoder,
             channel=self.channel(row.model),
             **self._reading_keys(sample),
-        )
+        ) + ["--deep-search=true"] * (usual.deep_search and not self._reading_keys(sample))
+
+    def manifest_pool(self, sample: str) -> str | None:
+        """The pool whose pool.json stands in for a label that the sample's reads do not show."""
+        pool = self.samples[sample].pool
+        return pool if self.config.decode.manifest and not self._reading_keys(sample) else None
 
     def reconstruct_arguments(self, sample: str) -> list[str]:
         row, design = self.samples[sample], next(iter(self.design_files(sample)), None)

@@ -51,6 +51,11 @@ def call_folders(wildcards):
     return numbered(rules.decode.output.calls, EXPERIMENT.decode_jobs(wildcards.sample), wildcards)
 
 
+def own_manifest(wildcards):
+    pool = EXPERIMENT.manifest_pool(wildcards.sample)
+    return [f"results/pools/{pool}/pool.json"] if pool else []
+
+
 def sample_row(wildcards):
     return EXPERIMENT.samples[wildcards.sample]
 

@@ -2,6 +2,7 @@ rule calibrate:
     input:
         clusters=cluster_folders,
         model=lambda wildcards: watched_channel(sample_row(wildcards).model),
+        manifest=own_manifest,
     output:
         calibration="results/samples/{sample}/work/calibration.bin",
     log:
@@ -14,10 +15,11 @@ rule calibrate:
         runtime=scaled_by_reads(20, 0.02, 240),
     params:
         arguments=lambda wildcards: EXPERIMENT.calibrate_arguments(wildcards.sample),
+        manifest=lambda wildcards, input: [f"--manifest={path}" for path in input.manifest],
         library=LIBRARY,
     shell:
         "dnacodec stage calibrate {output.calibration:q} {input.clusters:q} {params.arguments:q}"
-        " --threads {threads} 2> {log:q}"
+        " {params.manifest:q} --threads {threads} 2> {log:q}"
 
 
 rule decode:

@@ -23,6 +23,8 @@ def _decoding(command: Callable[..., Any]) -> Callable[..., Any]:
         click.option("--effort", type=int, default=4),
         click.option("--decoder", default="joint"),
         click.option("--channel"),
+        click.option("--manifest", type=options.PATH),
+        click.option("--deep-search", type=bool, default=False, metavar="BOOL"),
         options.peer_format,
     )
     for flag in flags:
@@ -30,11 +32,16 @@ def _decoding(command: Callable[..., Any]) -> Callable[..., Any]:
     return command
 
 
-def _settings(channel: str | None, codec: str | None, **others: Any) -> "DecodeSettings":
+def _settings(
+    channel: str | None, codec: str | None, manifest: Path | None, **others: Any
+) -> "DecodeSettings":
     from dnacodec.pipeline.decode.error_fitting import given_model
     from dnacodec.pipeline.decode.settings import DecodeSettings, given_codec
+    from dnacodec.pipeline.manifest import given_manifest
 
-    return DecodeSettings(model=given_model(channel), codec=given_codec(codec), **others)
+    return DecodeSettings(
+        model=given_model(channel), codec=given_codec(codec), manifest=given_manifest(manifest), **others
+    )
 
 
 def _write_results(

@@ -49,6 +49,8 @@ class Calibration:
     """The limit and the message of a pool that cannot be read with these settings."""
     sought: str | None = None
     """Words for the peer's strands that were looked for; None for our own format."""
+    searched: str | None = None
+    """Where no pool of ours was found: what was searched, and how to search harder."""
 
     def save(self, path: Path) -> None:
         pools = [
@@ -161,4 +163,4 @@ def calibrate(paths: Sequence[Path], settings: DecodeSettings, threads: int) -> 
         if strands or not formats.guessed
     ]
     sought = f"{codec.title} strand of {codec.strand_length} nt" if (codec := settings.codec) else None
-    return Calibration(pools, settings.effort, formats.refusal, sought)
+    return Calibration(pools, settings.effort, formats.refusal, sought, formats.searched)

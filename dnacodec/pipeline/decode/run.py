@@ -20,6 +20,7 @@ from dnacodec.pipeline.decode.run_ending import Ending
 from dnacodec.pipeline.decode.settings import DecodeSettings, given_codec
 from dnacodec.pipeline.decode.trim import Trimmed, Trimming, trimmed_in_scratch
 from dnacodec.pipeline.decode.watch import watch_folders
+from dnacodec.pipeline.manifest import given_manifest
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,8 @@ def decode(
     codec: str | Path | dict[str, Any] | None = None,
     sha256: str | None = None,
     size: int | None = None,
+    manifest: str | Path | None = None,
+    deep_search: bool = False,
     early_stop: bool = False,
     watch: bool = False,
     timeout: float | None = None,
@@ -89,6 +92,8 @@ def decode(
         codec=given_codec(codec),
         sha256=sha256,
         size=size,
+        manifest=given_manifest(manifest),
+        deep_search=deep_search,
     )
     threads, folder = usable_threads(threads), Path(folder)
     if folder.exists() and not folder.is_dir():
