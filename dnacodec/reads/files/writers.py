@@ -7,12 +7,12 @@ from typing import BinaryIO, cast
 
 import numpy as np
 
-from dnacodec.core.batches import NO_QUALITY, Clusters, Reads
+from dnacodec.core.batches import Clusters, Reads
 from dnacodec.core.files import atomic_path
+from dnacodec.reads.files.fastq_text import fastq_text
 
 CLUSTER_LINE = "=" * 31
 _COMPRESSED = (".gz", ".bz2", ".xz", ".zst")
-_USUAL_QUALITY = 20
 
 
 @contextmanager
@@ -31,10 +31,7 @@ def open_output(path: str | Path) -> Iterator[BinaryIO]:
 
 def fastq_records(reads: Reads, first: int) -> bytes:
     """FASTQ text for reads numbered from `first`."""
-    scores = reads.qualities_or_blank()
-    marks = (np.where(scores == NO_QUALITY, _USUAL_QUALITY, np.minimum(scores, 93)) + 33).tobytes().decode()
-    rows = enumerate(zip(reads.letters(), reads.offsets.tolist(), strict=False), first)
-    return "".join(f"@read_{n}\n{text}\n+\n{marks[at : at + len(text)]}\n" for n, (text, at) in rows).encode()
+    return fastq_text(reads, first + np.arange(len(reads)))
 
 
 def cluster_records(clusters: Clusters) -> bytes:
