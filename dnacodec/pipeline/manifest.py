@@ -6,7 +6,7 @@ from pathlib import Path
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import read_text, write_text
 from dnacodec.core.progress import LOG
-from dnacodec.pool.label import FORMAT_VERSION, Label
+from dnacodec.pool.label import FORMAT_VERSION, Label, UnnamedPluginError
 
 _LARGEST = 1 << 16
 """A manifest takes under a kilobyte, so a file of more bytes than this is not worth parsing."""
@@ -21,6 +21,12 @@ def _packed(digits: object) -> int | None:
         return int(digits, 16) if isinstance(digits, str) and len(digits) == _LABEL_DIGITS else None
     except ValueError:
         return None
+
+
+def _names(saved: dict[str, object]) -> list[int]:
+    """What the name strands of a pool with plug-ins carry."""
+    names = saved.get("names")
+    return list(filter(None, map(_packed, names))) if isinstance(names, list) else []
 
 
 def read_manifest(path: str | Path) -> Label:
@@ -38,7 +44,11 @@ def read_manifest(path: str | Path) -> Label:
     if isinstance(version := saved.get("format"), int) and version > FORMAT_VERSION:
         raise InputError(f"{path}: has format {version}, which is newer than this dnacodec; upgrade dnacodec")
     try:
-        label = None if (packed := _packed(saved.get("label"))) is None else Label.from_int(packed)
+        label = (
+            None if (packed := _packed(saved.get("label"))) is None else Label.from_int(packed, _names(saved))
+        )
+    except UnnamedPluginError:
+        raise InputError(f"{path}: its 'names' are missing or damaged; {_REMEDY}") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     if label is None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from dnacodec.core.errors import InputError
 from dnacodec.pool.inner.registry import INNER_CODES
-from dnacodec.pool.label import MAX_PAYLOAD_BYTES, MAX_STRANDS, Label, span_for, storable
+from dnacodec.pool.label import MAX_PAYLOAD_BYTES, MAX_STRANDS, Label, record_count, span_for, storable
 from dnacodec.pool.presets import PRESETS
 from dnacodec.pool.settings import PoolSettings
 from dnacodec.pool.spelling import FEWEST_LABELS, salt_bits_for
@@ -52,7 +52,7 @@ class _Planner:
         self.settings, self.content_bytes, self.strands_for = settings, content_bytes, strands_for
         self.preset = PRESETS[settings.preset]
         self.capacity = INNER_CODES.load(settings.inner).capacity(settings.length, settings.constraints)
-        self.salt_bits = 0
+        self.salt_bits, self.records = 0, record_count(settings.inner, settings.outer)
 
     def _layout(self, payload_bytes: int, density: float | None, outer_rate: float) -> Layout | None:
         """The layout with this payload that has `density` or, without one, `outer_rate`."""
@@ -61,10 +61,10 @@ class _Planner:
         if density is None:
             spare = 1 if settings.outer_rate else FEWEST_PARITY
             total = storable(max(math.ceil(data / outer_rate), data + spare), up=True)
-            copies = _label_copies(data, total, payload_bytes, length)
+            copies = self.records * _label_copies(data, total, payload_bytes, length)
         else:
             oligos = int(8 * self.content_bytes / (density * length))
-            copies = _label_copies(data, max(oligos, 1), payload_bytes, length)
+            copies = self.records * _label_copies(data, max(oligos, 1), payload_bytes, length)
             total = storable(max(oligos - copies, 0), up=False)
         sizes = length, payload_bytes, self.salt_bits, data, total
         label = Label(settings.inner, settings.outer, *sizes, settings.constraints, 0)

@@ -1,0 +1,1 @@
+"""What stands in when no single label strand can be read (docs/labels.md)."""
