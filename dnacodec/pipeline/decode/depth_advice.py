@@ -1,59 +1,167 @@
-"""Estimate how much deeper a failed sample must be sequenced, from the sizes of its clusters."""
+"""How much deeper a failed sample must be sequenced, judged by its verified strands alone.
 
-import math
+Some share of a pool's strands is present and decodable. Their abundances are log-normal or gamma, their reads
+Poisson, and each needs a log-normal number of reads. A grid of such samples is weighed by how well each
+explains the depths of the verified strands and the `Trials`; the heavier ones then predict a deeper run.
+Clusters that did not decode are left out, because nothing tells them from foreign ones.
+"""
+
+import functools
+from typing import NamedTuple
 
 import numpy as np
+from scipy.special import bdtrc, ndtr, pdtr, polygamma
 
-MOST_FACTOR = 1e7
-_LARGEST = 400
-_SAFETY = 1.01
+from dnacodec.pipeline.decode.own_reads import Trials
+
+_STEP = 0.06
+"""Of the grids of depths and factors, in natural logarithms."""
+_RATES = np.exp(np.arange(-12, 16, _STEP))
+"""The reads that one strand may expect."""
+_MEANS = np.flatnonzero((_RATES > 0.003) & (_RATES < 200_000))
+"""The entries of `_RATES` that a pool's mean depth may be."""
+_BIN_TOPS = np.unique(np.round(1.22 ** np.arange(60)))
+"""Depths are counted one by one up to 6, and then in bins of a fifth. The last bin is open."""
+_SKEWS = np.array([0.05, 0.15, 0.25, 0.35, 0.45, 0.55, 0.65, 0.75, 0.87, 1.0, 1.15, 1.3, 1.5, 1.75, 2.0, 2.4])
+"""Standard deviations of the logarithm of abundance."""
+_USUAL_SKEW, _SKEW_RANGE = 0.6, 0.45
+"""The prior's centre and width. The shipped channels that are fitted to real reads have 0.5 to 1."""
+_NEEDS = np.exp(np.arange(-1.5, 4.6, 0.15))
+"""The reads that the median strand needs."""
+_NEED_SPREADS = (0.2, 0.35, 0.55, 0.8)
+"""Standard deviations of the logarithm of that number, between strands."""
+_ODD_TRIALS = 0.003
+"""The share of trials that fit no curve, such as a strand whose first read is a chimera."""
+_CURVES = 24
+"""The curves of success against reads that are drawn from the trials' posterior."""
+_LOSSES = np.concatenate([np.arange(0, 0.04, 0.005), np.arange(0.04, 0.2, 0.01), np.arange(0.2, 1, 0.025)])
+_SOUND_PRIOR, _SOUND_LOSS, _UNSOUND_LOSS = 0.7, 0.015, 0.3
+"""Before the reads are seen: so many samples have the first mean loss, and the others the second."""
+_MOST_MADE = 2
+"""Where the total is not known, it is taken to be at most this many times the strands needed."""
+_TRUSTED_STRANDS = 1000
+"""A larger pool weighs as much as this one: no real pool follows the model more closely."""
+_DRAWS = 2000
+_DEEPEST, _LEAST_HORIZON = 1000, 10
+"""More reads 'will not help' if neither this many per strand would, nor this many times the present ones."""
+_OVERSHOOT = 2.0
+"""Advice is right if it is enough, and at most this many times what would have been."""
+_LEAST_FACTOR = 1.3
+"""A smaller top-up is within the error with which a sequencer is loaded."""
+_NEAR_BEST = 0.02
+"""The smallest factor is taken whose chance of being right is within this of the best."""
 
 
-def _success_by_size(passed: np.ndarray, failed: np.ndarray) -> np.ndarray:
-    """The share of clusters that decode; where few have been seen, each further read halves the failures."""
-    failure = np.ones(_LARGEST + 1)
-    for size in range(1, _LARGEST + 1):
-        expected = failure[size - 1] * (
-            0.5 if passed[:size].any() or size > 1 + np.flatnonzero(passed + failed).max() else 0.9
-        )
-        failure[size] = min(
-            failure[size - 1], (failed[size] + 4 * expected) / (passed[size] + failed[size] + 4)
-        )
-    return 1 - failure
+class Census(NamedTuple):
+    """All that the estimate sees of a failed pool."""
+
+    depths: np.ndarray
+    """The reads of each verified strand."""
+    trials: Trials
+    total: int
+    """The strands that were made, or an upper bound."""
+    missing: int
+    """How many more must be verified."""
+    total_is_bound: bool = False
+    hinted: int = 0
+    """Strands that are not verified, and yet may stand in for missing ones."""
 
 
-def _size_shares(mean: float, dispersion: float) -> np.ndarray:
-    """The negative binomial with variance mean + dispersion * mean ** 2; the last entry holds the tail."""
-    sizes = np.arange(_LARGEST)
-    steps = np.log((1 + dispersion * sizes) / (sizes + 1) * mean / (1 + dispersion * mean))
-    shares = np.exp(np.concatenate([[0], np.cumsum(steps)]) - math.log1p(dispersion * mean) / dispersion)
-    shares[-1] = max(0.0, 1 - shares[:-1].sum())
-    return shares
+class Outlook(NamedTuple):
+    futile: float
+    """The chance that no number of reads would do."""
+    factor: float
+    """How many times the present reads to advise, supposing that some number would do."""
+    unread: float
+    """The share of the decodable strands, of those not verified, that have no read at all."""
 
 
-def depth_factor(
-    passed_depths: np.ndarray, failed_depths: np.ndarray, total: int, needed: int
-) -> float | None:
-    """How many times the reads would recover `needed` of `total` strands; None if no number would."""
-    passed, failed = (
-        np.bincount(np.minimum(depths, _LARGEST), minlength=_LARGEST + 1).astype(float)
-        for depths in (passed_depths, failed_depths)
+def _draws(log_weights: np.ndarray, count: int) -> np.ndarray:
+    """Flat indices at evenly spaced quantiles of the weights, so that no chance is involved."""
+    running = np.cumsum(np.exp(log_weights.ravel() - log_weights.max()), dtype=float)
+    return np.searchsorted(running, (np.arange(count) + 0.5) / count * running[-1])
+
+
+def _success(reads: np.ndarray, need: np.ndarray, spread: np.ndarray) -> np.ndarray:
+    """float[curves, reads]: the share of strands that decode from so many reads."""
+    return ndtr(np.log((reads + 0.5) / need[:, None]) / spread[:, None]) * (reads > 0)
+
+
+def _curves(trials: Trials) -> tuple[np.ndarray, np.ndarray]:
+    """Success for each bin of depth, and each curve's log weight. A strand that needs more reads than it had
+    was never verified, so each trial is conditional on that (Woodroofe 1985)."""
+    need, spread = (each.ravel() for each in np.meshgrid(_NEEDS, _NEED_SPREADS))
+    too_few, enough, available = (_success(reads, need, spread) for reads in trials)
+    fit = np.log(_ODD_TRIALS + (enough - too_few) / np.maximum(available, 1e-300)).sum(axis=1)
+    # Halved, as the retries search harder than the trials: the depths may then overrule them.
+    rows, counts = np.unique(_draws(fit / 2 - np.log(np.maximum(need, 1)), _CURVES), return_counts=True)
+    middles = (_BIN_TOPS + np.append(0, _BIN_TOPS[:-1]) + 1) / 2
+    return _success(middles, need[rows], spread[rows]), np.log(counts)
+
+
+@functools.cache
+def _depth_shares() -> tuple[np.ndarray, np.ndarray]:
+    """float[shapes, means, bins]: the share of strands in each bin of depth; and each shape's log prior."""
+    below = pdtr(np.append(0, _BIN_TOPS), _RATES[:, None])
+    below[:, -1] = 1
+    poisson, offsets = np.diff(below), _STEP * (np.arange(len(_RATES)) - _MEANS[:, None])
+    # Gamma abundances with the same spread: their long low tail is what PCR gives.
+    orders = np.geomspace(1e4, 0.05, 500)
+    orders = np.interp(_SKEWS**2, polygamma(1, orders), orders)
+    densities = [-((offsets / skew + skew / 2) ** 2) / 2 for skew in _SKEWS]
+    densities += [order * (offsets - np.expm1(offsets)) for order in orders]
+    weights = np.exp(np.maximum(densities, -100))
+    prior = -(((_SKEWS - _USUAL_SKEW) / _SKEW_RANGE) ** 2) / 2
+    return weights / weights.sum(axis=2, keepdims=True) @ poisson, np.tile(prior, 2)
+
+
+def _loss_prior(census: Census) -> np.ndarray:
+    """With only a bound on the total, the strands that were never made count as lost."""
+    spare = 1 - (len(census.depths) + census.missing) / census.total
+    unmade = np.linspace(0, max(spare, 0) * census.total_is_bound, 16, endpoint=False)[:, None]
+    edges = np.maximum(np.append(_LOSSES, 1) - unmade, 0) / (1 - unmade)
+    above = _SOUND_PRIOR * np.exp(-edges / _SOUND_LOSS) + (1 - _SOUND_PRIOR) * np.exp(-edges / _UNSOUND_LOSS)
+    return np.log(-np.diff(above).mean(axis=0))
+
+
+def _best_factor(enough: np.ndarray) -> float:
+    """`enough` is the chance of recovery at each step of the grid of factors, and rises to 1."""
+    lag = int(np.log(_OVERSHOOT) / _STEP)
+    right = enough - np.append(np.zeros(lag), enough)[: len(enough)]
+    step = np.flatnonzero(right >= right.max() - _NEAR_BEST)[0]
+    return float(f"{max(_LEAST_FACTOR, np.exp(_STEP * step)):.2g}")
+
+
+def outlook(census: Census) -> Outlook:
+    verified = len(census.depths)
+    needed = verified + census.missing
+    most = min(census.total, _MOST_MADE * needed) if census.total_is_bound else census.total
+    census = census._replace(total=max(most, needed))
+    others, trust = census.total - verified, min(1, _TRUSTED_STRANDS / census.total)
+    (shares, shape_prior), (curves, curve_prior) = _depth_shares(), _curves(census.trials)
+    counts = np.bincount(np.searchsorted(_BIN_TOPS[:-1], census.depths), minlength=len(_BIN_TOPS))
+
+    decoded = np.clip(shares @ curves.T, 1e-300, 1 - 1e-12)  # By shape, mean and curve.
+    fit = (np.log(shares + 1e-300) @ counts)[..., None] + np.log(curves + 1e-300) @ counts
+    fit = trust * fit + shape_prior[:, None, None] + curve_prior
+    best_present = np.minimum(1, max(verified, 0.5) / census.total / decoded)
+    best = fit + trust * (verified * np.log(best_present) + others * np.log1p(-best_present * decoded))
+    cells = np.flatnonzero(best > best.max() - 20)  # The rest weigh nothing at any loss.
+    present = 1 - _LOSSES
+    by_loss = verified * np.log(present) + others * np.log1p(-present * decoded.ravel()[cells, None])
+    drawn = _draws(fit.ravel()[cells, None] + trust * by_loss + _loss_prior(census), _DRAWS)
+    shape, mean, curve = np.unravel_index(cells[drawn // len(present)], fit.shape)
+    present = present[drawn % len(present), None]
+
+    horizon = np.maximum(_LEAST_HORIZON, _DEEPEST / _RATES[_MEANS[mean]])
+    steps = np.ceil(np.log(horizon) / _STEP).astype(int)
+    deeper = np.minimum(
+        mean[:, None] + np.minimum(np.arange(steps.max() + 1), steps[:, None]), len(_MEANS) - 1
     )
-    failed *= min(1.0, max(0, total - passed.sum()) / max(failed.sum(), 1))  # The rest are not of this pool.
-    seen, sizes = passed + failed, np.arange(_LARGEST + 1)
-    if not seen.any():
-        return None
-    # Chao's estimate of the unseen is a lower bound, and far too low where depth is skewed.
-    present = min(total, seen.sum() + 3 * (seen[1] + 1) ** 2 / (2 * seen[2] + 2))
-    if seen[1] > 0.9 * seen.sum():  # Too shallow to show what is missing.
-        present = total
-    mean = float(seen @ sizes) / present
-    dispersion = max(1e-4, (float(seen @ sizes**2) / present - mean) / mean**2 - 1)
-    success, factor = _success_by_size(passed, failed), 1.1
-    while factor < MOST_FACTOR:
-        if present * float(_size_shares(factor * mean, dispersion) @ success) >= min(
-            _SAFETY * needed + math.sqrt(max(0, total - needed)), (needed + total) / 2
-        ):
-            return float(f"{factor:.2g}")
-        factor *= 1.03
-    return None
+    found = present * decoded[shape[:, None], deeper, curve[:, None]]
+    gained = np.clip((found - found[:, :1]) / (1 - found[:, :1]), 0, 1)
+    enough = bdtrc(census.missing - 1, others, gained).mean(axis=0)
+    unread = np.sum(present[:, 0] * (1 - shares[shape, mean].sum(axis=1))) / np.sum(present - found[:, :1])
+    factor = _best_factor(enough / enough[-1]) if enough[-1] > 1 / _DRAWS else _OVERSHOOT
+    possible = bdtrc(max(census.missing - census.hinted, 1) - 1, others, gained[:, -1]).mean()
+    return Outlook(1 - float(possible), factor, float(unread))

@@ -8,13 +8,12 @@ import numpy as np
 from dnacodec import __version__
 from dnacodec.channels.model import DELETION, INSERTION, SUBSTITUTION, position_bins
 from dnacodec.pipeline.decode.calibrate import Calibration
-from dnacodec.pipeline.decode.diagnosis import diagnose
+from dnacodec.pipeline.decode.diagnosis import Diagnosis, diagnose, without_pool
 from dnacodec.pipeline.decode.outer import is_contaminant, named_entries
 from dnacodec.pipeline.decode.pool_progress import PoolProgress
 from dnacodec.pipeline.decode.trim import Trimmed
 from dnacodec.pool.container import FOLDER
 from dnacodec.pool.extraction import Recovered
-from dnacodec.reads.tally import read_fates
 
 REPORT_FORMAT = 1
 _DEEPEST_BIN = 200
@@ -23,10 +22,9 @@ _KINDS = {"substitution": SUBSTITUTION, "insertion": INSERTION, "deletion": DELE
 
 
 def _pool_report(
-    pool: PoolProgress, entries: list[tuple[str, Recovered]], contaminant: bool, most_effort: int
+    pool: PoolProgress, entries: list[tuple[str, Recovered]], contaminant: bool, found: Diagnosis
 ) -> dict[str, Any]:
     shape, model = pool.shape, pool.pool.model
-    limit, message, factor = (None, None, None) if pool.complete else diagnose(pool, most_effort)
     depths = pool.strand_depths()[1]
     histogram = np.bincount(np.minimum(depths, _DEEPEST_BIN), minlength=1)
     histogram[0] = max(0, shape.total_strands - len(depths))
@@ -36,9 +34,11 @@ def _pool_report(
         "name": shape.name,
         "recovered": pool.complete,
         "trace": contaminant,
-        "limit": limit,
-        "message": message,
-        "depth_factor": factor,
+        "limit": found.limit,
+        "message": found.message,
+        "depth_factor": found.depth_factor,
+        "futile_chance": found.futile_chance,
+        "reads_needed": found.reads_needed and found.reads_needed._asdict(),
         **{key: getattr(shape, key) for key in ("inner", "outer", "length", "data_strands", "total_strands")},
         "recovered_strands": len(depths),
         "needed_strands": pool.needed(),
@@ -67,20 +67,6 @@ def _pool_report(
     }
 
 
-def _nothing_found(trimmed: Trimmed, calibration: Calibration) -> tuple[str, str]:
-    reads = sum(read_fates(trimmed.tally).values())
-    if calibration.sought:
-        return "parameters", (
-            f"no {calibration.sought} found in {reads} reads, and no other parameters fit them; "
-            "check --codec and --primers, and that these are the pool's reads"
-        )
-    return "label", (
-        f"no dnacodec pool found in {reads} reads; if they are of one, they are too few or too noisy to show its "
-        "label, so sequence deeper or give --primers; for other software's pools, give --codec, or use 'cluster' "
-        "and 'reconstruct'"
-    )
-
-
 def _summary(
     trimmed: Trimmed, calibration: Calibration, pools: list[dict[str, Any]]
 ) -> tuple[str | None, str]:
@@ -91,7 +77,7 @@ def _summary(
         rest = f"; {delivered} came back whole" * bool(whole)
         return failed[0]["limit"], f"{trimmed.source}: {which}{failed[0]['message']}{rest}"
     if calibration.refusal or not pools:
-        limit, message = calibration.refusal or _nothing_found(trimmed, calibration)
+        limit, message = calibration.refusal or without_pool(trimmed, calibration.sought)
         return limit, f"{trimmed.source}: {message}" + f"; {delivered} of other pools came back" * bool(whole)
     notes = [pool["note"] for pool in pools if pool["note"]]
     notes += [f"ignored a few strands of {pool['name']}" for pool in pools if pool["trace"]]
@@ -106,7 +92,9 @@ def decode_report(
     trimmed: Trimmed, calibration: Calibration, progress: Sequence[PoolProgress]
 ) -> dict[str, Any]:
     pools = [
-        _pool_report(pool, entries, is_contaminant(pool, progress), calibration.most_effort)
+        _pool_report(
+            pool, entries, is_contaminant(pool, progress), diagnose(pool, trimmed, calibration.most_effort)
+        )
         for pool, entries in zip(progress, named_entries(progress), strict=True)
     ]
     limit, message = _summary(trimmed, calibration, pools)

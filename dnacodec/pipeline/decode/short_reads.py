@@ -1,0 +1,77 @@
+"""Whether a run's reads stop short of their oligos' ends, and what run would do instead."""
+
+from typing import NamedTuple
+
+from dnacodec.pipeline.decode.pool_progress import PoolProgress
+from dnacodec.pipeline.decode.trim import Trimmed
+from dnacodec.pool.primers import Primers
+from dnacodec.pool.read_length import BRIDGED_GAP, read_lengths
+
+_MOSTLY_OPEN = 0.8
+"""Of the payloads. Noise alone hides a primer from fewer reads than this."""
+_SURELY_CUT = 0.88
+"""Of an oligo. The worst synthesis deletes less than the rest, so a shorter read has been cut."""
+_WHOLE = 0.98
+"""Of a strand, less its deletions: a read that shows this much is whole."""
+_USUAL_PRIMER = 20
+"""Stands for a primer that no read reaches."""
+_GAMMA_ORDER, _DEPTH_MARGIN = 4, 1.4
+"""For the reads of a new run: the abundances of a usual pool, and room for a worse one."""
+
+
+class ReadsNeeded(NamedTuple):
+    """Of a run that would do."""
+
+    single: int
+    """The length of reads without a mate."""
+    paired: int | None
+    """Or that of each mate; None where no usual kit would do."""
+    count: int
+    """The least number of the pool's reads, or of its pairs."""
+
+
+def oligo_length(trimmed: Trimmed, strand_length: int) -> int:
+    """With the primers of the layout that fits the strands best."""
+    layouts = zip(trimmed.primers, trimmed.lengths, strict=True)
+    nearest = min(layouts, key=lambda layout: layout[1] and abs(layout[1] - strand_length), default=None)
+    if nearest is None:
+        return strand_length
+    primers = Primers.parse(nearest[0])
+    unseen = 0 if nearest[1] else _USUAL_PRIMER
+    return strand_length + (len(primers.forward) or unseen) + (len(primers.reverse) or unseen)
+
+
+def described(trimmed: Trimmed) -> str:
+    length = trimmed.read_length
+    return f"paired reads of 2 x {length}" if trimmed.paired else f"single reads of {length} nt"
+
+
+def miss_a_primer(trimmed: Trimmed) -> bool:
+    """Whether the reads show one primer, and end before the other."""
+    one_sided = bool(trimmed.primers) and not any(trimmed.lengths)
+    return one_sided and trimmed.open_share > _MOSTLY_OPEN and not trimmed.fragmented
+
+
+def are_short(pool: PoolProgress, trimmed: Trimmed) -> bool:
+    length, oligo = pool.shape.length, oligo_length(trimmed, pool.shape.length)
+    if trimmed.fragmented or pool.pieces:
+        return False
+    if (shown := pool.own_reads.usual_bases()) is not None:  # These outrank the run's, which may be foreign.
+        deletions = min(pool.pool.model.rates()[2], 1 - _SURELY_CUT)
+        if shown >= _WHOLE * (1 - deletions) * length:
+            return False
+    if trimmed.paired:
+        return miss_a_primer(trimmed) or 2 * trimmed.read_length < oligo - BRIDGED_GAP
+    return miss_a_primer(trimmed) or 0 < (shown or trimmed.read_length) < _SURELY_CUT * length
+
+
+def reads_needed(pool: PoolProgress, trimmed: Trimmed) -> ReadsNeeded:
+    shape, lengths = pool.shape, read_lengths(oligo_length(trimmed, pool.shape.length))
+    total = (
+        min(shape.total_strands, round(1.1 * shape.data_strands))
+        if shape.total_is_bound
+        else shape.total_strands
+    )
+    spare = max(1, total - shape.data_strands) / total
+    depth = _DEPTH_MARGIN * _GAMMA_ORDER * (spare ** (-1 / _GAMMA_ORDER) - 1)
+    return ReadsNeeded(lengths.single, lengths.kit_mate, int(float(f"{depth * total:.2g}")))
