@@ -10,7 +10,7 @@ import sys
 from typing import Any, NamedTuple
 
 from advice_samples import KINDS, Sample
-from records import record
+from records import load, record
 
 from dnacodec.pipeline.decode.diagnosis import UNLABELLED_DEPTH, UNLABELLED_FACTOR
 from dnacodec.pool.read_length import read_lengths
@@ -18,6 +18,7 @@ from dnacodec.pool.read_length import read_lengths
 FAILING_RUNS = dict.fromkeys(KINDS, 29) | {"pieces": 7}
 PROOF_DEPTH = 200
 """The reads per oligo, or ten times the first run's, with which 'more reads will not help' is tested."""
+_NOT_COUNTS = ("scenario", "seeds", "version", "hardware")
 
 
 class Followed(NamedTuple):
@@ -43,7 +44,8 @@ def advised(sample: Sample, report: dict[str, Any]) -> tuple[int, dict[str, Any]
         return max(sample.reads, count), {"read_length": needed["paired"], "paired": True}
     if pool is None:
         return max(UNLABELLED_FACTOR * sample.reads, UNLABELLED_DEPTH * len(sample.oligos)), {}
-    return round(pool["depth_factor"] * sample.reads), {}
+    least = pool["reads_needed"]["count"] if pool["reads_needed"] else 0
+    return max(round(pool["depth_factor"] * sample.reads), least), {}
 
 
 def follow(sample: Sample, report: dict[str, Any]) -> Followed:
@@ -101,13 +103,12 @@ def score(scenario: str, runs: list[Followed], seeds: str) -> None:
 
 
 def main(effort: int, first_seed: int, kinds: list[str]) -> None:
-    everything = []
     for kind in kinds or KINDS:
         runs, last_seed = failing_runs(kind, effort, first_seed, FAILING_RUNS[kind])
         score(f"effort {effort}, {kind}", runs, f"{first_seed}-{last_seed}")
-        everything += runs
-    if not kinds:
-        score(f"effort {effort}, all", everything, f"from {first_seed}")
+    rows = [row for kind in KINDS if (row := load("advice").get(f"effort {effort}, {kind}"))]
+    sums = {key: sum(int(row[key]) for row in rows) for key in rows[0] if key not in _NOT_COUNTS}
+    record("advice", f"effort {effort}, all", seeds=f"from {first_seed}", **sums)
 
 
 if __name__ == "__main__":

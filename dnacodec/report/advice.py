@@ -3,32 +3,43 @@
 from dataclasses import dataclass
 
 from dnacodec.pipeline.decode.cluster_decoder import MOST_EFFORT
+from dnacodec.pipeline.decode.diagnosis import OPEN_QUESTION
+from dnacodec.pool.read_length import read_lengths
 from dnacodec.reads.tally import NO_PRIMER, OTHER_POOL, TOO_SHORT
 from dnacodec.report.documents import DecodedPool, SampleReport
 
 _CAUSES = {
     "depth": "There are too few reads: too many strands were never read.",
     "noise": "The reads have too many errors for their number: strands were read, but too few could be decoded.",
-    "loss": "Too many strands are missing from the sample itself, so more reads of it will not bring them back.",
+    "loss": "Too many strands are missing from the sample itself, or too damaged in it, so more reads will not help.",
     "wrong strands": "Enough strands were decoded, but more of them are wrong than the outer code can correct.",
+    "read length": "The reads are too short: they end before their oligos do.",
+    "unconfirmed": "A file was put together, but nothing confirms that it is right.",
+    "parameters": "The reads do not fit the parameters that were given for the other software's format.",
     "label": "No pool was found: none of the strands that say how to decode one could be read.",
     "format": "The pool was written by a newer version of dnacodec.",
 }
 _REMEDIES = {
-    "depth": ["Sequence deeper, and decode the old and new reads together."],
-    "noise": ["Sequence more accurately.", "For the next pool, choose a lower density."],
+    "noise": ["Sequencing more accurately would help too.", "For the next pool, choose a lower density."],
     "loss": [
         "Prepare a new library from more of the pool, with fewer PCR cycles.",
         "For the next pool, choose a lower outer_rate.",
     ],
-    "wrong strands": ["Sequence deeper, and decode the old and new reads together."],
+    "wrong strands": ["For the next pool, choose a lower outer_rate."],
+    "read length": [
+        "Sequence the library again, with reads or pairs that span the oligos and their primers."
+    ],
+    "unconfirmed": ["Give the file's SHA-256 if you know it, or check the one that you gave."],
+    "parameters": ["Correct the codec's parameters as the message below says, and check the primers."],
     "label": [
-        "Check that these are the pool's reads, and give its primers.",
+        "Check that these are the pool's reads and that they span its oligos, and give its primers.",
         "If they are, sequence deeper.",
         "For a pool that other software wrote, reconstruct its strands instead.",
     ],
     "format": ["Upgrade dnacodec, and decode again."],
 }
+_PROBABLY_LOST = "Few new strands still turn up, so too many are probably missing from the sample itself."
+_UNDECIDED = "These reads cannot tell whether the other strands are absent from the sample or merely unread."
 _WASTE = {
     NO_PRIMER: "show no primer: check the primers and the library's purity",
     OTHER_POOL: "are of another pool: amplify this one with its own primers",
@@ -60,20 +71,35 @@ def _margin(pool: DecodedPool) -> str:
     )
 
 
-def advise(report: SampleReport) -> Advice:
-    pool = report.main_pool
-    if report.recovered is not False:
-        return Advice(_margin(pool) if pool else "", [])
-    steps = list(_REMEDIES.get(report.limit or "", []))
-    if pool and pool.depth_factor and report.limit != "format":
+def _sequencing_steps(pool: DecodedPool, report: SampleReport) -> list[str]:
+    steps = []
+    if pool.depth_factor:
         reads = float(f"{(pool.depth_factor - 1) * report.reads.total:.2g}")
-        steps[:1] = [
+        steps.append(
             f"Sequence about {pool.depth_factor:g} times as deep (some {reads:,.0f} more reads), "
             "and decode the old and new reads together."
-        ]
+        )
+    if needed := pool.reads_needed:
+        steps.append(
+            f"Aim for {needed.count:,} or more reads or pairs of the pool, "
+            f"with {read_lengths(needed.single).advice}."
+        )
+    return steps
+
+
+def advise(report: SampleReport) -> Advice:
+    pool, limit = report.main_pool, report.limit or ""
+    if report.recovered is not False:
+        return Advice(_margin(pool) if pool else "", [])
+    finding, steps = _CAUSES.get(limit, ""), list(_REMEDIES.get(limit, []))
+    if pool and limit not in ("format", "parameters"):
+        more = _sequencing_steps(pool, report)
+        steps = steps + more if limit in ("loss", "unconfirmed", "read length") else more + steps
+        if pool.depth_factor and (pool.futile_chance or 0) >= OPEN_QUESTION:
+            finding = f"{_PROBABLY_LOST if limit == 'loss' else finding} {_UNDECIDED}"
     steps += [
         f"{share:.0%} of the reads {waste}."
         for fate, waste in _WASTE.items()
         if (share := report.reads.fates.get(fate, 0) / max(1, report.reads.total)) > _MUCH_WASTE
     ]
-    return Advice(_CAUSES.get(report.limit or "", ""), steps)
+    return Advice(finding, steps)

@@ -23,8 +23,12 @@ OPEN_QUESTION, LIKELY_FUTILE, SURELY_FUTILE = 0.05, 0.5, 0.98
 """Of the chance that no depth would do: from these on, the message admits it, expects it, and asserts it."""
 _MOSTLY_UNREAD = 0.5
 """Of the strands still to be found. With fewer unread, it is the errors that hold them back."""
-_FEW_STRANDS = 0.1
-"""Of those needed. Short reads that give fewer are to blame, however few they are."""
+_FEWEST_STRANDS, _NOISY = 5, 0.04
+"""Fewer verified strands, at more errors per base, say nothing of the depth: it may be high and still fail."""
+_DEPTH_PER_ERRORS = 120
+"""The reads per strand to advise then, for each unit of the error rate: 12 at 10%."""
+_OUTVOTING_FACTOR = 2
+"""A strand that was misread from one or two reads is seldom misread from twice as many."""
 _MOST_SHORT_FACTOR = 3
 """Where short reads would have to be this many times more, longer ones are the cheaper remedy."""
 UNLABELLED_DEPTH, UNLABELLED_FACTOR = 5, 3
@@ -69,49 +73,75 @@ def _too_short(pool: PoolProgress, trimmed: Trimmed) -> Diagnosis:
     )
 
 
-def _deeper(ahead: Outlook) -> str:
+def _remedy(ahead: Outlook) -> str:
+    anew = "make a new library from more of the pool's molecules"
     more = f"sequence about {ahead.factor:g} times as deep (extra depth: {ahead.factor - 1:.0%} more reads)"
-    if ahead.futile < OPEN_QUESTION:
-        return more
     doubt = "these reads cannot tell whether the other strands are absent from the sample or merely unread"
-    if ahead.futile < LIKELY_FUTILE:
-        return f"{more}; {doubt}"
-    return f"{doubt}, and absent is likelier; make a new library from more of the pool's molecules, or {more}"
+    if ahead.futile >= SURELY_FUTILE:
+        return f"more reads will not help; {anew}"
+    if ahead.futile >= LIKELY_FUTILE:
+        return f"{doubt}, and absent is likelier; {anew}, or {more}"
+    return f"{more}; {doubt}" if ahead.futile >= OPEN_QUESTION else more
+
+
+def _too_noisy_to_judge(pool: PoolProgress, trimmed: Trimmed, errors: float) -> Diagnosis:
+    count = int(float(f"{max(UNLABELLED_DEPTH, _DEPTH_PER_ERRORS * errors) * pool.shape.total_strands:.2g}"))
+    return Diagnosis(
+        "noise",
+        f"hardly any strand decodes at about {errors:.0%} errors, so these reads cannot tell how many more "
+        f"would do; sequence more accurately, or at least {UNLABELLED_FACTOR} times as deep and to {count:,} "
+        "reads of the pool",
+        UNLABELLED_FACTOR,
+        reads_needed=reads_needed(pool, trimmed)._replace(count=count),
+    )
+
+
+def _unconfirmed(pool: PoolProgress) -> tuple[str, str] | None:
+    if pool.recovered < pool.shape.data_strands or not pool.assembly.doubt:
+        return None
+    return "unconfirmed", f"the file is whole, but {pool.assembly.doubt}; give --sha256 if you know it"
+
+
+def _despite_enough_strands(pool: PoolProgress) -> Diagnosis:
+    limit, cause = _unconfirmed(pool) or ("wrong strands", "too many are wrong for the outer code")
+    return Diagnosis(
+        limit,
+        f"{cause}; these reads cannot tell whether more would mend that, so sequence about {_OUTVOTING_FACTOR} "
+        "times as deep, and make a new library if that fails",
+        _OUTVOTING_FACTOR,
+    )
+
+
+def _cause(pool: PoolProgress, trimmed: Trimmed, ahead: Outlook) -> tuple[str, str]:
+    """The limit, and its words."""
+    if ahead.futile >= SURELY_FUTILE:
+        return "loss", "the others are missing from this sample, or too damaged in it"
+    if ahead.futile >= LIKELY_FUTILE:
+        return "loss", "few new strands still turn up"
+    if pool.pieces or trimmed.fragmented:
+        return "depth", "the reads are pieces, and too few strands are covered from end to end"
+    if ahead.unread >= _MOSTLY_UNREAD:
+        return "depth", "too few strands have a read"
+    if are_short(pool, trimmed):
+        return (
+            "depth",
+            f"{described(trimmed)} cover part of a strand each, and too few strands have both ends read",
+        )
+    return "noise", f"too many strands have too few reads for {sum(pool.pool.model.rates()):.1%} errors"
 
 
 def _shortage(pool: PoolProgress, trimmed: Trimmed) -> Diagnosis:
-    recovered, needed, ahead = pool.recovered, pool.needed(), outlook(census_of(pool))
-    futile = ahead.futile >= SURELY_FUTILE
-    factor = None if futile else ahead.factor
-    if are_short(pool, trimmed) and (
-        not factor
-        or factor > _MOST_SHORT_FACTOR
-        or ahead.futile >= LIKELY_FUTILE
-        or recovered < _FEW_STRANDS * needed
-    ):
+    ahead, errors = outlook(census_of(pool)), sum(pool.pool.model.rates())
+    depth_would_do = ahead.futile < LIKELY_FUTILE and ahead.factor <= _MOST_SHORT_FACTOR
+    if are_short(pool, trimmed) and not depth_would_do:
         return _too_short(pool, trimmed)
-    remedy = (
-        "more reads will not help; make a new library from more of the pool's molecules"
-        if futile
-        else _deeper(ahead)
-    )
-    if recovered >= pool.shape.data_strands and pool.assembly.doubt:
-        limit, cause = "unconfirmed", f"the file is whole, but {pool.assembly.doubt}"
-        remedy = f"give --sha256 if you know it; otherwise {remedy}"
-    elif recovered >= needed:
-        limit, cause = "wrong strands", "too many are wrong for the outer code"
-    elif futile:
-        limit, cause = "loss", "the others are missing from this sample, or too damaged in it"
-    elif ahead.futile >= LIKELY_FUTILE:
-        limit, cause = "loss", "few new strands still turn up"
-    elif pool.pieces or trimmed.fragmented:
-        limit, cause = "depth", "the reads are pieces, and too few strands are covered from end to end"
-    elif ahead.unread < _MOSTLY_UNREAD:
-        limit = "noise"
-        cause = f"too many strands have too few reads for {np.sum(pool.pool.model.rates()):.1%} errors"
-    else:
-        limit, cause = "depth", "too few strands have a read"
-    return Diagnosis(limit, f"{cause}; {remedy}", factor, round(ahead.futile, 3))
+    if pool.recovered < _FEWEST_STRANDS and errors > _NOISY:
+        return _too_noisy_to_judge(pool, trimmed, errors)
+    if pool.recovered >= pool.needed():
+        return _despite_enough_strands(pool)
+    limit, cause = _unconfirmed(pool) or _cause(pool, trimmed, ahead)
+    factor = ahead.factor if ahead.futile < SURELY_FUTILE else None
+    return Diagnosis(limit, f"{cause}; {_remedy(ahead)}", factor, round(ahead.futile, 3))
 
 
 def diagnose(pool: PoolProgress, trimmed: Trimmed, most_effort: int) -> Diagnosis:
