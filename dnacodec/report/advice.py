@@ -20,6 +20,7 @@ _CAUSES = {
     "format": "The pool was written by a newer version of dnacodec.",
 }
 _REMEDIES = {
+    "depth": ["For the next pool, a lower outer_rate needs fewer reads."],
     "noise": ["Sequencing more accurately would help too.", "For the next pool, choose a lower density."],
     "loss": [
         "Prepare a new library from more of the pool, with fewer PCR cycles.",

@@ -57,10 +57,20 @@ class Pieces(_Part):
     coverage: list[float]
 
 
+class _ReadsNeeded(_Part):
+    single: PositiveInt
+    count: NonNegativeInt
+
+
 class DecodedPool(PoolShape):
     recovered: bool
     trace: bool
     depth_factor: float | None
+    futile_chance: float | None = None
+    reads_needed: _ReadsNeeded | None = None
+    decoder: str | None = None
+    note: str | None = None
+    unverified: str | None = None
     recovered_strands: NonNegativeInt
     needed_strands: PositiveInt
     effort: NonNegativeInt

@@ -100,7 +100,20 @@ def test_a_failure_says_what_limited_it_and_what_to_do(lab, tmp_path):
     assert re.search("What limited it Too many strands are missing.*What to do Prepare a new library", text)
 
 
-@pytest.mark.parametrize("limit", ["depth", "noise", "loss", "wrong strands", "label", "format"])
+@pytest.mark.parametrize(
+    "limit",
+    [
+        "depth",
+        "noise",
+        "loss",
+        "read length",
+        "wrong strands",
+        "label",
+        "unconfirmed",
+        "parameters",
+        "format",
+    ],
+)
 def test_every_limit_has_a_cause_and_a_remedy(lab, limit):
     reads = {"total": 1000, "fates": {"used": 600, "no primer found": 400}}
     report = report_of(lab, "bad") | {"limit": limit, "reads": reads}
@@ -114,6 +127,25 @@ def test_a_depth_factor_becomes_a_number_of_reads(lab):
     report = report_of(lab, "bad") | {"limit": "depth", "reads": {"total": 1000, "fates": {}}}
     report["pools"][0]["depth_factor"] = 3.5
     assert "3.5 times as deep (some 2,500 more reads)" in advise(SampleReport.model_validate(report)).steps[0]
+
+
+def test_short_reads_and_open_questions_reach_the_page(lab):
+    report = report_of(lab, "bad")
+    report["pools"][0] |= {"reads_needed": {"single": 192, "paired": 150, "count": 900}}
+    steps = advise(SampleReport.model_validate(report | {"limit": "read length"})).steps
+    assert "900 or more" in steps[1] and "2 x 150" in steps[1]
+    report["pools"][0] |= {"depth_factor": 3, "futile_chance": 0.7}
+    finding = advise(SampleReport.model_validate(report)).finding
+    assert "cannot tell" in finding and "will not help" not in finding
+
+
+def test_a_page_names_the_decoder_and_what_is_unconfirmed(lab, tmp_path):
+    report = report_of(lab, "bad")
+    report["pools"][0] |= {"note": "padding may follow", "unverified": "recovered.bin.unverified"}
+    (tmp_path / "report.json").write_text(json.dumps(report))
+    write_page([tmp_path / "report.json"], tmp_path / "page.html")
+    text = Page(tmp_path / "page.html").text
+    assert all(report["pools"][0][key] in text for key in ("decoder", "note", "unverified"))
 
 
 def test_loss_follows_gc(lab):
