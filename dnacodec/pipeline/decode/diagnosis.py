@@ -1,5 +1,6 @@
 """Why a pool failed, and what the user can do about it (docs/failures.md)."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -92,7 +93,7 @@ def _too_noisy_to_judge(pool: PoolProgress, trimmed: Trimmed, errors: float) -> 
         f"would do; sequence more accurately, or at least {UNLABELLED_FACTOR} times as deep and to {count:,} "
         "reads of the pool",
         UNLABELLED_FACTOR,
-        reads_needed=reads_needed(pool, trimmed)._replace(count=count),
+        reads_needed=replace(reads_needed(pool, trimmed), count=count),
     )
 
 

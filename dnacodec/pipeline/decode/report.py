@@ -1,6 +1,7 @@
 """The report of a decode (docs/report.md): what came back, where the reads went, and what to do on failure."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,7 @@ def _pool_report(
         "message": found.message,
         "depth_factor": found.depth_factor,
         "futile_chance": found.futile_chance,
-        "reads_needed": found.reads_needed and found.reads_needed._asdict(),
+        "reads_needed": found.reads_needed and asdict(found.reads_needed),
         **{key: getattr(shape, key) for key in ("inner", "outer", "length", "data_strands", "total_strands")},
         "recovered_strands": len(depths),
         "needed_strands": pool.needed(),

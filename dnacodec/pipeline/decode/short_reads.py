@@ -1,6 +1,6 @@
 """Whether a run's reads stop short of their oligos' ends, and what run would do instead."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from dnacodec.pipeline.decode.pool_progress import PoolProgress
 from dnacodec.pipeline.decode.trim import Trimmed
@@ -19,7 +19,8 @@ _GAMMA_ORDER, _DEPTH_MARGIN = 4, 1.4
 """For the reads of a new run: the abundances of a usual pool, and room for a worse one."""
 
 
-class ReadsNeeded(NamedTuple):
+@dataclass(frozen=True)
+class ReadsNeeded:
     """Of a run that would do."""
 
     single: int
