@@ -53,6 +53,7 @@ RESULTS = {
     "MultilayerChannelCode.decode()": "dnacodec.codes.multilayer.channel_code.ChannelDecoded",
     "decode_symbols()": "dnacodec.codes.ldpc.symbols.Beliefs",
     "Scheme.decode()": "dnacodec.traces.concatenated.Frames",
+    "StrandShape.constraints": "dnacodec.codes.constraints.Constraints",
     "search()": "dnacodec.traces.joint.Found",
 }
 """Callers get these and never import them, so their members are pinned and their homes are not."""
@@ -99,6 +100,21 @@ MEMBERS = {
     "WordLists": "() words bounds complete sizes first only holds __len__ __getitem__",
 }
 """The public members of each class, where () is its constructor."""
+PLUGIN_MEMBERS = {
+    "Attempt": "effort decoder soft",
+    "Channel": "transmit",
+    "ConsensusCodec": "length payload_bytes encode locate decode strand_count",
+    "Constraints": "max_run gc_min gc_max",
+    "Decoded": "() messages evidence llrs",
+    "InnerCode": "() shape check_bits efforts gives_llrs decoders capacity encode decode",
+    "OuterCode": "() shape takes_llrs encode decode needed",
+    "PoolShape": "() data_strands total_strands payload_bytes",
+    "StrandShape": "length message_bits constraints seed",
+    "Strands": "indices payloads evidence llrs index_evidence take best_per_index __len__",
+    "Study": "run",
+    "TraceDecoder": "reconstruct",
+}
+"""Likewise, for the classes of `dnacodec.plugins`."""
 
 
 def resolve(path):

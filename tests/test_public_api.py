@@ -13,6 +13,7 @@ import click
 from pydantic import BaseModel
 
 import dnacodec
+from dnacodec import plugins
 from dnacodec.channels.spec import ChannelSpec, Errors, ReplaySource
 from dnacodec.cli.main import cli
 from dnacodec.experiments.axes import Range
@@ -53,7 +54,9 @@ def written(default):
 
 def function_facts(function):
     parameters = [each for each in inspect.signature(function).parameters.values() if each.name != "self"]
-    yield requires(each.name for each in parameters if each.default is each.empty)
+    yield requires(
+        each.name for each in parameters if each.default is each.empty and each.kind is not each.VAR_KEYWORD
+    )
     for place, each in enumerate(parameters, 1):
         default = "" if each.default is each.empty else f" = {written(each.default)}"
         yield each.name + default + ("" if each.kind is each.KEYWORD_ONLY else f" (argument {place})")
@@ -76,7 +79,7 @@ def attributes(kind):
     assigned = {
         node.attr for node in nodes if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)
     }
-    return {*dir(kind), *getattr(kind, "__dataclass_fields__", ()), *assigned}
+    return {*dir(kind), *getattr(kind, "__dataclass_fields__", ()), *inspect.get_annotations(kind), *assigned}
 
 
 def library_subjects(subject, member):
@@ -85,20 +88,29 @@ def library_subjects(subject, member):
         return {subject: ["is a type"]}
     if not inspect.isclass(member):
         return {subject: function_facts(member)}
-    names, present = public_codes.MEMBERS[member.__name__].split(), attributes(member)
+    names = (public_codes.MEMBERS | public_codes.PLUGIN_MEMBERS)[member.__name__].split()
+    present = attributes(member)
     subjects = {subject: ["is a class", *(function_facts(member) if "()" in names else ())]}
+    if abstract := getattr(member, "__abstractmethods__", None):
+        subjects[f"a subclass of {subject}"] = [requires(abstract)]
     for name in names[1:] if "()" in names else names:
         if inspect.isfunction(method := getattr(member, name, None)) or inspect.ismethod(method):
             subjects[f"{subject}.{name}"] = function_facts(method)
         elif name in present:
             subjects[subject].append(f".{name}")
+            if inspect.isabstract(member) and isinstance(method, int):  # A default that plug-ins inherit.
+                subjects[subject].append(f".{name} = {method!r}")
     return subjects
 
 
 def library():
     """A name with two homes has its facts under the shorter, and is the same object under the other."""
     subjects, homes = {}, {}
-    for path in [*public_codes.exported(), *public_codes.SHOWN]:
+    for path in [
+        *public_codes.exported(),
+        *public_codes.SHOWN,
+        *(f"dnacodec.plugins.{name}" for name in plugins.__all__),
+    ]:
         member = public_codes.resolve(path)
         home = homes.setdefault(member, path)
         subjects |= library_subjects(path, member) if home == path else {path: [f"is {home}"]}

@@ -15,7 +15,7 @@ from types import ModuleType
 from typing import Any
 
 from dnacodec.core.errors import DnacodecError, InputError, unknown_name
-from dnacodec.core.plugin_files import VARIABLE, environment_files
+from dnacodec.core.plugin_files import environment_files, set_environment_files
 
 INNER_CODE, OUTER_CODE, CODEC = "inner code", "outer code", "codec"
 TRACE_DECODER, CHANNEL, STUDY = "trace decoder", "channel", "study"
@@ -29,7 +29,7 @@ class PluginError(DnacodecError):
     exit_code = InputError.exit_code
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Plugin:
     kind: str
     name: str
@@ -106,7 +106,9 @@ def _run(source: bytes, path: Path, module: ModuleType) -> None:
     try:
         exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
-        raise PluginError(_described(error, [path]) or f"{path}: is not Python; give a .py file") from error
+        raise PluginError(
+            _described(error, [path]) or f"{path}: is not Python in UTF-8; give a .py file, saved as UTF-8"
+        ) from error
     classes = [each for each in vars(module).values() if isinstance(each, type)]
     modules = [each.__name__ for each in vars(module).values() if isinstance(each, ModuleType)]
     if not any(
@@ -129,7 +131,7 @@ def export_files() -> None:
     if files := dict.fromkeys(
         [*(Path(file).expanduser().resolve() for file in environment_files()), *_FILES]
     ):
-        os.environ[VARIABLE] = os.pathsep.join(map(str, files))
+        set_environment_files(files)
 
 
 @functools.cache

@@ -5,25 +5,34 @@ import json
 import re
 import unicodedata
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveInt, create_model, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    NonNegativeInt,
+    PositiveInt,
+    create_model,
+    model_validator,
+)
 
 from dnacodec.channels.spec import ChannelSpec, shipped_channels
 from dnacodec.core.errors import InputError, unknown_name
 from dnacodec.core.files import read_text
+from dnacodec.core.plugin_table import CHANNEL, load_files, require
 from dnacodec.core.validation import Strict, load_mapping, validated
 from dnacodec.experiments.axes import informal_range, needs_sweep, varied, with_value
-from dnacodec.experiments.inputs import about
-from dnacodec.peers.spec import Codec, load_codec
+from dnacodec.experiments.inputs import about, expanded
+from dnacodec.peers.spec import OWN_CODEC, Codec, load_codec
 from dnacodec.pool.primers import Primers
 from dnacodec.pool.settings import POOL_KEYS, PoolSettings
+from dnacodec.traces.plugged import trace_plugin
 
 MANUAL = "config/README.md"
 NAME = r"\w[\w.+-]*"
 """Names become folders."""
 FIND_PRIMERS = "auto"
-OWN_CODEC = "dnacodec"
 OWN_CODEC_SPECS = (None, OWN_CODEC, {"name": OWN_CODEC})
 OWN_FORMAT_KEYS = set(POOL_KEYS) - {"primers"}
 """The keys of a pool that another codec has no use for."""
@@ -48,13 +57,18 @@ def _codec_keys(spec: Any) -> dict[str, Any] | None:
     return json.loads(load_codec(spec).to_json())
 
 
+def _checked_decoder(name: str) -> str:
+    trace_plugin(name)
+    return name
+
+
 CodecKeys = Annotated[dict[str, Any] | str | None, BeforeValidator(_codec_keys)]
 """Written as `--codec` takes it. Once checked it is a codec's keys, or None for our own format."""
 Sha256 = Annotated[str, Field(pattern="^[0-9a-fA-F]{64}$")]
 Name = Annotated[str, BeforeValidator(_checked_name)]
 PathList = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 Effort = Annotated[int, Field(ge=0, le=4)]
-Decoder = Literal["joint", "published"]
+Decoder = Annotated[str, AfterValidator(_checked_decoder)]
 
 _pool_fields: dict[str, Any] = {
     field.name: (field.type, Field(default=field.default, description=POOL_KEYS[field.name]))
@@ -84,7 +98,7 @@ class Pool(PoolKeys):
 
 class Decoding(Strict):
     effort: Effort = Field(default=4, description="The hardest search to try before giving up.")
-    decoder: Decoder = Field(default="joint", description="For an inner code with a published decoder.")
+    decoder: Decoder = Field(default="joint", description="joint, published, or a plug-in trace decoder.")
 
 
 class Decode(Decoding):
@@ -154,7 +168,11 @@ class Point(Strict):
         return self
 
 
-class Config(Strict):
+class Plugins(Strict):
+    plugins: PathList = Field(default=[], description="Python files that add codes, channels and the like.")
+
+
+class Config(Plugins):
     pools: dict[Name, Pool] = Field(default={}, description="The pools to encode, by name.")
     channels: dict[Name, ChannelSpec] = Field(default={}, description="Channels that samples can name.")
     samples: str | None = Field(default=_USUAL_SHEET, description="The sample sheet, or null.")
@@ -172,7 +190,7 @@ class Config(Strict):
     def check_channel_name(self, name: str) -> None:
         known = [*self.channels, *shipped_channels()]
         if not (name in known or name.startswith("{") or Path(name).suffix or Path(name).exists()):
-            raise unknown_name("channel", name, known)
+            require(CHANNEL, name, known)
 
 
 def _refuse_several_values(content: dict[str, Any]) -> None:
@@ -200,12 +218,27 @@ def _refuse_informal_ranges(content: dict[str, Any], parents: str = "") -> None:
     for key, value in content.items():
         if isinstance(value, dict):
             _refuse_informal_ranges(value, f"{parents}{key}.")
-        elif key not in ("files", "reads", "mates", "pool", "codec", "channel", "base", "source") and (
-            written := informal_range(value)
-        ):
+        elif key not in (
+            "plugins",
+            "files",
+            "reads",
+            "mates",
+            "pool",
+            "codec",
+            "channel",
+            "base",
+            "source",
+        ) and (written := informal_range(value)):
             raise InputError(
                 f"{parents}{key}: '{value}' is not a value; a sweep's range is written {written}"
             )
+
+
+def _load_plugins(content: dict[str, Any]) -> None:
+    """Before the other keys are checked, since they may use the plug-ins' names."""
+    files = validated(Plugins, {"plugins": content.get("plugins") or []}, MANUAL).plugins
+    with about("plugins"):
+        load_files(expanded(files))
 
 
 def parse_config(content: dict[str, Any]) -> Config:
@@ -213,6 +246,7 @@ def parse_config(content: dict[str, Any]) -> Config:
     given = {key: value for key, value in content.items() if value is not None or key == "samples"}
     if "samples" not in given and not Path(_USUAL_SHEET).exists():
         given["samples"] = None
+    _load_plugins(given)
     _refuse_several_values(given)
     _refuse_informal_ranges(given)
     return validated(Config, given, MANUAL)
@@ -235,6 +269,8 @@ def load_pool_keys(path: Path) -> dict[str, Any]:
     content = load_config(path)
     with about(str(path)):
         if "pools" not in content:
+            _load_plugins(content)
+            content.pop("plugins", None)
             pool = validated(Pool, {"files": "."} | content, MANUAL)
         elif len(pools := parse_config(content).pools) == 1:
             (pool,) = pools.values()

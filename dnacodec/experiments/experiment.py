@@ -10,7 +10,7 @@ from typing import Any
 from dnacodec.channels.spec import shipped_channels
 from dnacodec.core.errors import InputError
 from dnacodec.core.progress import LOG
-from dnacodec.experiments import inputs, pools
+from dnacodec.experiments import inputs, plugin_inputs, pools
 from dnacodec.experiments.config import FIND_PRIMERS, Config, parse_config
 from dnacodec.experiments.idle_settings import idle_settings
 from dnacodec.experiments.inputs import about, expanded
@@ -75,6 +75,21 @@ class Experiment:
 
     def pool_files(self, pool: str) -> list[str]:
         return inputs.stored_files(self.pools[pool].files)
+
+    def pool_plugins(self, pool: str) -> list[str]:
+        return plugin_inputs.for_encoding(self.pools[pool])
+
+    def _decoder(self, sample: str) -> str:
+        """Strands with no code have no published decoder."""
+        row = self.samples[sample]
+        decoder = row.decoder or self.config.decode.decoder
+        return "joint" if row.wants_strands and decoder == "published" else decoder
+
+    def sample_plugins(self, sample: str) -> list[str]:
+        row, decoder = self.samples[sample], self._decoder(sample)
+        if row.wants_strands:
+            return plugin_inputs.for_reconstruction(decoder)
+        return plugin_inputs.for_decoding(self.pools.get(row.pool or ""), row.codec, decoder)
 
     def pool_settings(self, pool: str) -> str:
         return pools.settings_json(self.pools[pool])
@@ -143,7 +158,7 @@ class Experiment:
         effort = usual.effort if row.effort is None else row.effort
         return _flags(
             effort=effort,
-            decoder=row.decoder or usual.decoder,
+            decoder=self._decoder(sample),
             channel=self.channel(row.model),
             **self._reading_keys(sample),
         ) + ["--deep-search=true"] * (usual.deep_search and not self._reading_keys(sample))
@@ -155,7 +170,8 @@ class Experiment:
 
     def reconstruct_arguments(self, sample: str) -> list[str]:
         row, design = self.samples[sample], next(iter(self.design_files(sample)), None)
-        return _flags(length=row.length, design=design, channel=self.channel(row.model))
+        decoder = None if (name := self._decoder(sample)) == "joint" else name
+        return _flags(length=row.length, design=design, channel=self.channel(row.model), decoder=decoder)
 
     def expected_bases(self, sample: str) -> float:
         row = self.samples[sample]

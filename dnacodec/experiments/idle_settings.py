@@ -15,7 +15,7 @@ def _idle_columns(row: Sample, config: Config) -> Iterator[tuple[set[str], str]]
         yield {"salvage"} if row.salvage else set(), "on simulated reads; clear it"
     if row.wants_strands:
         yield (
-            {"decoder", "effort", "codec", "sha256", "size"},
+            {"effort", "codec", "sha256", "size"} | ({"decoder"} if row.decoder == "published" else set()),
             "when strands are recovered; write 'files' under 'recover' to decode",
         )
     else:

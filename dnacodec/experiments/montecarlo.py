@@ -18,6 +18,7 @@ import pandas as pd
 
 from dnacodec.core.errors import InputError, unknown_name
 from dnacodec.core.files import write_text
+from dnacodec.core.plugin_table import load_files, loaded_files
 from dnacodec.experiments.estimates import Exact, Measurements, Rate
 from dnacodec.experiments.study import RESULT_COLUMNS, Settings, Stop, Study, study_module
 
@@ -76,7 +77,9 @@ def _mapper(workers: int) -> Iterator[Callable[..., Any]]:
         yield map
         return
     # Processes, because a study may spend its time in Python between kernels.
-    executor = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+    executor = ProcessPoolExecutor(
+        workers, multiprocessing.get_context("spawn"), load_files, (loaded_files(),)
+    )
     try:
         yield executor.map
     finally:

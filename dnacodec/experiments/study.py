@@ -2,9 +2,7 @@
 
 import importlib
 import itertools
-import pkgutil
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from pydantic import Field, NonNegativeInt, PositiveInt
@@ -12,6 +10,7 @@ from pydantic import Field, NonNegativeInt, PositiveInt
 from dnacodec.core.errors import InputError, unknown_name
 from dnacodec.core.validation import Strict, load_mapping, validated
 from dnacodec.experiments import studies
+from dnacodec.experiments.study_names import study_plugin
 
 RESULT_COLUMNS = ("series", "metric", "value", "low", "high", "trials", "errors")
 _MANUAL = "docs/studies.md"
@@ -52,7 +51,7 @@ class Published(Settings):
 class Study(Settings):
     """The points are each of `cases` with each combination of `grid`, on top of `parameters`."""
 
-    study: str = Field(description="A module of dnacodec.experiments.studies.")
+    study: str = Field(description="A module of dnacodec.experiments.studies, or a plug-in.")
     title: str
     seed: NonNegativeInt = 0
     parameters: dict[str, Any] = Field(default_factory=dict)
@@ -80,11 +79,10 @@ class Study(Settings):
         ]
 
 
-def study_module(name: str) -> ModuleType:
-    known = [module.name for module in pkgutil.iter_modules(studies.__path__) if module.name[0] != "_"]
-    if name not in known:
-        raise unknown_name("study", name, known)
-    return importlib.import_module(f"{studies.__name__}.{name}")
+def study_module(name: str) -> Any:
+    """A module with `Parameters` and `run`, or a plug-in that has the same."""
+    plugin = study_plugin(name)
+    return plugin.used if plugin else importlib.import_module(f"{studies.__name__}.{name}")
 
 
 def _check_points(study: Study) -> None:

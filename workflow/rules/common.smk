@@ -1,6 +1,7 @@
 import shlex
 import sys
 
+from dnacodec.experiments import plugin_inputs
 from dnacodec.experiments.config import NAME
 from dnacodec.experiments.experiment import library_fingerprint
 from dnacodec.experiments.stamps import stamp, total_bytes
@@ -29,6 +30,14 @@ def watched(files):
 
 def watched_channel(name):
     return watched(EXPERIMENT.channel_files(name))
+
+
+def pool_plugins(wildcards):
+    return watched(EXPERIMENT.pool_plugins(wildcards.pool))
+
+
+def sample_plugins(wildcards):
+    return watched(EXPERIMENT.sample_plugins(wildcards.sample))
 
 
 def stored_files(wildcards):

@@ -3,7 +3,8 @@ from contextlib import contextmanager
 from snakemake.exceptions import WorkflowError
 
 from dnacodec.cli.display import showing_progress
-from dnacodec.core.errors import InputError
+from dnacodec.core.errors import DnacodecError
+from dnacodec.core.plugin_table import blame, export_files
 from dnacodec.experiments.config import load_config
 from dnacodec.experiments.experiment import Experiment
 from dnacodec.experiments.launch import check_config_file
@@ -15,8 +16,10 @@ def refusing():
     try:
         with showing_progress():
             yield
-    except InputError as error:
-        raise WorkflowError(str(error)) from None
+    except Exception as error:
+        if line := str(error) if isinstance(error, DnacodecError) else blame(error):
+            raise WorkflowError(line) from None
+        raise
 
 
 with refusing():
@@ -32,6 +35,7 @@ CONFIG_FILE = str((workflow.overwrite_configfiles or ["config/config.yaml"])[-1]
 
 with refusing():
     EXPERIMENT = Experiment(config, CONFIG_FILE, RESULTS_FOLDER)
+    export_files()  # A job on a cluster reads this file again, so its commands get the plug-ins too.
     if workflow.is_main_process:
         for path in filter(os.path.exists, workflow.configfiles):
             load_config(path)  # Snakemake's own reader passes over a key that is given twice.

@@ -3,6 +3,7 @@ rule calibrate:
         clusters=cluster_folders,
         model=lambda wildcards: watched_channel(sample_row(wildcards).model),
         manifest=own_manifest,
+        plugins=sample_plugins,
     output:
         calibration="results/samples/{sample}/work/calibration.bin",
     log:
@@ -26,6 +27,7 @@ rule decode:
     input:
         calibration=rules.calibrate.output.calibration,
         clusters=cluster_folders,
+        plugins=sample_plugins,
     output:
         calls=directory("results/samples/{sample}/work/calls/{job}-of-{jobs}"),
     log:

@@ -1,6 +1,7 @@
 rule pack_files:
     input:
         files=lambda wildcards: watched(stored_files(wildcards)),
+        plugins=pool_plugins,
         compiled=COMPILED,
     output:
         bits=temp("results/pools/{pool}/bits.bin"),
@@ -26,6 +27,7 @@ rule outer_code:
     input:
         bits=rules.pack_files.output.bits,
         layout=rules.pack_files.output.layout,
+        plugins=pool_plugins,
     output:
         payloads=temp("results/pools/{pool}/payloads.bin"),
     log:
@@ -47,6 +49,7 @@ rule inner_code:
     input:
         payloads=rules.outer_code.output.payloads,
         layout=rules.pack_files.output.layout,
+        plugins=pool_plugins,
     output:
         strands=temp("results/pools/{pool}/strands.bin"),
         summary="results/pools/{pool}/pool.json",
@@ -88,6 +91,7 @@ rule write_fasta:
 rule encode_codec:
     input:
         files=lambda wildcards: watched(stored_files(wildcards)),
+        plugins=pool_plugins,
         compiled=COMPILED,
     output:
         fasta="results/pools/{pool}/oligos.fasta",

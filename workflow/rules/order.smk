@@ -5,6 +5,7 @@ rule order:
     input:
         fasta=rules.write_fasta.output.fasta,
         files=lambda wildcards: watched(stored_files(wildcards)),
+        plugins=pool_plugins,
     output:
         csv="results/pools/{pool}/oligos.order.csv",
         xlsx="results/pools/{pool}/oligos.order.xlsx",

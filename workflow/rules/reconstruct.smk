@@ -4,6 +4,7 @@ rule reconstruct:
         clusters=cluster_folders,
         design=lambda wildcards: watched(EXPERIMENT.design_files(wildcards.sample)),
         model=lambda wildcards: watched_channel(sample_row(wildcards).model),
+        plugins=sample_plugins,
     output:
         fasta="results/samples/{sample}/strands.fasta",
         report="results/samples/{sample}/strands.json",

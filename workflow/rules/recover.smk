@@ -4,6 +4,7 @@ rule recover:
         calibration=rules.calibrate.output.calibration,
         clusters=cluster_folders,
         calls=call_folders,
+        plugins=sample_plugins,
     output:
         files=directory("results/samples/{sample}/files"),
         report="results/samples/{sample}/report.json",

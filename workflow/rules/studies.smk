@@ -10,6 +10,7 @@ rule studies:
 rule run_study:
     input:
         config=lambda wildcards: watched([study_file(wildcards)]),
+        plugins=lambda wildcards: watched(plugin_inputs.for_study(study_file(wildcards))),
     output:
         table="results/studies/{study}.tsv",
         plot=report("results/studies/{study}.png", category="Studies"),

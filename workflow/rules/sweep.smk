@@ -17,6 +17,9 @@ rule sweeps:
 rule sweep_encode:
     input:
         files=lambda wildcards: watched(swept_files(wildcards)),
+        plugins=lambda wildcards: watched(
+            EXPERIMENT.sweep_with(wildcards.encoded).pool_plugins(wildcards.encoded)
+        ),
         compiled=COMPILED,
     output:
         fasta=batches.FASTA,
@@ -62,6 +65,7 @@ rule sweep_batch:
         tasks=rules.sweep_tasks.output.tasks,
         pool=lambda wildcards: sweep_of(wildcards).pool_files(wildcards.batch),
         sources=lambda wildcards: watched(sweep_of(wildcards).batch_files(wildcards.batch)),
+        plugins=lambda wildcards: watched(sweep_of(wildcards).batch_plugins(wildcards.batch)),
         compiled=COMPILED,
     output:
         outcomes=batches.OUTCOMES,

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from dnacodec.core.errors import InputError
-from dnacodec.experiments import inputs, pools
+from dnacodec.experiments import inputs, plugin_inputs, pools
 from dnacodec.experiments.config import Config
 from dnacodec.experiments.sweeps.grid import Grid
 from dnacodec.experiments.sweeps.tasks import Task, Trial, content_name
@@ -33,6 +33,7 @@ class Sweep:
     def __init__(self, name: str, config: Config, results: str) -> None:
         self.name, self.grid, self._results = name, Grid(name, config), results
         self._user_files: dict[str, list[str]] = {}
+        self._plugin_files: dict[tuple[str | None, ...], list[str]] = {}
         self._source_bases: dict[str, float] = {}
 
     def check(self) -> None:
@@ -59,6 +60,13 @@ class Sweep:
             )
         return self._user_files[name]
 
+    def _plugins(self, trial: Trial) -> list[str]:
+        if (key := (trial.pool, trial.codec, trial.decoder)) not in self._plugin_files:
+            self._plugin_files[key] = plugin_inputs.for_decoding(
+                self.grid.pools.get(trial.pool or ""), *key[1:]
+            )
+        return self._plugin_files[key]
+
     def _bases(self, trial: Trial) -> float:
         if (name := content_name([trial.pool, trial.reads])) not in self._source_bases:
             pool = self.grid.pools.get(trial.pool or "")
@@ -76,7 +84,7 @@ class Sweep:
         for task in tasks:
             trial = task.trial
             source = [trial.reads, trial.mates] if trial.reads else [trial.pool, self._files(trial)]
-            groups[content_name(source)][trial.reads_name].append(task)
+            groups[content_name([source, self._plugins(trial)])][trial.reads_name].append(task)
         for group in groups.values():
             batch, cost = list[Task](), 0.0
             for sharing in group.values():
@@ -107,6 +115,10 @@ class Sweep:
         new = self._packed(list(waiting.values()))
         return batches | {content_name([task.name for task in tasks]): tasks for tasks in new}
 
+    @functools.cached_property
+    def _task_names(self) -> set[str]:
+        return set(self.grid.tasks())
+
     def _tasks(self, batch: str) -> list[Task]:
         # A cluster's job reads the config again, and by then other batches have come or gone.
         return self.batches.get(batch) or load_tasks(self._path(TASKS, batch))
@@ -116,6 +128,14 @@ class Sweep:
 
     def batch_files(self, batch: str) -> list[str]:
         return self._files(self._tasks(batch)[0].trial)
+
+    def batch_plugins(self, batch: str) -> list[str]:
+        """A finished batch may also hold tasks that the sweep has dropped, and whose plug-ins are gone."""
+        current = (task for task in self._tasks(batch) if task.name in self._task_names)
+        return next((self._plugins(task.trial) for task in current), [])
+
+    def pool_plugins(self, encoded: str) -> list[str]:
+        return plugin_inputs.for_encoding(self.grid.pools[encoded])
 
     def pool_files(self, batch: str) -> list[str]:
         pool = self._tasks(batch)[0].trial.pool

@@ -13,7 +13,6 @@ from dnacodec.core.validation import validated
 from dnacodec.experiments.axes import MANUAL, MOST_TRIALS, Key, axis_values, flow_text, varied, with_value
 from dnacodec.experiments.config import (
     FIND_PRIMERS,
-    OWN_CODEC,
     OWN_CODEC_SPECS,
     OWN_FORMAT_KEYS,
     Config,
@@ -23,6 +22,7 @@ from dnacodec.experiments.config import (
 from dnacodec.experiments.inputs import about, expanded
 from dnacodec.experiments.pools import reading_keys, settings_json
 from dnacodec.experiments.sweeps.tasks import HIGHEST, LOWEST, Task, Trial, content_name
+from dnacodec.peers.spec import OWN_CODEC
 
 _SEED = ("seed",)
 _READ_FROM_POOL = {"base", "files", "primers", "codec"}

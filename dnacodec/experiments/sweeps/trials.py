@@ -21,6 +21,7 @@ from dnacodec.core.files import check_writable, write_json, write_text
 from dnacodec.core.progress import progress
 from dnacodec.experiments.stamps import file_sha256
 from dnacodec.experiments.sweeps.tasks import Task, Trial
+from dnacodec.peers.consensus_codec import ConsensusCodec
 from dnacodec.peers.spec import load_codec
 from dnacodec.pipeline.decode.calibrate import DecodeSettings
 from dnacodec.pipeline.decode.report import decode_report
@@ -100,7 +101,8 @@ class _Bench:
 
     def _series(self, trial: Trial) -> str:
         codec = trial.codec or self.pool.get("codec")
-        return self._origin(trial) + (f", {load_codec(codec).title} format with our decoder" if codec else "")
+        reader = "our consensus" if codec and isinstance(load_codec(codec), ConsensusCodec) else "our decoder"
+        return self._origin(trial) + (f", {load_codec(codec).title} format with {reader}" if codec else "")
 
     def _settings(self, trial: Trial) -> DecodeSettings:
         """The decoder of a simulated pool is told its codec and its file's size, but never its hash."""
