@@ -19,6 +19,13 @@ from dnacodec.cli.display import showing_progress
     help="The strands' length, without primers.  [default: inferred from the reads]",
 )
 @options.channel("The errors to expect, in place of ones learnt from the clusters")
+@click.option(
+    "--decoder",
+    default="joint",
+    show_default=True,
+    metavar="NAME",
+    help="Our joint search, or a plug-in trace decoder, whose strands have no confidence.",
+)
 @options.threads
 def command(clusters: Path, output: Path, length: int | None, **settings: Any) -> None:
     """Find the likeliest strand of each cluster, with no code.

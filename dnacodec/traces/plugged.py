@@ -1,14 +1,9 @@
 """The names that `--decoder` takes: two that each format fills in its own way, and plug-in trace decoders."""
 
-from dnacodec.channels.model import ErrorModel
-from dnacodec.core.batches import Clusters
 from dnacodec.core.errors import InputError
 from dnacodec.core.plugin_table import TRACE_DECODER, Plugin, require
-from dnacodec.core.threads import map_ranges
 
 DECODERS = ("joint", "published")
-_TASK_CLUSTERS = 256
-"""What a thread takes at a time."""
 
 
 def trace_plugin(decoder: str) -> Plugin | None:
@@ -21,14 +16,3 @@ def uncoded_plugin(decoder: str) -> Plugin | None:
     if decoder == "published":
         raise InputError("strands with no code have no published decoder; use 'joint' or a plug-in")
     return trace_plugin(decoder)
-
-
-def plugin_strands(
-    plugin: Plugin, clusters: Clusters, length: int, model: ErrorModel, threads: int
-) -> list[str]:
-    def reconstruct(start: int, stop: int) -> list[str]:
-        return plugin.used(clusters.part(start, stop), length, model).letters()
-
-    return [
-        strand for part in map_ranges(reconstruct, len(clusters), _TASK_CLUSTERS, threads) for strand in part
-    ]

@@ -15,6 +15,7 @@ group = click.Group()
 @click.option("--design", type=options.PATH)
 @click.option("--length", type=int)
 @click.option("--channel")
+@click.option("--decoder", default="joint")
 @threads
 def reconstruct(
     trimmed: Path,
@@ -24,6 +25,7 @@ def reconstruct(
     design: Path | None,
     length: int | None,
     channel: str | None,
+    decoder: str,
     threads: int,
 ) -> None:
     """Clusters to strands with no code, compared with a design."""
@@ -35,5 +37,7 @@ def reconstruct(
     model = given_model(channel)
     write_json(
         report,
-        reconstruct_sample(parts_in(clusters), Trimmed.load(trimmed), design, length, model, output, threads),
+        reconstruct_sample(
+            parts_in(clusters), Trimmed.load(trimmed), design, length, model, output, threads, decoder
+        ),
     )

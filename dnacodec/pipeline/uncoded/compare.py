@@ -26,6 +26,7 @@ def reconstruct_sample(
     model: ErrorModel | None,
     fasta: Path,
     threads: int,
+    decoder: str = "joint",
 ) -> dict[str, Any]:
     """Unlike a cluster file, `paths` keep qualities and directions. The design gives only a length and a score."""
     designs = None if design is None else designed_payloads(design, trimmed.primers)
@@ -35,15 +36,17 @@ def reconstruct_sample(
     if length is None and designs is not None:
         length = int(np.bincount(designs.lengths).argmax())
     length, doubt = settle_length(length, first, trimmed.source, threads)
-    count = write_strands(slabs_of(paths), length, model, True, fasta, threads)
+    count = write_strands(slabs_of(paths), length, model, True, fasta, threads, decoder)
     exact = None if designs is None else count_exact(read_sequences(fasta)[1], designs)
     return {
         "format": REPORT_FORMAT,
         "dnacodec": __version__,
         "message": f"{count} strands reconstructed"
+        + ("" if decoder == "joint" else f" by the plug-in trace decoder '{decoder}'")
         + ("" if designs is None else f"; {exact} of {len(designs)} designs exactly")
         + (doubt and f"; {doubt}"),
         **reads_report(trimmed),
+        "decoder": decoder,
         "length": length,
         "strands": count,
         "designs": None if designs is None else len(designs),

@@ -22,9 +22,11 @@ from dnacodec.pipeline.uncoded.assembling import as_pieces, assemble, holds_piec
 from dnacodec.pipeline.uncoded.confidence import Calibration
 from dnacodec.pipeline.uncoded.learning import learnt_model, search_all
 from dnacodec.pipeline.uncoded.length import settle_length
+from dnacodec.pipeline.uncoded.plugin_strands import write_plugin_strands
 from dnacodec.reads.clustering.pieces.pileup import in_pieces
 from dnacodec.reads.files.sources import read_clusters
 from dnacodec.reads.files.writers import cluster_records, open_output
+from dnacodec.traces.plugged import uncoded_plugin
 
 _HEAD_BATCHES = 2
 """The length and the errors are learnt from this many batches of a file: the first may be a short one."""
@@ -72,8 +74,11 @@ def write_strands(
     directions_known: bool,
     fasta: str | Path,
     threads: int,
+    decoder: str = "joint",
 ) -> int:
     """One record per cluster that has reads, numbered from 1. Without `model`, the first batch teaches one."""
+    if plugin := uncoded_plugin(decoder):
+        return write_plugin_strands(plugin, batches, length, model, fasta, threads)
     first, written, calibration = 0, 0, None
     with open_output(fasta) as target:
         for batch in batches:
@@ -106,10 +111,12 @@ def reconstruct_file(
     length: int | None,
     channel: str | Path | dict[str, Any] | None,
     threads: int | None,
+    decoder: str = "joint",
 ) -> tuple[int, int]:
     """The number of strands written, and their length."""
     model, batches, threads = given_model(channel), read_clusters(clusters), usable_threads(threads)
     check_writable(fasta)
+    uncoded_plugin(decoder)  # A wrong name is better told before the work.
     head = Clusters.join(list(itertools.islice(batches, _HEAD_BATCHES)))
     if not len(head.reads):
         raise InputError(
@@ -118,7 +125,9 @@ def reconstruct_file(
     if holds_pieces(head, threads):
         head, batches = as_pieces(head), map(as_pieces, batches)
     length = settle_length(length, head, clusters, threads)[0]
-    return write_strands(itertools.chain([head], batches), length, model, False, fasta, threads), length
+    return write_strands(
+        itertools.chain([head], batches), length, model, False, fasta, threads, decoder
+    ), length
 
 
 def reconstruct(
@@ -127,10 +136,12 @@ def reconstruct(
     length: int | None = None,
     *,
     channel: str | Path | dict[str, Any] | None = None,
+    decoder: str = "joint",
     threads: int | None = None,
 ) -> int:
     """Write the likeliest strand of each cluster in a CNR file, with its confidence; return their number.
 
     `length` is inferred if it is left out. If the reads contradict it, it is used, with a warning.
+    `decoder` may name a plug-in trace decoder, whose strands have no confidence.
     """
-    return reconstruct_file(clusters, fasta, length, channel, threads)[0]
+    return reconstruct_file(clusters, fasta, length, channel, threads, decoder)[0]
