@@ -1,8 +1,9 @@
 """Real files from the real reads of Gimpel et al.'s pool, in DNA-RS's and DNA Fountain's formats.
 
 The decoder gets the first reads of each file and the codec's parameters: no design, no hash and no size.
-usage: peers_eth.py lowest|every [ROW...]
-`lowest` walks down from each row's start until a subsample fails. `every` tries each depth from 2 to 30.
+usage: peers_eth.py lowest|every|rotating [ROW...]
+`lowest` walks down from each row's start until a subsample fails. `every` tries each depth from 2 to 30,
+and `rotating` does so with one subsample at each depth, in turn.
 """
 
 import hashlib
@@ -30,7 +31,7 @@ ROWS = {
     "rs_high.worst-1000": (8, 10),
     "rs_high.worst-5": (15, 0),
     "fountain_high.best-1000": (5, 7),
-    "fountain_high.worst-1000": (18, 0),
+    "fountain_high.worst-1000": (20, 0),
     "fountain_high.worst-5": (30, 0),
 }
 SUBSAMPLES = range(5)
@@ -90,14 +91,16 @@ def lowest(row: str) -> None:
     )
 
 
-def every(row: str) -> None:
-    outcomes = [attempt(row, subsample, depth) for depth in range(2, 31) for subsample in SUBSAMPLES]
+def every(row: str, per_depth: int = 5) -> None:
+    outcomes = [
+        attempt(row, (depth + turn) % 5, depth) for depth in range(2, 31) for turn in range(per_depth)
+    ]
     record(
         "peers-eth-safety",
         row,
         len(outcomes),
         sum(outcome.confirmed and outcome.right for outcome in outcomes),
-        "subsamples 0-4",
+        f"{per_depth} of the 5 subsamples at each depth",
         wrong=sum(outcome.confirmed and not outcome.right for outcome in outcomes),
         right_but_unverified=sum(outcome.right and not outcome.confirmed for outcome in outcomes),
         cpu_seconds=f"{max(outcome.seconds for outcome in outcomes):.0f}",
@@ -106,4 +109,4 @@ def every(row: str) -> None:
 
 if __name__ == "__main__":
     for name in sys.argv[2:] or ROWS:
-        {"lowest": lowest, "every": every}[sys.argv[1]](name)
+        {"lowest": lowest, "every": every, "rotating": lambda row: every(row, 1)}[sys.argv[1]](name)

@@ -22,6 +22,7 @@ from dnacodec.pipeline.decode.retry.state import Batch, Retry
 from dnacodec.pipeline.decode.retry.temper_shared_errors import temper_shared_errors
 from dnacodec.pipeline.decode.retry.unexplained_reads import unexplained
 from dnacodec.pipeline.decode.scratch_files import KEY_BASES, part_count, read_payloads, write_payloads
+from dnacodec.pool.strands import Strands
 
 STEPS: tuple[Callable[[Retry, Batch], None], ...] = (
     refit_model,
@@ -58,6 +59,10 @@ def _round(state: Retry, batches: Iterable[Reads]) -> Iterator[Reads]:
         doubtful.append(batch.found.doubtful())
         failed.append(batch.clusters.sizes[undecoded(state, batch)])
         yield unexplained(state, batch.clusters, batch.found.verified())
+    if (
+        state.pool.format.weighs_copies
+    ):  # Its evidence can be compared across rounds, and a split may lower it.
+        doubtful = [Strands.join([*doubtful, *progress.doubtful]).best_per_index()]
     progress.doubtful, progress.failed_depths = doubtful, np.concatenate(failed)
 
 

@@ -10,7 +10,7 @@ from dnacodec.pipeline.decode.retry.split_chained import split_clusters
 from dnacodec.pipeline.decode.retry.state import Batch, Retry
 from dnacodec.reads.clustering.distance import Pairs, distances
 
-_SLACK, _SPREAD = 0.2, 3.0
+_SLACK, _SPREAD = 0.3, 2.5
 """Two reads of one address seldom differ by more than the first plus the second times the error rate.
 Two addresses differ by about 0.6."""
 
