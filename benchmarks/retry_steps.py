@@ -1,6 +1,7 @@
 """What each step of the retries gains: decodes with all steps, and without that one.
 
-A sixth of each simulated pool's strands is left out, so that no decode ends early, and the strands found can be counted.
+A sixth of each simulated pool's strands is left out, so that no decode ends early,
+and the strands found can be counted.
 """
 
 import json

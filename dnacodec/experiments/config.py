@@ -106,6 +106,7 @@ class Decode(Decoding):
         default=None, description="Decoding jobs per sample; by size if unset."
     )
     manifest: bool = Field(default=True, description="Use a pool's pool.json if its label cannot be read.")
+    early_stop: bool = Field(default=False, description="Stop reading a sample once its files are confirmed.")
     deep_search: bool = Field(default=False, description="Search many more reads for a dnacodec pool.")
 
 

@@ -8,7 +8,7 @@ rule cluster:
         "logs/samples/{sample}/cluster-{job}-of-{jobs}.log",
     conda:
         "../envs/dnacodec.yaml"
-    threads: 4
+    threads: lambda wildcards: max(1, min(8, 16 // int(wildcards.jobs)))
     resources:
         mem_mb=scaled(1000, 4, 4000),
         runtime=scaled(15, 0.1, 240),

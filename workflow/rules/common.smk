@@ -12,6 +12,7 @@ shell.prefix('set -euo pipefail; dnacodec() {{ {PYTHON} -m dnacodec "$@"; }}; ')
 
 LIBRARY = library_fingerprint()
 COMPILED = ancient("results/.compiled")
+NOTHING = "(?!)"  # A pattern that no name matches.
 
 POOL_RESULTS = expand("results/pools/{pool}/oligos.fasta", pool=EXPERIMENT.pools)
 
@@ -63,6 +64,10 @@ def call_folders(wildcards):
 def own_manifest(wildcards):
     pool = EXPERIMENT.manifest_pool(wildcards.sample)
     return [f"results/pools/{pool}/pool.json"] if pool else []
+
+
+def manifest_flag(wildcards, input):
+    return [f"--manifest={path}" for path in input.manifest]
 
 
 def sample_row(wildcards):

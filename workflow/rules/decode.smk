@@ -16,7 +16,7 @@ rule calibrate:
         runtime=scaled_by_reads(20, 0.02, 240),
     params:
         arguments=lambda wildcards: EXPERIMENT.calibrate_arguments(wildcards.sample),
-        manifest=lambda wildcards, input: [f"--manifest={path}" for path in input.manifest],
+        manifest=manifest_flag,
         library=LIBRARY,
     shell:
         "dnacodec stage calibrate {output.calibration:q} {input.clusters:q} {params.arguments:q}"

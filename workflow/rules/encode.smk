@@ -34,7 +34,7 @@ rule outer_code:
         "logs/pools/{pool}/outer_code.log",
     conda:
         "../envs/dnacodec.yaml"
-    threads: 4
+    threads: 16
     resources:
         mem_mb=scaled(1000, 8),
         runtime=scaled(10, 0.05),
@@ -57,7 +57,7 @@ rule inner_code:
         "logs/pools/{pool}/inner_code.log",
     conda:
         "../envs/dnacodec.yaml"
-    threads: 4
+    threads: 16
     resources:
         mem_mb=scaled(1000),
         runtime=scaled(10, 0.1),

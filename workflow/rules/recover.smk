@@ -11,9 +11,11 @@ rule recover:
         depths="results/samples/{sample}/depths.tsv.gz",
     log:
         "logs/samples/{sample}/recover.log",
+    wildcard_constraints:
+        sample=NOTHING if EXPERIMENT.config.decode.early_stop else NAME,
     conda:
         "../envs/dnacodec.yaml"
-    threads: 8
+    threads: 16
     resources:
         mem_mb=scaled_by_reads(1500, 10, 4000),
         runtime=scaled_by_reads(60, 0.5, 720),

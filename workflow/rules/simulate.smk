@@ -8,7 +8,7 @@ rule simulate:
         "logs/samples/{sample}/simulate.log",
     conda:
         "../envs/dnacodec.yaml"
-    threads: 1
+    threads: 16
     resources:
         mem_mb=scaled(1000, 3),
         runtime=scaled(15, 0.1),
@@ -19,4 +19,4 @@ rule simulate:
         library=LIBRARY,
     shell:
         "dnacodec simulate {input.fasta:q} -o {output.reads:q} --channel {params.channel:q}"
-        " --depth {params.depth} --seed {params.seed} > {log:q} 2>&1"
+        " --depth {params.depth} --seed {params.seed} --threads {threads} > {log:q} 2>&1"

@@ -4,7 +4,7 @@ import itertools
 import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -39,6 +39,11 @@ _READS_PER_PAIRED_SPOT = 1.5
 """Between the one long read of a single-end run and the two of a paired one."""
 _MARKS_SAMPLED = 64
 
+_SMALL_FILE_BYTES = 8 << 20
+"""Several such files can be held parsed at once. A larger one is streamed, and shared between threads in chunks."""
+
+_Parsed = tuple[list[Records], Counter[str]]
+"""A whole file, and the damage that was passed over in it."""
 _Unmerged = tuple[Reads, Reads | None]
 """Reads, and their mates if they have any."""
 
@@ -83,8 +88,19 @@ class _Reader:
     salvage: bool
     threads: int
     seen: SeenReads | None
+    parsed: dict[Path, _Parsed] = field(default_factory=dict)
 
-    def batches(self, source: Source) -> Iterator[_Unmerged]:
+    def parse_small(self, source: Source) -> tuple[Source, dict[Path, _Parsed]]:
+        """Any thread may do this, so that a run of many files is not held up by the one that decompresses."""
+        parsed = {}
+        for path in (file.path for file in source.files):
+            if self.threads > 1 and path.is_file() and path.stat().st_size <= _SMALL_FILE_BYTES:
+                damage = Counter[str]()
+                parsed[path] = list(read_records(path, damage if self.salvage else None)), damage
+        return source, parsed
+
+    def batches(self, source: Source, parsed: dict[Path, _Parsed]) -> Iterator[_Unmerged]:
+        self.parsed = parsed
         earlier = None
         if self.seen:
             earlier = next(filter(None, (self.seen.source_of(file.head) for file in source.files)), None)
@@ -97,7 +113,9 @@ class _Reader:
 
     def _records(self, file: DeliveredFile, earlier: Path | None) -> Iterator[Records]:
         repeats = 0
-        for records in read_records(file.path, self.tally if self.salvage else None, self.threads):
+        early, damage = self.parsed.pop(file.path, (None, Counter()))
+        self.tally.update(damage)
+        for records in early or read_records(file.path, self.tally if self.salvage else None, self.threads):
             if self.seen and earlier:
                 self.seen.mark_repeats(records)
             if self.seen:
@@ -191,7 +209,8 @@ def read_delivery(
     with tempfile.TemporaryFile() as scratch:
         later = [file.head for source in delivery.sources[1:] for file in source.files]
         reader = _Reader(tally, salvage, threads, SeenReads(later, scratch) if later else None)
-        batches = (batch for source in delivery.sources for batch in reader.batches(source) if len(batch[0]))
+        sources = map_in_order(reader.parse_small, iter(delivery.sources), threads)
+        batches = (batch for source in sources for batch in reader.batches(*source) if len(batch[0]))
         for reads, counts in map_in_order(_merged, batches, threads):
             tally.update(counts)
             held.append(reads)
