@@ -34,6 +34,11 @@ def idle_settings(
                 yield f"{config.samples}: sample {name}: '{column}' has no effect {reason}"
     if config.decode.shards and all(row.wants_strands for row in samples.values()):
         yield f"{source}: decode.shards has no effect, since no sample recovers files; remove it"
+    if config.decode.shards and config.decode.early_stop:
+        yield f"{source}: decode.shards has no effect beside early_stop, which decodes in one job; remove it"
+    for key in sorted({"early_stop", "deep_search"} & config.decode.model_fields_set):
+        if getattr(config.decode, key) and all(row.wants_strands for row in samples.values()):
+            yield f"{source}: decode.{key} has no effect, since no sample recovers files; remove it"
     if config.order.model_fields_set and not config.pools:
         yield f"{source}: order has no effect, since the config has no pools; remove it"
     for name, sweep in sweeps.items():

@@ -116,3 +116,10 @@ def test_a_changed_setting_or_file_reruns_only_what_depends_on_it(experiment):
     jobs = planned(folder)
     assert jobs["from-the-freezer"] == {"calibrate", "decode", "recover"}
     assert {"pack_files", "order"} <= jobs["demo"] and "simulate" in jobs["simulated"]
+
+
+def test_early_stop_decodes_a_sample_in_one_job(experiment):
+    folder, _ = experiment
+    (folder / "config/config.yaml").write_text(CONFIG.replace("shards: 2", "early_stop: true"))
+    result = run(folder, "results/samples/from-the-freezer/report.json")
+    assert "ending" in report(folder, "from-the-freezer"), result.stdout

@@ -160,7 +160,7 @@ class Grid:
         if "channel" in settings:
             settings["channel"] = self._channel_keys(settings["channel"])
         point = validated(Point, settings, MANUAL)
-        decode = self._config.decode.model_dump(exclude={"shards"}) | point.decode.model_dump(
+        decode = self._config.decode.model_dump(include=set(Decoding.model_fields)) | point.decode.model_dump(
             exclude_unset=True
         )
         primers = point.primers or (point.pool.settings().primers if point.pool else FIND_PRIMERS)
