@@ -16,6 +16,7 @@ from dnacodec.experiments.config import (
     OWN_CODEC_SPECS,
     OWN_FORMAT_KEYS,
     Config,
+    Decoding,
     Point,
     Pool,
 )
