@@ -14,6 +14,9 @@ from dnacodec.traces.joint import search
 LADDER = ((6, 8, 12.0), (16, 64, 22.0), (32, 512, 32.0), (48, 4096, 44.0), (48, 32768, 56.0))
 """By effort: the most reads used, the beam for one or two reads, and the margin in bits."""
 _SMALLEST_CHECK = 10
+_NOISY, _BITS_BEYOND_BEAM = 0.15, 7.0
+"""In a lone read with more errors than this, so many prefixes lie near the best that one which is this many bits
+further back than the beam is wide hardly ever wins. Leaving those out halves the time of the wide beams."""
 
 
 def decode_tree(code: TreeCode, clusters: Clusters, model: ErrorModel, effort: int) -> Decoded:
@@ -26,7 +29,9 @@ def decode_tree(code: TreeCode, clusters: Clusters, model: ErrorModel, effort: i
     for factor in np.unique(narrowing):
         rows = np.flatnonzero(narrowing == factor)
         chosen = clusters.take(rows, most=most)
-        found = search(chosen, model, code, int(beam // factor), margin=margin, correlation=model.shared)
+        lone = effort > 2 and chosen.sizes.max() == 1 and sum(model.rates()) > _NOISY
+        bits = np.log2(beam) + _BITS_BEYOND_BEAM if lone else margin
+        found = search(chosen, model, code, int(beam // factor), margin=bits, correlation=model.shared)
         messages[rows], evidence[rows] = code.invert(found.strands)[0], found.evidence
     return Decoded(messages, evidence)
 

@@ -26,6 +26,11 @@ _WEIGHT_PER_MARGIN, _MOST_WEIGHT = 40, 4
 """A pair at the limit counts once, and once more for each 0.025 edits a base below it, up to this."""
 _ENOUGH_SUPPORT = 4.5
 """More than any one pair can give, so a single chimera never joins two large groups."""
+_PROBES, _PROBED_READS, _FEWEST_PAIRS = 3000, 25_000, 2
+"""Where the fast search links next to nothing, so many reads look for neighbours among so many others, for half a
+second, before all do. In 200,000 reads that shows a tenth with 38% errors, or a hundredth with 25%."""
+_FEW_LINKS = 0.02
+"""The share of linked reads below which the links may all be chance."""
 _MOST_ROUNDS = 12
 """Each round can halve the number of a strand's groups, so this many gather thousands."""
 
@@ -63,6 +68,16 @@ def link_by_neighbours(
             break
 
 
+def may_be_related(reads: Reads, groups: Groups, threads: int) -> bool:
+    """Whether there is any sign that reads share a strand, which the sensitive search needs to be worth its time."""
+    if len(reads) < 3 * _PROBES or np.mean(groups.sizes > 1) >= _FEW_LINKS:
+        return True
+    rows = np.random.default_rng(0).permutation(len(reads))
+    probes, probed = reads.take(rows[:_PROBES]), reads.take(rows[_PROBES:][:_PROBED_READS])
+    _, apart, limits = related_pairs(probes, probed, _NEIGHBOURS, threads)
+    return bool(np.count_nonzero(apart <= limits) >= _FEWEST_PAIRS)
+
+
 def cluster_reads(
     reads: Reads, threads: int = 1, thorough: bool = False, *, oriented: bool = False, split: bool = False
 ) -> Clusters:
@@ -74,7 +89,10 @@ def cluster_reads(
     groups, breakage = Groups(len(reads)), find_breakage(reads, threads)
     if len(reads) > 1 and (breakage is None or whole_share(reads) >= _SOME_WHOLE):
         usual = link_by_minhash(reads, groups, threads, oriented)
-        if (thorough or usual is None or usual > NOISY) and len(reads) <= MOST_SENSITIVE_READS:
+        noisy = usual is None or usual > NOISY
+        if len(reads) <= MOST_SENSITIVE_READS and (
+            thorough or (noisy and may_be_related(reads, groups, threads))
+        ):
             link_by_neighbours(reads, groups, usual, threads, oriented)
     if breakage:
         link_pieces(reads, groups, breakage, threads, oriented)
