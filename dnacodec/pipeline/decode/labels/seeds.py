@@ -5,7 +5,6 @@ length only says which bits of those values must be 0. So each of the 65,536 see
 strand, and all lengths are then tested on the walks of 64 seeds at once, a bit each.
 """
 
-import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -32,8 +31,10 @@ _FINALISTS = 8
 _TASK_SEEDS = 8192
 _RARE_RUNS = 0.125
 """In free strands a quarter of the runs of any length grow longer. Half of that shows a limit."""
-_FEWEST_RUNS = 8
-"""Fewer runs of a length say nothing about the next."""
+_FEWEST_RUNS = 64
+"""Fewer runs of a length say little about the next. The default limit is taken on less, if no run breaks it."""
+_FIRST_SCANNED = 4
+"""Two exact strands, each both ways round, nearly always show the seed, so these are scanned by themselves."""
 _STEERED = 0.75
 """A GC window has narrowed the strands' counts if they spread less than this share of what chance gives."""
 _ROUND_PERCENT = 5
@@ -143,22 +144,22 @@ class _Codes:
             dues.append(rules.bits_due)
         self.dues, self.steps = np.array(dues), _steps(rules, strands)
 
-    def scores(self, seeds: np.ndarray, strands: int, checks: int) -> np.ndarray:
-        """float32[seeds, message lengths], in bits, from the first `strands`."""
+    def scores(self, seeds: np.ndarray, strands: range, checks: int) -> np.ndarray:
+        """float32[seeds, message lengths], in bits, from the numbered `strands`."""
         padded = np.resize(seeds, -(-len(seeds) // _LANES) * _LANES)
         scores = np.zeros((len(padded), len(self.dues)), np.float32)
-        for counts, choices in itertools.islice(zip(*self.steps, strict=True), strands):
+        for counts, choices in zip(*(column[strands] for column in self.steps), strict=True):
             _add_scores(padded, counts, choices, *_checks(counts, choices, self.dues, checks), scores)
         return scores[: len(seeds)]
 
     def best(self, seeds: np.ndarray) -> tuple[float, TreeCode]:
         """The code that fits all strands best, with its score."""
-        scores = self.scores(seeds, len(self.steps.counts), 2 * self.length)
+        scores = self.scores(seeds, range(len(self.steps.counts)), 2 * self.length)
         row, column = divmod(int(scores.argmax()), scores.shape[1])
         code = TreeCode(self.length, _SHORTEST_MESSAGE + column, self.constraints, int(seeds[row]))
         return float(scores[row, column]), code
 
-    def likely_seeds(self, strands: int, threads: int) -> np.ndarray:
+    def likely_seeds(self, strands: range, threads: int) -> np.ndarray:
         def scan(start: int, stop: int) -> np.ndarray:
             return self.scores(np.arange(start, stop), strands, _SCANNED_CHECKS).max(axis=1)
 
@@ -170,9 +171,14 @@ def run_limit(strands: np.ndarray) -> int:
     same, runs = np.ones(strands.shape, bool), strands.size
     for limit in range(1, LONGEST_RUN_LIMIT + 1):
         same = same[:, :-1] & (strands[:, limit:] == strands[:, :-limit])
-        if runs >= _FEWEST_RUNS and np.count_nonzero(same) < _RARE_RUNS * runs:
+        longer = int(np.count_nonzero(same))
+        if (
+            longer < _RARE_RUNS * runs
+            if runs >= _FEWEST_RUNS
+            else limit == Constraints().max_run and not longer
+        ):
             return limit
-        runs = int(np.count_nonzero(same))
+        runs = longer
     return 0
 
 
@@ -219,9 +225,10 @@ def find_code(strands: np.ndarray, scanned: int, threads: int) -> TreeCode | Non
     All seeds are tried on the first `scanned`."""
     for constraints in _first_constraints(strands):
         codes = _Codes(strands, constraints)
-        score, code = codes.best(codes.likely_seeds(scanned, threads))
-        if score >= _SURE + _chance_score(len(strands)):
-            return _with_best_constraints(code, strands)
+        for rows in filter(None, (range(scanned)[:_FIRST_SCANNED], range(_FIRST_SCANNED, scanned))):
+            score, code = codes.best(codes.likely_seeds(rows, threads))
+            if score >= _SURE + _chance_score(len(strands)):
+                return _with_best_constraints(code, strands)
     return None
 
 
