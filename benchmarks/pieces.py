@@ -4,7 +4,7 @@
     python benchmarks/pieces.py --megabytes 10 [decay-150] [photolithography-80]
 
 Each seed makes a new random file, pool and run. With --megabytes there is one seed, and `dnacodec decode` is
-timed as a process on all cores; the reads take about 0.3 GB of TMPDIR per megabyte.
+timed as a process on all cores; the reads take up to 1.5 GB of TMPDIR per megabyte.
 """
 
 import argparse
@@ -47,8 +47,6 @@ SCENARIOS = {
     "rapid-kit": Scenario(5000, {}, RAPID | cut(1, 15, 110, RAPID_ADAPTER), 40),
     "both-ends-illumina": Scenario(5000, {}, PAIRS | cut(2, 10, 60), 40),
     "both-ends-nanopore": Scenario(5000, {}, {"base": "nanopore-r9"} | cut(2, 10, 60), 40),
-    "mates-overlap-8": Scenario(5000, {}, PAIRS | {"read_length": 100}, 30),
-    "mates-gap-6": Scenario(5000, {}, PAIRS | {"read_length": 93}, 30),
     "decay-150": challenge("decay", 150, 1.5),
     "decay-300": challenge("decay", 300, 1.2, "degraded"),
     "decay-300-default": challenge("decay", 300, 1.2),

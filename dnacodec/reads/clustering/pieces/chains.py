@@ -24,8 +24,7 @@ def chimeras(reads: Reads, limit: float, threads: int) -> np.ndarray:
     """
     index = KmerIndex(reads, min(31, math.ceil(sure_bits(reads) / 2)), threads)
     forks, met = np.zeros((2, len(reads)), np.int32)
-    for share in range(index.shares // _KMERS_TESTED):
-        found = index.all_overlaps(share)
+    for found in index.distinct_overlaps(index.shares // _KMERS_TESTED):
         for rows in found.pairs[:2]:
             met += np.bincount(rows, minlength=len(reads))
             forks += np.bincount(rows[found.apart > limit], minlength=len(reads))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dnacodec.core.batches import OPEN_END, OPEN_START, Reads
-from dnacodec.reads.clustering.pieces.overlaps import LOOSE, KmerIndex, sure_bits
+from dnacodec.reads.clustering.pieces.overlaps import LOOSE, KmerIndex, Overlaps, sure_bits
 
 SLACK = 0.15
 """Whole reads differ from their usual length by less than this share, even with many deletions."""
@@ -66,7 +66,9 @@ def find_breakage(reads: Reads, threads: int = 1) -> Breakage | None:
     if len(reads) < _FEWEST_PAIRS or whole_share(reads) >= MOSTLY_WHOLE:
         return None
     lengths = reads.lengths
-    found = KmerIndex(reads, seed_length(reads), threads, _SAMPLED_KMERS).all_overlaps(0)
+    found = Overlaps.join(
+        [*KmerIndex(reads, seed_length(reads), threads, _SAMPLED_KMERS).distinct_overlaps(1)]
+    )
     found = found.where(found.bits >= sure_bits(reads))
     first, second, flipped, offset = found.pairs
     kind, other = reads.flags[first] & LOOSE, reads.flags[second] & LOOSE

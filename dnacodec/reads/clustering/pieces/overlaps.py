@@ -1,7 +1,7 @@
 """Find pairs of pieces that share a k-mer at any offset and on either strand, and weigh their overlap."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -76,6 +76,15 @@ class Overlaps:
         places = -apart * np.log2(apart) - (1 - apart) * np.log2(1 - apart)
         return self.sizes * (2 - places - _BITS_PER_EDIT * apart)
 
+    @classmethod
+    def join(cls, parts: Sequence["Overlaps"]) -> "Overlaps":
+        pairs = Pairs(*map(np.concatenate, zip(*(part.pairs for part in parts), strict=True)))
+        return cls(
+            pairs,
+            np.concatenate([part.sizes for part in parts]),
+            np.concatenate([part.apart for part in parts]),
+        )
+
     def where(self, kept: np.ndarray) -> "Overlaps":
         return Overlaps(self.pairs.where(kept), self.sizes[kept], self.apart[kept])
 
@@ -112,6 +121,7 @@ class KmerIndex:
         return entries
 
     def _pairs(self, entries: np.ndarray, links: np.ndarray) -> Pairs:
+        """In the order of their reads."""
         found = _neighbours(entries, links, self.read_bits, self.place_bits)
         one, other = entries[found].view(np.int64), entries[found + 1].view(np.int64)
         first, second = (each >> self.place_bits + 1 & (1 << self.read_bits) - 1 for each in (one, other))
@@ -121,23 +131,30 @@ class KmerIndex:
         distinct = np.unique(first << 32 | second, return_index=True)[1]
         return Pairs(first, second, flipped, ours - theirs).where(distinct)
 
-    def overlaps(self, share: int, links: np.ndarray) -> Iterator[Overlaps]:
-        """In slices. `links` are those of `Groups`; pairs that it has joined by then are passed over."""
+    def _candidates(self, share: int, links: np.ndarray) -> Iterator[Pairs]:
         entries = self._entries(share)
         step = min(_SLICE_ENTRIES, len(entries) // 4 + 1)
-        for start in range(0, len(entries), step):
-            pairs = self._pairs(entries[start : start + step + 1], links)
-            stops = np.minimum(self.lengths[pairs.first], pairs.offset + self.lengths[pairs.second])
-            apart = distances(self.reads, self.reads, pairs, self.threads)[0]
-            yield Overlaps(pairs, stops - np.maximum(pairs.offset, 0), apart)
-
-    def all_overlaps(self, share: int) -> Overlaps:
-        """Each pair once."""
-        slices = list(self.overlaps(share, 2 * np.arange(len(self.reads), dtype=np.int32)))
-        slices = slices or [Overlaps(Pairs.of(*np.empty((2, 0), np.int64)), np.empty(0), np.empty(0))]
-        joined = Overlaps(
-            Pairs(*map(np.concatenate, zip(*(each.pairs for each in slices), strict=True))),
-            np.concatenate([each.sizes for each in slices]),
-            np.concatenate([each.apart for each in slices]),
+        return (
+            self._pairs(entries[start : start + step + 1], links)
+            for start in range(0, len(entries) + 1, step)
         )
-        return joined.where(np.unique(joined.pairs.first << 32 | joined.pairs.second, return_index=True)[1])
+
+    def _weighed(self, pairs: Pairs) -> Overlaps:
+        stops = np.minimum(self.lengths[pairs.first], pairs.offset + self.lengths[pairs.second])
+        apart = distances(self.reads, self.reads, pairs, self.threads)[0]
+        return Overlaps(pairs, stops - np.maximum(pairs.offset, 0), apart)
+
+    def overlaps(self, share: int, links: np.ndarray) -> Iterator[Overlaps]:
+        """In slices. `links` are those of `Groups`; pairs that it has joined by then are passed over."""
+        return map(self._weighed, self._candidates(share, links))
+
+    def distinct_overlaps(self, shares: int) -> Iterator[Overlaps]:
+        """In slices, from the first `shares`: each pair once, however many k-mers it has in common."""
+        alone, seen = 2 * np.arange(len(self.reads), dtype=np.int32), np.array([np.iinfo(np.int64).max])
+        for share in range(shares):
+            for pairs in self._candidates(share, alone):
+                keys = pairs.first << 32 | pairs.second
+                places = np.searchsorted(seen, keys)
+                new = seen[places] != keys
+                seen = np.insert(seen, places[new], keys[new])
+                yield self._weighed(pairs.where(new))
