@@ -68,9 +68,11 @@ def test_a_library_that_is_cut_at_both_ends_is_placed_by_its_primers(rng, tmp_pa
     )
 
 
-def test_a_large_run_is_dealt_to_parts_with_each_strands_pieces_together(rng, tmp_path, monkeypatch):
-    strands, path = Pool(rng, 40, 200).payloads, tmp_path / "payloads"
-    pieces = broken(rng, strands)
+@pytest.mark.parametrize("frayed", [False, True])
+def test_a_large_run_is_dealt_to_parts_with_each_strands_reads_together(rng, tmp_path, monkeypatch, frayed):
+    strands, path = Pool(rng, 40, 80 if frayed else 200).payloads, tmp_path / "payloads"
+    whole = [each[rng.integers(12) : 80 - rng.integers(12)] for each in strands * 14]
+    pieces = whole if frayed else broken(rng, strands)
     monkeypatch.setattr(scratch_files, "PART_BASES", 12_000)
     trimmed = trim_batches([flagged(pieces, 0)], "reads", "none", Counter(), path, 1)
     parts = [

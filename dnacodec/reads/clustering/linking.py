@@ -95,7 +95,7 @@ def cluster_reads(
         ):
             link_by_neighbours(reads, groups, usual, threads, oriented)
     if breakage:
-        link_pieces(reads, groups, breakage, threads, oriented)
+        link_pieces(reads, groups, breakage.usual, threads, oriented)
         return groups.clusters(breakage.opened(reads))
     if split:
         groups.split(strand_numbers(groups.clusters(reads), threads))

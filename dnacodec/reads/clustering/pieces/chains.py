@@ -8,9 +8,11 @@ from dnacodec.core.batches import Reads
 from dnacodec.core.progress import progress
 from dnacodec.reads.clustering.groups import Groups
 from dnacodec.reads.clustering.minhash import close_limit
-from dnacodec.reads.clustering.pieces.evidence import Breakage, seed_length
+from dnacodec.reads.clustering.pieces.evidence import seed_length
 from dnacodec.reads.clustering.pieces.overlaps import KmerIndex, sure_bits
 
+_ROUGH_BITS = 7
+"""About one strand in eight then joins another: too few to tie up the pool."""
 _FEWEST_FORKS = 2
 _FORKED_SHARE = 0.25
 _KMERS_TESTED = 8
@@ -32,14 +34,18 @@ def chimeras(reads: Reads, limit: float, threads: int) -> np.ndarray:
 
 
 def link_pieces(
-    reads: Reads, groups: Groups, breakage: Breakage, threads: int = 1, oriented: bool = False
+    reads: Reads, groups: Groups, usual: float, threads: int = 1, oriented: bool = False, rough: bool = False
 ) -> None:
-    """Join the pieces that surely overlap. With `oriented`, only as they lie."""
+    """Join the pieces that surely overlap; two such usually differ by `usual` edits per base.
+
+    With `oriented`, none is turned. `rough` is for groups that will be clustered again: it is faster, and
+    some of them hold several strands.
+    """
     index = KmerIndex(reads, seed_length(reads), threads)
-    limit, least = close_limit(breakage.usual), sure_bits(reads)
-    sound = ~chimeras(reads, limit + breakage.usual, threads)
-    for share in range(index.shares):
+    limit, least = close_limit(usual), sure_bits(reads) - _ROUGH_BITS * rough
+    sound, shares = ~chimeras(reads, limit + usual, threads), index.shares // (1 + rough)
+    for share in range(shares):
         for found in index.overlaps(share, groups.links):
             usable = sound[found.pairs.first] & sound[found.pairs.second] & ~(found.pairs.flipped & oriented)
             groups.join(found.pairs.where(usable & (found.bits >= least) & (found.apart <= limit)))
-        progress("Chaining pieces", share + 1, index.shares)
+        progress("Chaining pieces", share + 1, shares)

@@ -53,6 +53,14 @@ def whole_share(reads: Reads, closed: bool = True) -> float:
     return np.count_nonzero(abs(lengths[rows] - usual) <= _USUAL_SPREAD * usual) / max(len(lengths), 1)
 
 
+def sampled_overlaps(reads: Reads, threads: int) -> Overlaps:
+    """Some of those that are surely no chance."""
+    found = Overlaps.join(
+        [*KmerIndex(reads, seed_length(reads), threads, _SAMPLED_KMERS).distinct_overlaps(1)]
+    )
+    return found.where(found.bits >= sure_bits(reads))
+
+
 def _shifted_by_design(shifts: np.ndarray) -> bool:
     """Whether one shift stands out, as between joined oligos, or in a code whose strands overlap."""
     windows = np.convolve(np.bincount(shifts, minlength=_FRAYED + 2), np.ones(_SHIFT_WINDOW))
@@ -66,10 +74,7 @@ def find_breakage(reads: Reads, threads: int = 1) -> Breakage | None:
     if len(reads) < _FEWEST_PAIRS or whole_share(reads) >= MOSTLY_WHOLE:
         return None
     lengths = reads.lengths
-    found = Overlaps.join(
-        [*KmerIndex(reads, seed_length(reads), threads, _SAMPLED_KMERS).distinct_overlaps(1)]
-    )
-    found = found.where(found.bits >= sure_bits(reads))
+    found = sampled_overlaps(reads, threads)
     first, second, flipped, offset = found.pairs
     kind, other = reads.flags[first] & LOOSE, reads.flags[second] & LOOSE
     alike = kind == np.where(flipped, (other & OPEN_START) << 1 | (other & OPEN_END) >> 1, other)
