@@ -10,10 +10,12 @@ from pydantic import Field
 
 from dnacodec.channels.library import LIBRARY_KEYS, Library, SizeSelection, Tail, Transposase
 from dnacodec.channels.model import CONTEXTS, EVENTS, POSITION_BINS, QUALITIES, ErrorModel
+from dnacodec.channels.plugged import PluggedErrors
 from dnacodec.channels.storage import Channel
 from dnacodec.core.bundle import bundled
-from dnacodec.core.errors import InputError, unknown_name
+from dnacodec.core.errors import InputError
 from dnacodec.core.files import write_text
+from dnacodec.core.plugin_table import CHANNEL, require
 from dnacodec.core.validation import Strict, load_mapping, parse_mapping, validated
 
 CHANNEL_FORMAT = 1
@@ -115,6 +117,9 @@ class ChannelSpec(Strict):
     transposase: TransposaseSpec | None = None
     read_length: int | None = Field(default=None, ge=0, le=2000, description="Cycles; 0 for no limit.")
     paired: bool | None = Field(default=None, description="Read each molecule from both ends.")
+    parameters: dict[str, Any] | None = Field(
+        default=None, description="Those of the plug-in that is the base."
+    )
 
 
 def shipped_channels() -> dict[str, Path]:
@@ -181,6 +186,10 @@ def _build(spec: ChannelSpec, folder: Path, depth: int) -> Channel:
         changes["amplification"] = spec.amplification.model()
     if spec.quality_shares and sum(spec.quality_shares):
         changes["quality_shares"] = np.array(spec.quality_shares)
+    if spec.parameters is not None:
+        if channel.plugged is None:
+            raise InputError("parameters are for a plug-in; name one as base, or remove them")
+        changes["plugged"] = channel.plugged.with_parameters(spec.parameters)
     if spec.replay:
         changes["replay_files"] = folder / spec.replay.clusters, folder / spec.replay.design
     sequencing = _sequencing(spec, spec.sequencing.model() if spec.sequencing else channel.sequencing)
@@ -195,7 +204,8 @@ def _load(source: str | Path | dict[str, Any], folder: Path, depth: int) -> Chan
         shipped = shipped_channels()
         path = shipped.get(source, folder / source) if isinstance(source, str) else source
         if not path.exists() and not path.suffix and isinstance(source, str):
-            raise unknown_name("channel", source, shipped)
+            plugged = PluggedErrors(require(CHANNEL, source, shipped), {})
+            return Channel(ErrorModel.uniform(0, 0, 0), plugged=plugged if depth else plugged.checked())
         source, folder = load_mapping(path), path.parent
     try:
         if path and not source:

@@ -18,6 +18,7 @@ from dnacodec.channels.library import (
     transposed,
 )
 from dnacodec.channels.model import DELETION, INSERTION, ErrorModel
+from dnacodec.channels.plugged import PluggedErrors
 from dnacodec.channels.replay import Replay
 from dnacodec.core.batches import REVERSED, Reads, ranges
 from dnacodec.core.errors import InputError
@@ -53,9 +54,14 @@ class Channel:
     """The channel files that this was read from."""
     amplification: ErrorModel | None = None
     library: Library = field(default_factory=Library)
+    plugged: PluggedErrors | None = None
+    """A plug-in's errors, which come just before those of `sequencing`."""
 
     def decoder_model(self) -> ErrorModel:
         """The errors of all stages as a decoder meets them in one read."""
+        if self.plugged is not None:
+            both = replace(self.sequencing, events=self.sequencing.events + self.plugged.model.events)
+            return replace(self, sequencing=both.scaled(1.0), plugged=None).decoder_model()
         if self.amplification is not None:
             copied = replace(self.sequencing, events=self.sequencing.events + self.amplification.events)
             return replace(self, sequencing=copied.scaled(1.0), amplification=None).decoder_model()
@@ -149,7 +155,10 @@ def _read_counts(
 
 def _qualities(channel: Channel, events: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     if channel.quality_shares is None:
-        return np.full(len(events), round(-10 * np.log10(sum(channel.sequencing.rates()) + 1e-4)), np.uint8)
+        rate = sum(channel.sequencing.rates()) + (
+            sum(channel.plugged.model.rates()) if channel.plugged else 0
+        )
+        return np.full(len(events), max(0, round(-10 * np.log10(rate + 1e-4))), np.uint8)
     factors = channel.sequencing.by_quality
     weights = np.zeros((2 * AFTER_DELETION, len(factors)))
     weights[: INSERTION + 1] = channel.quality_shares * factors[:, : INSERTION + 1].T
@@ -189,6 +198,8 @@ def _sequenced(
 ) -> Reads:
     """A read of each insert. The error model runs along the designed strand, so `backward` ones are turned."""
     rows, cycles = np.arange(len(inserts)), channel.library.read_length
+    if channel.plugged is not None:
+        inserts = channel.plugged.transmit(inserts, rng)
     if cycles:
         inserts = run_on(inserts, cycles + _SPARE_CYCLES, rng)
     reads = replace(inserts.take(rows, backward), flags=(backward * REVERSED).astype(np.uint8))

@@ -13,6 +13,7 @@ import yaml
 from dnacodec.channels.spec import shipped_channels
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import atomic_path, check_writable, write_text
+from dnacodec.core.plugin_table import loaded_files
 from dnacodec.core.validation import parse_mapping
 from dnacodec.experiments.planning.request import Plan
 from dnacodec.pool.read_length import read_lengths
@@ -80,7 +81,7 @@ class PlanFiles:
                 file.truncate(plan.layout.content_bytes)
         if channel.lstrip().startswith("{"):
             channel = json.dumps(parse_mapping(channel))
-        elif channel not in shipped_channels():
+        elif channel not in shipped_channels() and Path(channel).exists():
             channel = self._from_folder(channel)
         sheet = io.StringIO()
         csv.writer(sheet, delimiter="\t", lineterminator="\n").writerows(
@@ -91,6 +92,7 @@ class PlanFiles:
         pool |= {key: value for key in _POOL_KEYS if (value := getattr(plan.settings, key)) is not None}
         if sites := plan.settings.motifs.sites:
             pool["forbidden_motifs"] = list(sites)
-        content = {"pools": {_NAME: pool}, "samples": self._from_folder(self.sheet)}
+        content: dict[str, object] = {"pools": {_NAME: pool}, "samples": self._from_folder(self.sheet)}
+        content |= {"plugins": list(map(self._from_folder, loaded_files()))} if loaded_files() else {}
         keys = yaml.safe_dump(content, sort_keys=False, default_flow_style=None, allow_unicode=True)
         write_text(self.config, textwrap.indent(describe(plan), "# ") + keys)
