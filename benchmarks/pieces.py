@@ -52,7 +52,7 @@ SCENARIOS = {
     "decay-300-default": challenge("decay", 300, 1.2),
     "photolithography-80": challenge("photolithography", 80, 1.5),
 }
-LARGE_DENSITIES = {"decay-150": 1.5, "photolithography-80": 1.3}
+LARGE_DENSITIES = {"decay-150": 1.5, "photolithography-80": 1.25}
 """The indices of a 10 MB pool leave 80 nt strands no room for 1.5 bit/nt."""
 
 

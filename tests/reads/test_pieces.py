@@ -15,7 +15,7 @@ from dnacodec.reads.clustering.pieces.coverage import Coverage
 from dnacodec.reads.clustering.pieces.evidence import find_breakage
 from dnacodec.reads.clustering.pieces.joins import Ends
 from dnacodec.reads.clustering.pieces.overlaps import LOOSE
-from dnacodec.reads.clustering.pieces.pileup import Pileup, along_strands, in_pieces
+from dnacodec.reads.clustering.pieces.pileup import Pileup, along_strands, as_whole_reads, in_pieces
 from dnacodec.reads.clustering.pieces.placing import guessed_frames
 from tests.reads.simulated import Pool, noisy, random_letters, turned
 
@@ -200,3 +200,11 @@ def test_misread_copies_of_one_molecule_do_not_outvote_the_others(rng):
     assert Pileup.of(loose([faulty, faulty, *copies, strand[10:], strand[30:110]])).contigs.letters() == [
         strand
     ]
+
+
+def test_what_many_contigs_keep_of_the_primers_is_left_out_of_their_reads(rng):
+    pool = Pool(rng, 60)
+    cut = [oligo[rng.integers(8, 14) : -rng.integers(8, 14)] for oligo in pool.oligos]
+    pieces = loose(*([text[:110], text[70:]] for text in (*cut[:30], *map(turned, cut[30:]))))
+    assert pool.exact(as_whole_reads(pieces, 1).reads.letters()) >= 58
+    assert pool.exact(as_whole_reads(loose(*([each] for each in pool.payloads)), 1).reads.letters()) == 60

@@ -44,7 +44,7 @@ def spanning_clusters(clusters: Clusters) -> Clusters:
     """To learn a length from: pieces are stitched, and left out where their contig is clearly short."""
     if not mostly_pieces(clusters):
         return clusters
-    whole = as_whole_reads(clusters, _MOST_READS)
+    whole = as_whole_reads(clusters, _MOST_READS, whitened=False)
     lengths = whole.reads.lengths
     return whole.keep(
         (lengths >= (1 - SLACK) * np.quantile(lengths, _WHOLE_QUANTILE))

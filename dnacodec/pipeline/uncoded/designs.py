@@ -33,7 +33,7 @@ def designed_payloads(path: str | Path, primers: Sequence[str]) -> Reads:
 
 def group_by_design(clusters: Clusters, designs: Reads, threads: int) -> Clusters:
     """One cluster for each design, turned its way."""
-    probes = as_whole_reads(clusters, _PROBES).take(np.arange(len(clusters)), most=_PROBES)
+    probes = as_whole_reads(clusters, _PROBES, whitened=False).take(np.arange(len(clusters)), most=_PROBES)
     pairs, apart = nearest(probes.reads, designs, threads)
     pairs = pairs.where(np.argsort(apart, kind="stable"))
     rows, best = np.unique(probes.owners[pairs.first], return_index=True)

@@ -12,6 +12,7 @@ from dnacodec.reads.clustering.pieces.alignment import Alignment, align_pieces, 
 from dnacodec.reads.clustering.pieces.contigs import contigs_of
 from dnacodec.reads.clustering.pieces.evidence import SLACK
 from dnacodec.reads.clustering.pieces.overlaps import LOOSE
+from dnacodec.reads.clustering.pieces.remnants import remnant_lengths
 from dnacodec.reads.clustering.pieces.stitching import stitch
 
 MOST_PIECES = 192
@@ -102,13 +103,19 @@ def unknown_counts(reads: Reads) -> np.ndarray:
     return np.diff(np.searchsorted(np.flatnonzero(reads.bases == UNKNOWN), reads.offsets))
 
 
-def as_whole_reads(clusters: Clusters, most: int) -> Clusters:
-    """With each cluster of pieces stitched into the reads that nearly span its contig, whatever its length."""
+def as_whole_reads(clusters: Clusters, most: int, whitened: bool = True) -> Clusters:
+    """With each cluster of pieces stitched into the reads that nearly span its contig, whatever its length.
+
+    Bases that many contigs of a `whitened` pool begin with can only be of a primer, and are left out.
+    """
     broken = in_pieces(clusters)
     if not broken.any():
         return clusters
     pileup = Pileup.of(clusters.take(np.flatnonzero(broken)))
-    rows = pileup.stitched(pileup.spans(), most)
+    frames, (heads, tails) = pileup.spans(), remnant_lengths(pileup.contigs).T * whitened
+    frames[:, 1] = np.where(heads, heads, frames[:, 1])
+    frames[:, 2] = np.maximum(frames[:, 1], np.where(tails, pileup.contigs.lengths - tails, frames[:, 2]))
+    rows = pileup.stitched(frames, most)
     full = rows.keep(unknown_counts(rows.reads) <= SLACK * rows.reads.lengths)
     return with_pieces_replaced(clusters, broken, full)
 
