@@ -74,12 +74,6 @@ def stored_bases(path: Path) -> int:
     return sum(bases.shape[0] for bases in stored_arrays(path)[1::5])
 
 
-def stored_keys(path: Path) -> np.ndarray:
-    """The key of each of `stored_payloads`."""
-    keys = np.arange(KEYS, dtype=np.uint8)
-    return np.concatenate([keys.repeat(np.diff(bounds.read())) for bounds in stored_arrays(path)[::5]])
-
-
 def read_payloads(path: Path, part: int = 0, parts: int = 1) -> Reads:
     stored, pieces = stored_arrays(path), []
     for first in range(0, len(stored), 5):
