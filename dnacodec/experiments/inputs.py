@@ -11,6 +11,7 @@ from typing import Any
 from dnacodec.channels.spec import load_channel, shipped_channels
 from dnacodec.core.bundle import bundled
 from dnacodec.core.errors import InputError
+from dnacodec.core.plugin_sources import source_files
 from dnacodec.experiments.stamps import total_bytes
 from dnacodec.pool.container import collect
 
@@ -109,7 +110,8 @@ def channel_source(name: str) -> str:
 def channel_files(source: str | dict[str, Any]) -> list[str]:
     """The files that a channel is read from, other than shipped ones."""
     channel, shipped = load_channel(source), shipped_channels().values()
-    return [str(path) for path in (*channel.files, *(channel.replay_files or ())) if path not in shipped]
+    own = [str(path) for path in (*channel.files, *(channel.replay_files or ())) if path not in shipped]
+    return own + (source_files([channel.plugged.plugin]) if channel.plugged else [])
 
 
 def expected_read_bases(files: list[str]) -> float:
