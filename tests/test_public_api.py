@@ -161,6 +161,11 @@ def public_api():
 
 def still_holds(line, current):
     """A fact stays as it is, except that a required name may become optional."""
+    name, _, place = line.partition(" (argument ")
+    if place and any(
+        each.startswith(f"{name} = ") and each.endswith(f" (argument {place}") for each in current
+    ):
+        return True
     subject, _, names = line.partition(": requires ")
     now = [each.partition(": requires ")[2] for each in current if each.startswith(f"{subject}: requires ")]
     return line in current or any({*each.split(", ")} <= {*names.split(", "), "nothing"} for each in now)
@@ -169,6 +174,8 @@ def still_holds(line, current):
 def test_a_required_name_may_become_optional_but_not_the_reverse():
     assert still_holds("f: requires a, b", ["f: requires a"])
     assert not still_holds("f: requires a", ["f: requires a, b"])
+    assert still_holds("f: b (argument 2)", ["f: b = None (argument 2)"])
+    assert not still_holds("f: b = 1 (argument 2)", ["f: b (argument 2)", "f: b = 2 (argument 2)"])
     assert not still_holds("f: requires a", ["g: requires a"])
 
 
