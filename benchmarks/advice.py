@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from advice_samples import KINDS, Sample
 from records import load, record
 
-from dnacodec.pipeline.decode.diagnosis import UNLABELLED_DEPTH, UNLABELLED_FACTOR
+from dnacodec.pipeline.decode.diagnosis import PIECES_DEPTH, UNLABELLED_DEPTH, UNLABELLED_FACTOR
 from dnacodec.pool.read_length import read_lengths
 
 FAILING_RUNS = dict.fromkeys(KINDS, 29) | {"pieces": 7}
@@ -43,7 +43,8 @@ def advised(sample: Sample, report: dict[str, Any]) -> tuple[int, dict[str, Any]
         count = needed.get("count", UNLABELLED_DEPTH * len(sample.oligos))
         return max(sample.reads, count), {"read_length": needed["paired"], "paired": True}
     if pool is None:
-        return max(UNLABELLED_FACTOR * sample.reads, UNLABELLED_DEPTH * len(sample.oligos)), {}
+        depth = PIECES_DEPTH if report["fragmented"] else UNLABELLED_DEPTH
+        return max(UNLABELLED_FACTOR * sample.reads, depth * len(sample.oligos)), {}
     least = pool["reads_needed"]["count"] if pool["reads_needed"] else 0
     return max(round(pool["depth_factor"] * sample.reads), least), {}
 

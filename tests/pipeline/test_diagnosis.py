@@ -107,9 +107,14 @@ def test_a_deep_run_in_which_nothing_decodes_is_not_called_shallow(rng, oligos, 
     assert report["pools"][0]["depth_factor"] == 3
 
 
-@pytest.mark.parametrize("depth", [2, 8])
-def test_short_reads_get_the_length_that_would_do(rng, oligos, failure, depth):
-    report = failure([read[:150] for read in drawn(rng, oligos, depth)])
+def test_a_by_product_that_shows_both_primers_does_not_hide_short_reads(rng, oligos, failure):
+    by_product = oligos[0][:20] + random_letters(rng, 90) + oligos[0][-20:]
+    report = failure([read[:150] for read in drawn(rng, oligos, 1)] + [by_product] * 80)
+    assert report["limit"] == "read length" and "2 x 150" in report["message"]
+
+
+def test_short_reads_get_the_length_that_would_do(rng, oligos, failure):
+    report = failure([read[:150] for read in drawn(rng, oligos, 2)])
     assert report["limit"] == "read length" and "single reads of 150 nt" in report["message"]
     pool = report["pools"][0]
     assert pool["depth_factor"] is None

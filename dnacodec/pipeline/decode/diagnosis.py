@@ -10,6 +10,7 @@ from dnacodec.pipeline.decode.depth_advice import Census, Outlook, outlook
 from dnacodec.pipeline.decode.pool_progress import PoolProgress
 from dnacodec.pipeline.decode.short_reads import (
     ReadsNeeded,
+    are_pieces,
     are_short,
     described,
     miss_a_primer,
@@ -25,7 +26,7 @@ OPEN_QUESTION, LIKELY_FUTILE, SURELY_FUTILE = 0.05, 0.5, 0.98
 _MOSTLY_UNREAD = 0.5
 """Of the strands still to be found. With fewer unread, it is the errors that hold them back."""
 _FEWEST_STRANDS, _NOISY = 5, 0.04
-"""Fewer verified strands, at more errors per base, say nothing of the depth: it may be high and still fail."""
+"""Fewer verified strands, at more errors per base or from pieces, say nothing of the depth: it may be high and still fail."""
 _DEPTH_PER_ERRORS = 120
 """The reads per strand to advise then, for each unit of the error rate: 12 at 10%."""
 _OUTVOTING_FACTOR = 2
@@ -34,6 +35,8 @@ _MOST_SHORT_FACTOR = 3
 """Where short reads would have to be this many times more, longer ones are the cheaper remedy."""
 UNLABELLED_DEPTH, UNLABELLED_FACTOR = 5, 3
 """With no label: the reads per oligo that a pool needs with accurate reads, and the least worthwhile increase."""
+PIECES_DEPTH = 30
+"""The same for strands in pieces, of which each read shows about a third."""
 _DEFAULT_OLIGO = 192
 """The length, with primers, that `encode` writes unless told otherwise."""
 
@@ -85,13 +88,17 @@ def _remedy(ahead: Outlook) -> str:
     return f"{more}; {doubt}" if ahead.futile >= OPEN_QUESTION else more
 
 
-def _too_noisy_to_judge(pool: PoolProgress, trimmed: Trimmed, errors: float) -> Diagnosis:
-    count = int(float(f"{max(UNLABELLED_DEPTH, _DEPTH_PER_ERRORS * errors) * pool.shape.total_strands:.2g}"))
+def _too_little_to_judge(pool: PoolProgress, trimmed: Trimmed, errors: float) -> Diagnosis:
+    if are_pieces(pool, trimmed):
+        limit, depth, cause, other = "depth", PIECES_DEPTH, "from these pieces", ""
+    else:
+        limit, depth = "noise", max(UNLABELLED_DEPTH, _DEPTH_PER_ERRORS * errors)
+        cause, other = f"at about {errors:.0%} errors", "more accurately, or "
+    count = int(float(f"{depth * pool.shape.total_strands:.2g}"))
     return Diagnosis(
-        "noise",
-        f"hardly any strand decodes at about {errors:.0%} errors, so these reads cannot tell how many more "
-        f"would do; sequence more accurately, or at least {UNLABELLED_FACTOR} times as deep and to {count:,} "
-        "reads of the pool",
+        limit,
+        f"hardly any strand decodes {cause}, so these reads cannot tell how many more would do; sequence "
+        f"{other}at least {UNLABELLED_FACTOR} times as deep and to {count:,} reads of the pool",
         UNLABELLED_FACTOR,
         reads_needed=replace(reads_needed(pool, trimmed), count=count),
     )
@@ -119,7 +126,7 @@ def _cause(pool: PoolProgress, trimmed: Trimmed, ahead: Outlook) -> tuple[str, s
         return "loss", "the others are missing from this sample, or too damaged in it"
     if ahead.futile >= LIKELY_FUTILE:
         return "loss", "few new strands still turn up"
-    if pool.pieces or trimmed.fragmented:
+    if are_pieces(pool, trimmed):
         return "depth", "the reads are pieces, and too few strands are covered from end to end"
     if ahead.unread >= _MOSTLY_UNREAD:
         return "depth", "too few strands have a read"
@@ -136,8 +143,8 @@ def _shortage(pool: PoolProgress, trimmed: Trimmed) -> Diagnosis:
     depth_would_do = ahead.futile < LIKELY_FUTILE and ahead.factor <= _MOST_SHORT_FACTOR
     if are_short(pool, trimmed) and not depth_would_do:
         return _too_short(pool, trimmed)
-    if pool.recovered < _FEWEST_STRANDS and errors > _NOISY:
-        return _too_noisy_to_judge(pool, trimmed, errors)
+    if pool.recovered < _FEWEST_STRANDS and (errors > _NOISY or are_pieces(pool, trimmed)):
+        return _too_little_to_judge(pool, trimmed, errors)
     if pool.recovered >= pool.needed():
         return _despite_enough_strands(pool)
     limit, cause = _unconfirmed(pool) or _cause(pool, trimmed, ahead)
@@ -187,6 +194,6 @@ def without_pool(trimmed: Trimmed, sought: str | None) -> tuple[str, str]:
     return "label", (
         f"{found}; these reads cannot tell whether one is absent or has too few, too short or too noisy reads "
         f"to show its label; give --primers, check that {described(trimmed)} span the oligos, or sequence at "
-        f"least {UNLABELLED_FACTOR} times as deep and to {UNLABELLED_DEPTH} reads per oligo; for other "
-        "software's pools, give --codec, or use 'cluster' and 'reconstruct'"
+        f"least {UNLABELLED_FACTOR} times as deep and to {UNLABELLED_DEPTH} reads per oligo ({PIECES_DEPTH} if "
+        "they are pieces); for other software's pools, give --codec, or use 'cluster' and 'reconstruct'"
     )

@@ -7,8 +7,8 @@ from dnacodec.pipeline.decode.trim import Trimmed
 from dnacodec.pool.primers import Primers
 from dnacodec.pool.read_length import BRIDGED_GAP, read_lengths
 
-_MOSTLY_OPEN = 0.8
-"""Of the payloads. Noise alone hides a primer from fewer reads than this."""
+_MOSTLY_OPEN = 0.5
+"""Of the payloads. Noise hides a primer from about 1% of the reads that have 10% errors."""
 _SURELY_CUT = 0.88
 """Of an oligo. The worst synthesis deletes less than the rest, so a shorter read has been cut."""
 _WHOLE = 0.98
@@ -48,22 +48,32 @@ def described(trimmed: Trimmed) -> str:
 
 
 def miss_a_primer(trimmed: Trimmed) -> bool:
-    """Whether the reads show one primer, and end before the other."""
-    one_sided = bool(trimmed.primers) and not any(trimmed.lengths)
+    """Whether the reads show one primer, and end before the other. A by-product may show both."""
+    one_sided = len(trimmed.primers) == 1 or (bool(trimmed.primers) and not any(trimmed.lengths))
     return one_sided and trimmed.open_share > _MOSTLY_OPEN and not trimmed.fragmented
+
+
+def _own_are_whole(pool: PoolProgress) -> bool:
+    """The reads of verified strands outrank the run's figures, which foreign reads may set."""
+    deletions = min(pool.pool.model.rates()[2], 1 - _SURELY_CUT)
+    return (pool.own_reads.usual_bases() or 0) >= _WHOLE * (1 - deletions) * pool.shape.length
+
+
+def are_pieces(pool: PoolProgress, trimmed: Trimmed) -> bool:
+    """Whether the molecules themselves are cut, so that longer reads would show no more."""
+    return pool.pieces is not None or (trimmed.fragmented and not _own_are_whole(pool))
 
 
 def are_short(pool: PoolProgress, trimmed: Trimmed) -> bool:
     length, oligo = pool.shape.length, oligo_length(trimmed, pool.shape.length)
-    if trimmed.fragmented or pool.pieces:
+    if _own_are_whole(pool) or are_pieces(pool, trimmed) or not trimmed.read_length:
         return False
-    if (shown := pool.own_reads.usual_bases()) is not None:  # These outrank the run's, which may be foreign.
-        deletions = min(pool.pool.model.rates()[2], 1 - _SURELY_CUT)
-        if shown >= _WHOLE * (1 - deletions) * length:
-            return False
     if trimmed.paired:
         return miss_a_primer(trimmed) or 2 * trimmed.read_length < oligo - BRIDGED_GAP
-    return miss_a_primer(trimmed) or 0 < (shown or trimmed.read_length) < _SURELY_CUT * length
+    if any(between > _SURELY_CUT * length for between in trimmed.lengths):
+        return False
+    at_cycle_limit = trimmed.open_share > _MOSTLY_OPEN and trimmed.read_length < oligo
+    return miss_a_primer(trimmed) or at_cycle_limit or trimmed.read_length < _SURELY_CUT * oligo
 
 
 def reads_needed(pool: PoolProgress, trimmed: Trimmed) -> ReadsNeeded:
