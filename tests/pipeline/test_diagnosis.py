@@ -95,6 +95,12 @@ def test_foreign_reads_do_not_move_the_diagnosis(rng, oligos, failure, kind):
     assert 1.7 < alone["depth_factor"] == pytest.approx(mixed["depth_factor"], rel=0.07)
 
 
+def test_nothing_is_asserted_of_a_pool_whose_size_is_a_guess(rng, oligos, failure):
+    data = [oligo for oligo in oligos if any(base * 3 in oligo[20:-20] for base in "ACGT")]
+    report = failure(sequence(rng, data[1::2], 6, 0.003))
+    assert report["pools"][0]["parameters_from"] == "strands" and "cannot tell" in report["message"]
+
+
 def test_noisy_reads_are_told_from_too_few(rng, oligos, failure):
     report = failure(drawn(rng, oligos, 2, 0.09))
     assert report["limit"] == "noise" and 1.5 < report["pools"][0]["depth_factor"] < 6

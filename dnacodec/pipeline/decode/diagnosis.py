@@ -7,6 +7,7 @@ import numpy as np
 
 from dnacodec.pipeline.decode.cluster_decoder import MOST_EFFORT
 from dnacodec.pipeline.decode.depth_advice import Census, Outlook, outlook
+from dnacodec.pipeline.decode.labels.formats import parameter_source
 from dnacodec.pipeline.decode.pool_progress import PoolProgress
 from dnacodec.pipeline.decode.short_reads import (
     ReadsNeeded,
@@ -23,10 +24,12 @@ from dnacodec.reads.tally import read_fates
 
 OPEN_QUESTION, LIKELY_FUTILE, SURELY_FUTILE = 0.05, 0.5, 0.98
 """Of the chance that no depth would do: from these on, the message admits it, expects it, and asserts it."""
+_MOST_FUTILE_IF_GUESSED = 0.9
+"""With no label or manifest, the number of strands needed is a guess, on which nothing is asserted."""
 _MOSTLY_UNREAD = 0.5
 """Of the strands still to be found. With fewer unread, it is the errors that hold them back."""
 _FEWEST_STRANDS, _NOISY = 5, 0.04
-"""Fewer verified strands, at more errors per base or from pieces, say nothing of the depth: it may be high and still fail."""
+"""Fewer verified strands, at more errors per base or from pieces, say nothing of the depth."""
 _DEPTH_PER_ERRORS = 120
 """The reads per strand to advise then, for each unit of the error rate: 12 at 10%."""
 _OUTVOTING_FACTOR = 2
@@ -140,6 +143,8 @@ def _cause(pool: PoolProgress, trimmed: Trimmed, ahead: Outlook) -> tuple[str, s
 
 def _shortage(pool: PoolProgress, trimmed: Trimmed) -> Diagnosis:
     ahead, errors = outlook(census_of(pool)), sum(pool.pool.model.rates())
+    if parameter_source(pool.pool.format) == "strands":
+        ahead = ahead._replace(futile=min(ahead.futile, _MOST_FUTILE_IF_GUESSED))
     depth_would_do = ahead.futile < LIKELY_FUTILE and ahead.factor <= _MOST_SHORT_FACTOR
     if are_short(pool, trimmed) and not depth_would_do:
         return _too_short(pool, trimmed)
@@ -172,8 +177,8 @@ def diagnose(pool: PoolProgress, trimmed: Trimmed, most_effort: int) -> Diagnosi
     return found
 
 
-def without_pool(trimmed: Trimmed, sought: str | None) -> tuple[str, str]:
-    """The limit and the message where no pool was found. `sought` is as in `Calibration`.
+def without_pool(trimmed: Trimmed, sought: str | None, searched: str | None = None) -> tuple[str, str]:
+    """The limit and the message where no pool was found. `sought` and `searched` are as in `Calibration`.
 
     Nothing then tells the pool's reads from foreign ones, so the advice is in reads per oligo ordered.
     """
@@ -191,6 +196,7 @@ def without_pool(trimmed: Trimmed, sought: str | None) -> tuple[str, str]:
             f"{found}, and no other parameters fit them; check --codec and --primers, that these are the "
             "pool's reads, and that they span its oligos"
         )
+    found += f"; {searched}" * bool(searched)
     return "label", (
         f"{found}; these reads cannot tell whether one is absent or has too few, too short or too noisy reads "
         f"to show its label; give --primers, check that {described(trimmed)} span the oligos, or sequence at "

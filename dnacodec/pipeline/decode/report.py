@@ -10,6 +10,7 @@ from dnacodec import __version__
 from dnacodec.channels.model import DELETION, INSERTION, SUBSTITUTION, position_bins
 from dnacodec.pipeline.decode.calibrate import Calibration
 from dnacodec.pipeline.decode.diagnosis import Diagnosis, diagnose, without_pool
+from dnacodec.pipeline.decode.labels.formats import parameter_source
 from dnacodec.pipeline.decode.outer import is_contaminant, named_entries
 from dnacodec.pipeline.decode.pool_progress import PoolProgress
 from dnacodec.pipeline.decode.trim import Trimmed
@@ -45,6 +46,7 @@ def _pool_report(
         "needed_strands": pool.needed(),
         "effort": pool.effort,
         "decoder": pool.pool.format.decoders[pool.pool.decoder],
+        "parameters_from": parameter_source(pool.pool.format),
         "note": pool.assembly.note,
         "unverified": pool.assembly.unverified and pool.assembly.unverified.entry.name,
         "payloads": pool.payloads(),
@@ -76,9 +78,12 @@ def _summary(
     if failed := [pool for pool in pools if not pool["recovered"] and not pool["trace"]]:
         which = f"{failed[0]['name']}: " * (len(pools) > 1)
         rest = f"; {delivered} came back whole" * bool(whole)
+        rest += f"; {failed[0]['note']}" * (failed[0]["parameters_from"] in ("manifest", "strands"))
         return failed[0]["limit"], f"{trimmed.source}: {which}{failed[0]['message']}{rest}"
     if calibration.refusal or not pools:
-        limit, message = calibration.refusal or without_pool(trimmed, calibration.sought)
+        limit, message = calibration.refusal or without_pool(
+            trimmed, calibration.sought, calibration.searched
+        )
         return limit, f"{trimmed.source}: {message}" + f"; {delivered} of other pools came back" * bool(whole)
     notes = [pool["note"] for pool in pools if pool["note"]]
     notes += [f"ignored a few strands of {pool['name']}" for pool in pools if pool["trace"]]
