@@ -93,7 +93,7 @@ def _remedy(ahead: Outlook) -> str:
 
 def _too_little_to_judge(pool: PoolProgress, trimmed: Trimmed, errors: float) -> Diagnosis:
     if are_pieces(pool, trimmed):
-        limit, depth, cause, other = "depth", PIECES_DEPTH, "from these pieces", ""
+        limit, depth, cause, other = "depth", float(PIECES_DEPTH), "from these pieces", ""
     else:
         limit, depth = "noise", max(UNLABELLED_DEPTH, _DEPTH_PER_ERRORS * errors)
         cause, other = f"at about {errors:.0%} errors", "more accurately, or "
