@@ -47,14 +47,14 @@ class Cost(NamedTuple):
     """The peak of the largest process."""
 
 
-def timed(*command: object, folder: Path | None = None) -> Cost:
-    """Run a command that must succeed."""
+def timed(*command: object, folder: Path | None = None, exit_code: int = 0) -> Cost:
+    """Run a command that must end with `exit_code`."""
     start = time.perf_counter()
     process = subprocess.Popen(
         list(map(str, command)), cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
     )
     output = process.stdout.read() if process.stdout else b""
     _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    if os.waitstatus_to_exitcode(status) != exit_code:
         sys.exit(f"{' '.join(map(str, command))} failed:\n{output.decode()[-2000:]}")
     return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)

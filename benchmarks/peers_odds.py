@@ -14,7 +14,7 @@ from dnacodec.peers.peer_format import Expected, Placement
 from dnacodec.peers.spec import load_codec
 from dnacodec.pool.strands import Strands
 
-TRIALS = 20_000
+TRIALS = 10_000
 POOLS = {
     "DNA-RS": ({"name": "dna-rs", "N": 11, "K": 11, "nuss": 3, "n": 30, "k": 24}, 119, (1, 5), range(21)),
     "DNA Fountain": (

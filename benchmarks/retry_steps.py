@@ -1,6 +1,6 @@
-"""What each step of the retries gains: decodes with all steps, and without that one.
+"""What each step of the retries gains: simulated decodes with all steps, and without that one.
 
-A sixth of each simulated pool's strands is left out, so that no decode ends early,
+A sixth of each pool's strands is left out, so that no decode ends early,
 and the strands found can be counted.
 """
 
@@ -14,8 +14,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from eth_reads import reads_of
-from peers_eth import DESIGNS
 from records import record
 
 import dnacodec
@@ -55,8 +53,7 @@ def each_once(rate: float) -> dict:
 
 class Scenario(NamedTuple):
     words: str
-    channel: dict | str | None
-    """None for the real reads of the design `fountain_high`."""
+    channel: dict | str
     depth: float
     prepare: Prepare | None = None
     options: dict | None = None
@@ -71,9 +68,6 @@ SCENARIOS = {
     "set_aside_strays": Scenario("5 reads with 2% errors, 2 with 15%", each_once(0.02), 1, partly_ruined),
     "cluster_again": Scenario("13% errors, 4 reads", errors(0.13), 4),
     "split_chained": Scenario("Half are chimeras, 8% errors", each_once(0.08), 1, with_chimeras),
-    "split_by_address": Scenario(
-        "Real: `fountain_high.best-1000`, 3 reads", None, 3, None, {"codec": DESIGNS["fountain_high"][1]}
-    ),
     "search_harder": Scenario("8% errors, 2 reads", errors(0.08), 2),
     "join_contigs": Scenario("`decay`, 12 pairs", "decay", 12),
     "temper_shared_errors": Scenario("1.5 molecules with 4% errors, 12 reads with 5%", FEW_MOLECULES, 12),
@@ -83,9 +77,6 @@ SCENARIOS = {
 
 def make_reads(folder: Path, scenario: Scenario, seed: int) -> Path:
     rng, reads = np.random.default_rng(seed), folder / "reads.fq"
-    if scenario.channel is None:
-        reads.write_text("\n".join(reads_of("fountain_high", "best-1000", seed, int(scenario.depth))))
-        return reads
     (folder / "file").write_bytes(rng.bytes(8000))
     dnacodec.encode(folder / "file", folder / "pool.fasta", dnacodec.PoolSettings(primers="none"))
     lines = (folder / "pool.fasta").read_text().split()

@@ -1,12 +1,11 @@
-"""Speed, from gzipped FASTQ to the verified file, on simulated reads at depth 10, beside the usual tools.
+"""Speed, from gzipped FASTQ to the verified file, on simulated reads at depth 10.
 
-    python benchmarks/speed.py [start] [baseline] [large] [noisy] [vectors]
+    python benchmarks/speed.py [start] [nanopore] [illumina] [baseline] [early_stop] [vectors]
 
-`baseline` needs cd-hit-est on the PATH, and SPOA_PYTHON naming a Python that has pyspoa. Every time is that of a
-whole process, with compiled kernels in the cache. Run it on an idle machine.
+`baseline` needs cd-hit-est on the PATH. Every time is that of a whole process, with compiled kernels in the cache.
+Ratios on one core are of CPU seconds, which other work on the machine disturbs less; run the rest on an idle one.
 """
 
-import os
 import re
 import sys
 import tempfile
@@ -15,98 +14,103 @@ from pathlib import Path
 
 import numpy as np
 from common import DNACODEC, Cost, timed
+from records import record
 
 import dnacodec
-from dnacodec.core.threads import usable_threads
 
-CORES = usable_threads()
 DNAIO_PASS = "import sys, dnaio; sum(1 for _ in dnaio.open(sys.argv[1], open_threads=0))"
-SPOA = """
-import multiprocessing, sys, spoa
-def consensus(reads):
-    return spoa.poa(reads, algorithm=1, genmsa=False, m=2, n=-3, g=-3, e=-3, min_coverage=len(reads) // 2)[0]
-reads = open(sys.argv[1]).read().split()[1::2]
-turn = str.maketrans("ACGT", "TGCA")
-clusters = []
-for line in open(sys.argv[2]):
-    if line[0] == ">":
-        clusters.append([])
-    else:
-        read = reads[int(line.split(">")[1].split(".")[0])]
-        clusters[-1].append(read.translate(turn)[::-1] if "-/" in line else read)
-multiprocessing.Pool(int(sys.argv[3])).map(consensus, clusters, 64)
-"""
 
 
-def prepared(folder: Path, size: int, rate: float, preset: str = "nanopore") -> int:
+def prepared(
+    folder: Path, size: int, channel: str | dict, preset: str = "nanopore", depth: float = 10
+) -> int:
     (folder / "file.bin").write_bytes(np.random.default_rng(size).bytes(size))
     dnacodec.encode(folder / "file.bin", folder / "pool.fasta", dnacodec.PoolSettings(preset=preset))
-    return dnacodec.simulate(folder / "pool.fasta", folder / "reads.fastq.gz", channel={"error_rate": rate})
+    return dnacodec.simulate(folder / "pool.fasta", folder / "reads.fastq.gz", channel=channel, depth=depth)
 
 
-def decoded(folder: Path, threads: int = CORES, runs: int = 1) -> Cost:
-    command = (*DNACODEC, "decode", "reads.fastq.gz", "-o", "out", "--overwrite", "--threads", threads)
-    cost = min(timed(*command, folder=folder) for _ in range(runs))
-    assert (folder / "out/file.bin").read_bytes() == (folder / "file.bin").read_bytes()
+def decoded(folder: Path, *flags: str, threads: int = 1, runs: int = 1, exit_code: int = 0) -> Cost:
+    command = (
+        *DNACODEC,
+        "decode",
+        "reads.fastq.gz",
+        "-o",
+        "out",
+        "--overwrite",
+        "--threads",
+        threads,
+        *flags,
+    )
+    cost = min(timed(*command, folder=folder, exit_code=exit_code) for _ in range(runs))
+    assert exit_code or (folder / "out/file.bin").read_bytes() == (folder / "file.bin").read_bytes()
     return cost
 
 
+def compare(scenario: str, ours: float, against: str, theirs: float, ratio: float | None = None) -> None:
+    figures = {"seconds": f"{ours:.1f}", "against": against, "against_seconds": f"{theirs:.1f}"}
+    record("speed", scenario, 1, 1, "0", **figures, ratio=f"{ratio or ours / theirs:.1f}")
+
+
 def start(folder: Path) -> None:
-    print(f"--help: {min(timed(*DNACODEC, '--help').seconds for _ in range(5)):.2f} s")
-    prepared(folder, 5000, 0.05)
-    print(f"5 kB at 5% errors: {decoded(folder, runs=3).seconds:.2f} s")
+    prepared(folder, 5000, {"error_rate": 0.05})
     (folder / "large.bin").write_bytes(np.random.default_rng(0).bytes(20_000_000))
-    cost = timed(*DNACODEC, "encode", "large.bin", "-o", "large.fasta", folder=folder)
-    print(f"encoding 20 MB: {20 / cost.seconds:.1f} MB/s")
-
-
-def baseline(folder: Path) -> None:
-    for rate in (0.01, 0.05):
-        count, ours = prepared(folder, 200_000, rate), decoded(folder, runs=3)
-        # The baseline gets its reads trimmed and unpacked for nothing.
-        dnacodec.cluster(folder / "reads.fastq.gz", folder / "trimmed.txt")
-        reads = [line for line in (folder / "trimmed.txt").read_text().split() if line[0] != "="]
-        shuffled = np.random.default_rng(0).permutation(reads)
-        (folder / "trimmed.fasta").write_text("".join(f">{n}\n{read}\n" for n, read in enumerate(shuffled)))
-        flags = f"-i trimmed.fasta -o cdhit -c 0.85 -n 6 -M 0 -T {CORES}".split()
-        cdhit = timed("cd-hit-est", *flags, folder=folder).seconds
-        spoa = timed(
-            os.environ.get("SPOA_PYTHON", sys.executable),
-            "-c",
-            SPOA,
-            "trimmed.fasta",
-            "cdhit.clstr",
-            CORES,
-            folder=folder,
-        ).seconds
-        print(
-            f"200 kB at {rate:.0%} errors, {count:,} reads: {ours.seconds:.2f} s; cd-hit-est {cdhit:.1f} s and "
-            f"spoa {spoa:.1f} s, {(cdhit + spoa) / ours.seconds:.1f} times as long"
+    costs = {
+        "`dnacodec --help`": min(timed(*DNACODEC, "--help") for _ in range(5)),
+        "Decoding 5 kB at 5% errors": decoded(folder, runs=3),
+        "Encoding 20 MB": timed(*DNACODEC, "encode", "large.bin", "-o", "large.fasta", folder=folder),
+    }
+    for scenario, cost in costs.items():
+        record(
+            "speed-start",
+            scenario,
+            1,
+            1,
+            "0",
+            cpu_seconds=f"{cost.cpu_seconds:.1f}",
+            megabytes=f"{cost.megabytes:.0f}",
         )
 
 
-def large(folder: Path) -> None:
-    prepared(folder, 1_000_000, 0.01)
-    cost = decoded(folder, runs=2)
-    print(f"1 MB at 1% errors: {cost.seconds:.1f} s, {cost.megabytes:.0f} MB")
-    prepared(folder, 1_000_000, 0.005)
-    small = decoded(folder)
-    count, cost = prepared(folder, 10_000_000, 0.005), decoded(folder)
-    floor = timed(sys.executable, "-c", DNAIO_PASS, folder / "reads.fastq.gz").seconds
-    print(
-        f"10 MB at 0.5% errors, {count:,} reads: {cost.seconds:.1f} s, {cost.megabytes:.0f} MB; "
-        f"{cost.seconds / floor:.1f} dnaio passes of {floor:.1f} s; {cost.seconds / small.seconds:.1f} times 1 MB"
-    )
+def against_reading(folder: Path, megabytes: int, preset: str, channel: str) -> float:
+    prepared(folder, megabytes * 1_000_000, channel, preset)
+    ours, floor = decoded(folder), timed(sys.executable, "-c", DNAIO_PASS, folder / "reads.fastq.gz")
+    compare(f"{megabytes} MB, `{channel}`", ours.cpu_seconds, "One pass of dnaio", floor.cpu_seconds)
+    return ours.cpu_seconds
 
 
-def noisy(folder: Path) -> None:
-    count = prepared(folder, 10_000_000, 0.06)
-    one, two = decoded(folder, 1), decoded(folder, 2)
-    print(
-        f"10 MB at 6% errors, {count:,} reads: {one.seconds:.1f} s on one core, "
-        f"{count / one.seconds:,.0f} reads a second; "
-        f"{two.seconds:.1f} s on two, {one.seconds / two.seconds:.2f} times as fast"
-    )
+def nanopore(folder: Path) -> None:
+    small, _, large = (against_reading(folder, size, "nanopore", "nanopore-r9") for size in (1, 3, 10))
+    compare("10 MB, `nanopore-r9`, by size", large, "1 MB", small)
+
+
+def illumina(folder: Path) -> None:
+    for size in (3, 10):
+        against_reading(folder, size, "illumina", "illumina")
+
+
+def baseline(folder: Path) -> None:
+    prepared(folder, 200_000, {"error_rate": 0.05})
+    # cd-hit gets its reads trimmed and unpacked for nothing.
+    dnacodec.cluster(folder / "reads.fastq.gz", folder / "trimmed.txt")
+    reads = [line for line in (folder / "trimmed.txt").read_text().split() if line[0] != "="]
+    shuffled = np.random.default_rng(0).permutation(reads)
+    (folder / "trimmed.fasta").write_text("".join(f">{n}\n{read}\n" for n, read in enumerate(shuffled)))
+    for threads, words, clock in ((1, "one core", "cpu_seconds"), (2, "two cores", "seconds")):
+        flags = f"-i trimmed.fasta -o cdhit -c 0.85 -n 6 -M 0 -T {threads}".split()
+        theirs = getattr(timed("cd-hit-est", *flags, folder=folder), clock)
+        ours = getattr(decoded(folder, threads=threads, runs=3), clock)
+        compare(f"200 kB, 5% errors, {words}", ours, "`cd-hit-est` alone, which takes", theirs, theirs / ours)
+
+
+def early_stop(folder: Path) -> None:
+    costs = []
+    for depth in (20, 2000):
+        prepared(folder, 19_456, "nanopore-r9", depth=depth)
+        costs.append(decoded(folder, "--early-stop", runs=3).cpu_seconds)
+    compare("19 kB at depth 2,000, `--early-stop`", costs[1], "The same at depth 20", costs[0])
+    prepared(folder, 200_000, {"base": "nanopore-r9", "loss": 0.2}, depth=40)
+    plain, early = (decoded(folder, *flags, exit_code=1).cpu_seconds for flags in ((), ("--early-stop",)))
+    compare("200 kB at depth 40 that fails, `--early-stop`", early, "A plain decode", plain)
 
 
 def vectors(folder: Path) -> None:
@@ -125,7 +129,9 @@ def vectors(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (start, baseline, large, noisy, vectors)}
+    parts = {
+        part.__name__: part for part in (start, nanopore, illumina, baseline, early_stop, vectors)
+    }
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
             parts[name](Path(scratch))

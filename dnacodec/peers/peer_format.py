@@ -141,8 +141,7 @@ class PeerFormat(ABC, Generic[Spec]):
     @property
     def shape(self) -> Shape:
         counts, runs_on = (*self.strand_counts, self.indices), self.placement.filler is None
-        shape = Shape(self.codec.name, *self.codec.codes, self.length, *counts, runs_on, self.distinct_head)
-        return shape._replace(total_is_bound=self.total_is_bound)
+        return Shape(self.codec.name, *self.codec.codes, self.length, *counts, runs_on, self.total_is_bound)
 
     @abstractmethod
     def payloads(self, inserts: np.ndarray) -> np.ndarray:
@@ -165,10 +164,6 @@ class PeerFormat(ABC, Generic[Spec]):
     @property
     def efforts(self) -> int:
         return len(LADDER) if self._checks.luck < _WEAK_CHECK else _WEAK_EFFORTS
-
-    @property
-    def distinct_head(self) -> int:
-        return 0
 
     @property
     def total_is_bound(self) -> bool:

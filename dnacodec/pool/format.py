@@ -27,8 +27,6 @@ class Shape(NamedTuple):
     """Every strand's index is below this."""
     runs_on: bool = False
     """Whether any number of other bases may follow `length`."""
-    distinct_head: int = 0
-    """The first bases, if they may be nearly all that tells two strands apart."""
     total_is_bound: bool = False
     """Whether `total_strands` is only an upper bound."""
 

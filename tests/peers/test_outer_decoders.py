@@ -3,8 +3,16 @@
 import numpy as np
 import pytest
 
-from dnacodec.peers.dna_fountain.droplets import candidate_seeds, degree_table, droplets_of, payloads_of
+from dnacodec.peers.dna_fountain.droplets import (
+    Droplets,
+    candidate_seeds,
+    degree_table,
+    droplets_of,
+    payloads_of,
+    take,
+)
 from dnacodec.peers.dna_fountain.elimination import solve
+from dnacodec.peers.dna_fountain.rival_files import rival_odds
 from dnacodec.peers.peer_format import Expected, Placement
 from dnacodec.peers.spec import load_codec
 from dnacodec.pool.strands import Strands
@@ -69,6 +77,19 @@ def test_a_chunk_that_one_droplet_alone_holds_is_not_confirmed(rng):
     rows = np.setdiff1d(range(170), holders[1:])
     assert "confirms 1 of" in pool.decode(rows).doubt and pool.decode(rows).unverified.stored == pool.content
     assert not pool.confirms(rows, wrong=holders[:1])
+
+
+def test_a_rival_file_that_explains_the_rejected_droplets_counts_against_ours():
+    # Four droplets hold chunk 0 alone, and disagree two against two. Three hold chunk 1.
+    droplets, residuals = (
+        Droplets(np.array([0, 0, 0, 0, 1, 1, 1], np.int32), np.arange(8)),
+        np.zeros((7, 4), np.uint8),
+    )
+    agreeing = take(droplets, np.arange(2, 7))
+    checks, chances = solve(agreeing, residuals[2:], 2).checks, np.full(7, 0.001)
+    assert rival_odds(agreeing, residuals[2:], checks, chances[2:], 2) < 1e-7
+    residuals[:2, 0] = 3
+    assert rival_odds(droplets, residuals, checks, chances, 2) == pytest.approx(1, rel=0.01)
 
 
 @pytest.mark.parametrize(("chunks", "count"), [(30, 28), (30, 34), (60, 75), (200, 900)])

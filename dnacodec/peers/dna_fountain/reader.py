@@ -18,6 +18,7 @@ from dnacodec.peers.dna_fountain.droplets import (
     take,
 )
 from dnacodec.peers.dna_fountain.elimination import Solution, solve
+from dnacodec.peers.dna_fountain.rival_files import rival_odds
 from dnacodec.peers.dna_fountain.screen import passes_screen
 from dnacodec.peers.dna_fountain.wrong_droplets import rank_of, syndromes_of, to_erase
 from dnacodec.peers.peer_format import MOST_RISK, Guess, PeerFormat, doubts
@@ -28,8 +29,6 @@ from dnacodec.pool.strands import VERIFIED, Strands
 _SEED_BYTES = 4
 _CONFIRMING = 16
 """The spare droplets that it usually takes until each droplet lies in some check."""
-_SAME_ERROR = 2.0**-8
-"""The chance that two wrong strands are wrong in the same way: a payload has some 300 single substitutions."""
 _SHARES_OF_SPARE = (1.0, 0.5, 0.2, 0.05)
 """No more errors can be located than a payload has bits, so the least sure strands are left out in steps."""
 _BEYOND_CHANCE = 10
@@ -40,14 +39,6 @@ _SOME_CODEWORDS = 0.05
 _SEARCHED_DROPLETS = 400_000
 """The search for other parameters draws this many droplets at most, which takes a few seconds."""
 _USUAL_C, _USUAL_DELTA = (0.1, 0.025, 0.05, 0.03, 0.01, 0.02, 0.2, 0.5), (0.05, 0.001, 0.1, 0.01, 0.5, 0.005)
-
-
-def _risk(checks: np.ndarray, wrong_chances: np.ndarray) -> float:
-    """All checks hold. A wrong file then needs wrong droplets whose errors cancel, most likely two that lie
-    in the same checks."""
-    series = np.unique(checks, axis=0, return_inverse=True)[1].ravel()
-    pairs = (np.bincount(series, wrong_chances) ** 2 - np.bincount(series, wrong_chances**2)).sum() / 2
-    return float(pairs * _SAME_ERROR)
 
 
 @dataclass(frozen=True)
@@ -106,10 +97,6 @@ class FountainFormat(PeerFormat[DnaFountain]):
         if not self.total_is_bound:
             return self.chunks, self.codec.strands_for(self.chunks)
         return self.chunks, max(self.placement.usual_indices, self.chunks + 2 * _CONFIRMING)
-
-    @property
-    def distinct_head(self) -> int:
-        return self.placement.lead + 4 * _SEED_BYTES
 
     @cached_property
     def _seeds(self) -> np.ndarray:
@@ -174,7 +161,8 @@ class FountainFormat(PeerFormat[DnaFountain]):
         padding = 0 if size else min(self.codec.size - 1, len(content) - len(content.rstrip(b"\0")))
         if solution.missing:
             return Guess(content if solution.chunks.any() else None, np.inf, padding=padding)
-        agree = (payloads_of(droplets, solution.chunks) == payloads).all(axis=1)
+        residuals = payloads_of(droplets, solution.chunks) ^ payloads
+        agree = ~residuals.any(axis=1)
         checks = solve(take(droplets, np.flatnonzero(agree)), payloads[agree], self.chunks).checks
         if alone := np.count_nonzero(~checks.any(axis=1)):
             doubt = f"no spare strand confirms {alone:,} of the {self.chunks:,} strands that it rests on"
@@ -183,7 +171,8 @@ class FountainFormat(PeerFormat[DnaFountain]):
         if size and solution.chunks.ravel()[size:].any():
             misfit = misfit or f"the file goes on after {size:,} bytes; correct --size"
         doubt = "the spare strands that confirm it are too doubtful"
-        return Guess(content, _risk(checks, doubts(strands)[agree]), doubt, misfit, padding)
+        risk = min(1.0, rival_odds(droplets, residuals, checks, doubts(strands), self.chunks))
+        return Guess(content, risk, doubt, misfit, padding)
 
     def guess(self, strands: Strands, threads: int) -> Guess:
         strands, guesses = strands.take(np.argsort(-strands.evidence, kind="stable")), []

@@ -16,7 +16,6 @@ from dnacodec.pipeline.decode.retry.join_contigs import join_contigs
 from dnacodec.pipeline.decode.retry.refit_model import refit_model
 from dnacodec.pipeline.decode.retry.search_harder import search_harder, undecoded
 from dnacodec.pipeline.decode.retry.set_aside_strays import set_aside_strays
-from dnacodec.pipeline.decode.retry.split_by_address import split_by_address
 from dnacodec.pipeline.decode.retry.split_chained import split_chained
 from dnacodec.pipeline.decode.retry.state import Batch, Retry
 from dnacodec.pipeline.decode.retry.temper_shared_errors import temper_shared_errors
@@ -30,7 +29,6 @@ STEPS: tuple[Callable[[Retry, Batch], None], ...] = (
     set_aside_strays,
     cluster_again,
     split_chained,
-    split_by_address,
     search_harder,
     join_contigs,
     temper_shared_errors,

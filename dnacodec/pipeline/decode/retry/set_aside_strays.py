@@ -3,10 +3,8 @@
 import numpy as np
 
 from dnacodec.core.batches import Reads
-from dnacodec.pipeline.decode.retry.split_by_address import other_address
 from dnacodec.pipeline.decode.retry.state import MOST_SEARCHED, Batch, Retry
 from dnacodec.pipeline.decode.retry.unexplained_reads import own_limit
-from dnacodec.reads.clustering.distance import Pairs
 from dnacodec.reads.clustering.neighbours import nearest
 
 
@@ -15,8 +13,6 @@ def set_aside_strays(state: Retry, batch: Batch) -> None:
     if len(reads) <= MOST_SEARCHED and any(map(len, state.earlier_strands)):
         strands = Reads.of(np.concatenate(state.earlier_strands))
         pairs, apart = nearest(reads, strands, state.threads)
-        turned = reads.take(pairs.first, pairs.flipped)
-        similar = other_address(state, turned, strands, Pairs.of(np.arange(len(turned)), pairs.second))
-        strays = pairs.first[(apart <= own_limit(state)) & ~similar]
+        strays = pairs.first[apart <= own_limit(state)]
         state.progress.stray_payloads += len(strays)
         batch.ungroup(reads.take(np.setdiff1d(np.arange(len(reads)), strays, assume_unique=True)))

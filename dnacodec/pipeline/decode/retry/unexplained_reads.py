@@ -11,10 +11,8 @@ from dnacodec.pipeline.decode.candidates import Candidates
 from dnacodec.pipeline.decode.error_fitting import apart_from_strands
 from dnacodec.pipeline.decode.inner import load_candidates
 from dnacodec.pipeline.decode.model_refit import examples_of
-from dnacodec.pipeline.decode.retry.split_by_address import other_address
 from dnacodec.pipeline.decode.retry.state import MOST_SEARCHED, Retry
 from dnacodec.pipeline.decode.scratch_files import ClusterFile
-from dnacodec.reads.clustering.distance import Pairs
 
 _MOST_EXAMPLES = 40_000
 """Several times the reads that one fit takes, so that it can pick them from many strands."""
@@ -34,9 +32,6 @@ def unexplained(
     strands, claimed = state.pool.spell(verified), state.pool.reads_of(clusters, verified)
     apart, limits = apart_from_strands(claimed, strands, state.threads)
     own = (apart <= np.minimum(limits, own_limit(state))) | (limits < 0)
-    own &= ~other_address(
-        state, Reads.of(strands), claimed.reads, Pairs.of(claimed.owners, np.arange(len(own)))
-    )
     rows, left = (
         ranges(clusters.bounds[verified.clusters], claimed.sizes)[own],
         ~np.isin(clusters.owners, taken),
