@@ -129,9 +129,7 @@ def vectors(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {
-        part.__name__: part for part in (start, nanopore, illumina, baseline, early_stop, vectors)
-    }
+    parts = {part.__name__: part for part in (start, nanopore, illumina, baseline, early_stop, vectors)}
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
             parts[name](Path(scratch))
