@@ -1,6 +1,6 @@
 """Whether a peer's file is wrong no more often than its decoder says, on simulated strands.
 
-Odds of one in a million cannot be seen in a few thousand trials, so the same sum is checked at looser odds too.
+Odds of one in a million cannot be seen in so few trials, so the same sum is checked at looser odds too.
 The pools are the worst that the formats allow: no inner check, short strands and few spare ones. Each strand
 is wrong as often as its evidence says, in one base, so that errors cancel as easily as they can.
 """
@@ -14,7 +14,7 @@ from dnacodec.peers.peer_format import Expected, Placement
 from dnacodec.peers.spec import load_codec
 from dnacodec.pool.strands import Strands
 
-TRIALS = 10_000
+TRIALS = 30_000
 POOLS = {
     "DNA-RS": ({"name": "dna-rs", "N": 11, "K": 11, "nuss": 3, "n": 30, "k": 24}, 119, (1, 5), range(21)),
     "DNA Fountain": (

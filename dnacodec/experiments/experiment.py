@@ -150,8 +150,9 @@ class Experiment:
         return pools.reading_keys(self.pools.get(row.pool or ""), row.codec, row.sha256, row.size)
 
     def clusters_thoroughly(self, sample: str) -> bool:
-        """Other programs' strands are not whitened, so they may be alike."""
-        return self.samples[sample].wants_strands or bool(self._reading_keys(sample))
+        """Other programs' strands are not whitened, so they may be alike. A deep search wants every link too."""
+        wanted = self.samples[sample].wants_strands or self.config.decode.deep_search
+        return wanted or bool(self._reading_keys(sample))
 
     def calibrate_arguments(self, sample: str) -> list[str]:
         row, usual = self.samples[sample], self.config.decode

@@ -15,6 +15,7 @@ from dnacodec.core.progress import progress
 from dnacodec.pipeline.decode.candidates import Candidates
 from dnacodec.pipeline.decode.cluster_decoder import PoolDecoder
 from dnacodec.pipeline.decode.find_formats import find_formats, restored_format
+from dnacodec.pipeline.decode.first_model import first_model
 from dnacodec.pipeline.decode.model_refit import examples_of, refitted
 from dnacodec.pipeline.decode.scratch_files import ClusterFile
 from dnacodec.pipeline.decode.settings import DecodeSettings
@@ -28,8 +29,6 @@ _ENOUGH_EXAMPLES = 24
 """Decoded clusters from which a model is fitted, and a common orientation is believed."""
 _HARDEST_SAMPLING = 3
 """The last effort is too slow to spend on a sample."""
-_LEAST_ERRORS, _MOST_ERRORS, _UNSEEN_ERRORS = 0.006, 0.4, 1.2
-"""For the first model. An edit distance is below the errors made, since some of them cancel."""
 _MARGIN = 1.06
 """The first pass aims at this many times the strands needed, for the error of the sample."""
 LARGE_POOL = 20_000
@@ -152,7 +151,7 @@ def calibrate(paths: Sequence[Path], settings: DecodeSettings, threads: int) -> 
                 f"{pool_format.shape.name}: the inner code '{pool_format.shape.inner}' has no {settings.decoder} "
                 f"decoder; use --decoder {' or '.join(pool_format.decoders)}"
             )
-        guess = ErrorModel.uniform(*[min(_MOST_ERRORS, _LEAST_ERRORS + _UNSEEN_ERRORS * errors) / 3] * 3)
+        guess = first_model(errors, sample.reads, pool_format.shape)
         pool = PoolDecoder(
             pool_format, guess, settings.decoder, fewest_reads=_fewest_reads(pool_format, files)
         )

@@ -43,7 +43,8 @@ def first_pass(
 ) -> tuple[Calibration, list[Path], Path]:
     """The calibration, the cluster files and the folder of candidates. `payloads` must be alone in a scratch
     folder, and is used up."""
-    parts = cluster_parts(payloads, trimmed, payloads.parent, threads, thorough=settings.codec is not None)
+    thorough = settings.codec is not None or settings.deep_search
+    parts = cluster_parts(payloads, trimmed, payloads.parent, threads, thorough=thorough)
     payloads.unlink()
     calibration, shard = calibrate(parts, settings, threads), payloads.with_name("candidates")
     decode_shard(parts, calibration, shard, threads)

@@ -12,6 +12,7 @@ from dnacodec.pipeline.decode.deal_pieces import deal_pieces
 from dnacodec.pipeline.decode.retry.cluster_again import cluster_again
 from dnacodec.pipeline.decode.retry.cut_joined import cut_joined
 from dnacodec.pipeline.decode.retry.decode_consensus import decode_consensus
+from dnacodec.pipeline.decode.retry.gather_around_drafts import gather_around_drafts
 from dnacodec.pipeline.decode.retry.join_contigs import join_contigs
 from dnacodec.pipeline.decode.retry.refit_model import refit_model
 from dnacodec.pipeline.decode.retry.search_harder import search_harder, undecoded
@@ -29,6 +30,7 @@ STEPS: tuple[Callable[[Retry, Batch], None], ...] = (
     set_aside_strays,
     cluster_again,
     split_chained,
+    gather_around_drafts,
     search_harder,
     join_contigs,
     temper_shared_errors,

@@ -23,6 +23,15 @@ _UNSEEN_SUCCESSES = 3
 """The rule of three: so many more might have decoded by luck, at 95% confidence."""
 _GAIN_PER_EFFORT = 2
 """Each higher effort is taken to gain at most this many times what the present one does."""
+_DEAR_EFFORT = 3
+"""From here a block of clusters costs more than outer decoding, and many right strands stay short of verified."""
+
+
+def _candidate_count(state: Retry) -> int:
+    """The strands at hand. At a dear effort the doubtful ones count too, since nearly all of them are right."""
+    if state.effort < _DEAR_EFFORT or state.pool.format.uses_doubtful:
+        return state.progress.recovered
+    return len(np.unique(state.progress.strands().indices))
 
 
 def undecoded(state: Retry, batch: Batch) -> np.ndarray:
@@ -50,6 +59,7 @@ def _search(state: Retry, batch: Batch, rows: np.ndarray, patience: int, transfo
         pool.needed(),
         0,
     )
+    missing, tried_with = needed - _candidate_count(state), 0
     for first in range(0, len(rows), block):
         progress(f"Searching harder (effort {state.effort})", first, len(rows))
         found.append(
@@ -57,14 +67,15 @@ def _search(state: Retry, batch: Batch, rows: np.ndarray, patience: int, transfo
         )
         pool.add(found[-1])
         failures = 0 if len(found[-1].verified()) else failures + block
-        if pool.recovered > max(needed + 1, _REASSEMBLY_GAIN * pool.tried_with) and pool.assemble(
-            state.threads
-        ):
-            break
+        if state.effort >= _DEAR_EFFORT:
+            pool.doubtful.append(found[-1].doubtful())
+        count = _candidate_count(state)
+        if count > max(needed + 1, _REASSEMBLY_GAIN * max(pool.tried_with, tried_with)):
+            if pool.assemble(state.threads):
+                break
+            tried_with = count
         if not transform:
-            state.hopeless |= _out_of_reach(
-                state, pool.recovered - start, first + block, len(rows), needed - start
-            )
+            state.hopeless |= _out_of_reach(state, pool.recovered - start, first + block, len(rows), missing)
         if failures >= patience or (state.hopeless and not transform):
             break
     batch.found = Candidates.join(found).best_per_cluster()
