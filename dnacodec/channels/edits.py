@@ -22,7 +22,8 @@ AFTER_DELETION = 4
 
 
 @inlined
-def _uniform(key: np.uint64, counter: int) -> float:
+def chance_of(key: np.uint64, counter: int) -> float:
+    """A word of the stream of `key`, as a number from 0 to 1."""
     return np.int64(draw(key, counter) >> np.uint64(11)) * 2.0**-53
 
 
@@ -50,10 +51,10 @@ def _corrupt(
             base = sources[offsets[row] + position]
             context = (context << 2 | base & 3) & CONTEXTS - 1
             place = position * factors.shape[1] // length
-            chance, counter = _uniform(key, counter), counter + 3
+            chance, counter = chance_of(key, counter), counter + 3
             chance -= events[direction, context, DELETE] * factors[direction, place, DELETION]
             if bursting or chance < 0:
-                bursting, after = _uniform(key, counter - 2) < bursts[1], AFTER_DELETION
+                bursting, after = chance_of(key, counter - 2) < bursts[1], AFTER_DELETION
                 if bursting:
                     continue
             else:
@@ -65,16 +66,16 @@ def _corrupt(
                             bases[filled], marks[filled] = other, SUBSTITUTION + after
                             break
                 filled, after = filled + 1, 0
-            chance = _uniform(key, counter - 1)
+            chance = chance_of(key, counter - 1)
             for first in range(4):
                 chance -= events[direction, context, INSERT + first] * factors[direction, place, INSERTION]
                 if chance < 0:
                     bases[filled] = first
                     for _ in range(60):
                         marks[filled], filled, counter = INSERTION, filled + 1, counter + 2
-                        if _uniform(key, counter - 2) >= bursts[0]:
+                        if chance_of(key, counter - 2) >= bursts[0]:
                             break
-                        bases[filled] = np.uint8(4 * _uniform(key, counter - 1))
+                        bases[filled] = np.uint8(4 * chance_of(key, counter - 1))
                     break
         ends[row] = filled
     return True

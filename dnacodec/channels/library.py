@@ -7,8 +7,9 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from dnacodec.channels.edits import chance_of
 from dnacodec.core.batches import Reads, offsets_of, ranges, to_bases
-from dnacodec.core.jit import inlined, kernel
+from dnacodec.core.jit import kernel
 from dnacodec.core.prng import GOLDEN, draw
 
 ILLUMINA_ADAPTER = "AGATCGGAAGAGC"
@@ -59,14 +60,9 @@ class Library:
 LIBRARY_KEYS = tuple(field.name for field in fields(Library))
 
 
-@inlined
-def _uniform(key: np.uint64, counter: int) -> float:
-    return np.int64(draw(key, counter) >> np.uint64(11)) * 2.0**-53
-
-
 @kernel
-def _uniforms(keys: np.ndarray, counters: np.ndarray) -> np.ndarray:
-    return np.array([_uniform(keys[row], counters[row]) for row in range(len(keys))])
+def _chances(keys: np.ndarray, counters: np.ndarray) -> np.ndarray:
+    return np.array([chance_of(keys[row], counters[row]) for row in range(len(keys))])
 
 
 def molecule_keys(oligo_keys: np.ndarray, molecules: np.ndarray) -> np.ndarray:
@@ -77,7 +73,7 @@ def frayed(molecules: Reads, weights: tuple[float, ...], keys: np.ndarray) -> Re
     """Each end loses n bases with a probability in proportion to `weights[n]`."""
     steps, lengths = np.cumsum(weights) / sum(weights), molecules.lengths
     head, tail = (
-        np.searchsorted(steps[:-1], _uniforms(keys, np.full(len(keys), _FRAYING + end)), side="right")
+        np.searchsorted(steps[:-1], _chances(keys, np.full(len(keys), _FRAYING + end)), side="right")
         for end in range(2)
     )
     head = np.minimum(head, lengths)
@@ -101,9 +97,9 @@ def _break(
         for place in range(len(oligo) + 1):
             if place < len(oligo):
                 base = 3 - (oligo[len(oligo) - 1 - place] & 3) if backward[row] else oligo[place] & 3
-                if _uniform(key, 2 * place) >= rates[base]:
+                if chance_of(key, 2 * place) >= rates[base]:
                     continue
-            if _uniform(key, 2 * place + 1) * (selection[1] - selection[0]) < place - start - selection[0]:
+            if chance_of(key, 2 * place + 1) * (selection[1] - selection[0]) < place - start - selection[0]:
                 if found[row, 0] == picks[row]:
                     found[row, 1], found[row, 2] = start, place
                 found[row, 0] += 1
@@ -147,9 +143,9 @@ def _repeated(letters: str, count: int) -> Reads:
 
 def tailed(pieces: Reads, tail: Tail, keys: np.ndarray) -> Reads:
     """`keys` are the pieces' own."""
-    chances = _uniforms(keys, np.full(len(keys), _TAILS))
+    chances = _chances(keys, np.full(len(keys), _TAILS))
     lengths = tail.shortest + (chances * (tail.longest - tail.shortest + 1)).astype(np.int64)
-    chances = _uniforms(keys.repeat(lengths), ranges(np.full(len(keys), _TAILS + 1), lengths))
+    chances = _chances(keys.repeat(lengths), ranges(np.full(len(keys), _TAILS + 1), lengths))
     bases = to_bases(tail.bases)[(chances * len(tail.bases)).astype(np.int64)]
     return end_to_end(pieces, Reads.plain(bases, offsets_of(lengths)))
 

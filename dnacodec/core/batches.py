@@ -57,17 +57,18 @@ def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
 def _gather(
     values: np.ndarray, starts: np.ndarray, offsets: np.ndarray, flip: np.ndarray, complement: bool
 ) -> np.ndarray:
-    gathered = np.empty(offsets[-1], np.uint8)
-    for row in range(len(starts)):
-        target = gathered[offsets[row] : offsets[row + 1]]
-        source = values[starts[row] : starts[row] + len(target)]
+    gathered, mask = np.empty(offsets[-1], np.uint8), np.uint8(3 * complement)
+    for row in range(len(starts)):  # Unsigned indices need no check for wrapping, so the loops vectorise.
+        at, start = np.uint64(offsets[row]), np.uint64(starts[row])
+        size = np.uint64(max(offsets[row + 1] - offsets[row], 0))
         if flip[row]:
-            for position in range(len(target)):
-                value = source[len(target) - 1 - position]
-                target[position] = 3 - value if complement and value < UNKNOWN else value
+            last = start + size - np.uint64(1)
+            for place in range(size):
+                value = values[last - place]
+                gathered[at + place] = value ^ mask if value < UNKNOWN else value
         else:
-            for position in range(len(target)):
-                target[position] = source[position]
+            for place in range(size):
+                gathered[at + place] = values[start + place]
     return gathered
 
 
