@@ -6,6 +6,8 @@ Run `python benchmarks/bcjr_speed.py`. The target is 10 ms for BCJR on one read 
 import time
 
 import numpy as np
+from common import options_with_trials
+from records import record
 
 from dnacodec.channels.davey_mackay import DaveyMacKay
 from dnacodec.traces.bcjr import decode_jointly, decode_separately
@@ -14,24 +16,26 @@ from dnacodec.traces.soft_beam import decode_beam
 
 CASES = (
     ("BCJR", decode_jointly, 1, 500),
-    ("exact joint", decode_jointly, 2, 8),
-    ("separate", decode_separately, 10, 40),
-    *(("beam", decode_beam, reads, 20) for reads in (2, 5, 10, 20)),
+    ("Exact joint", decode_jointly, 2, 8),
+    ("Separate", decode_separately, 10, 40),
+    *(("Beam", decode_beam, reads, 20) for reads in (2, 5, 10, 20)),
 )
 
 
-def main():
+def main(most_trials: int) -> None:
     code, rng = table_one("convolutional").inner, np.random.default_rng(0)
-    print("decoder\treads\tpI = pD\tms")
-    for rate in (0.05, 0.15):
-        channel = DaveyMacKay(rate, rate)
-        for name, decode, reads, count in CASES:
+    for name, decode, reads, trials in CASES:
+        count, milliseconds = min(trials, most_trials), {}
+        for rate in (0.05, 0.15):
+            channel = DaveyMacKay(rate, rate)
             clusters = channel.traces(code.encode(rng.integers(2, size=(count, code.symbols))), reads, rng)
             decode(clusters.part(0, 1), code, channel)  # Compilation is not timed.
             start = time.process_time()
             decode(clusters, code, channel)
-            print(f"{name}\t{reads}\t{rate}\t{(time.process_time() - start) / count * 1e3:.2f}", flush=True)
+            milliseconds[f"ms_at_{rate}"] = f"{(time.process_time() - start) / count * 1e3:.3g}"
+        # Soft values are neither right nor wrong, so a success is a pass that ended.
+        record("bcjr-speed", f"{name}, {reads}", count, count, "0", decoder=name, reads=reads, **milliseconds)
 
 
 if __name__ == "__main__":
-    main()
+    main(options_with_trials(__doc__).parse_args().trials)

@@ -3,17 +3,20 @@
     python benchmarks/campaign.py [--decodes 10000] [--first-seed 0]
 
 Each must give exactly the stored files, or a RecoveryError with no file that differs from a stored one.
+The record is kept up to date as the run goes on, so it may be stopped at any time.
 """
 
-import argparse
+import math
 import tempfile
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from common import options
 from eth import EQUAL_SHARES, corrupted
+from records import record
 
 import dnacodec
 from dnacodec.core.batches import Reads
@@ -29,6 +32,7 @@ from dnacodec.reads.files.sources import read_sequences
 from dnacodec.reads.files.writers import fastq_records
 
 DECODES_PER_POOL = 25
+POOLS_PER_RECORD = 4
 EFFORT = 1
 """More effort adds time, and no step after the hash is tested."""
 
@@ -91,12 +95,13 @@ def thinned(pool: Pool, _: Pool, rng: np.random.Generator) -> np.ndarray:
     return pool.oligos[rng.random(len(pool.oligos)) < rng.uniform(0.6, 1.1)]
 
 
-DAMAGES: tuple[Callable[[Pool, Pool, np.random.Generator], np.ndarray], ...] = (
-    forged,
-    chimeras,
-    mixed,
-    thinned,
-)
+DAMAGES: dict[str, Callable[[Pool, Pool, np.random.Generator], np.ndarray]] = {
+    "Wrong strands that are perfect codewords": forged,
+    "Half the molecules are chimeras": chimeras,
+    "Mixed with a pool of the same shape and file names": mixed,
+    "Up to 40% of strands lost": thinned,
+}
+OUTCOMES = ("right", "failed", "failed_with_files", "wrong")
 
 
 def outcome(folder: Path, reads: Reads, pools: tuple[Pool, Pool]) -> str:
@@ -111,41 +116,55 @@ def outcome(folder: Path, reads: Reads, pools: tuple[Pool, Pool]) -> str:
     if not delivered <= stored[0] | stored[1] or (
         claimed and not any(files <= delivered for files in stored)
     ):
-        return "WRONG"
-    return "right" if claimed else "clear failure, whole files delivered" if delivered else "clear failure"
+        return "wrong"
+    return "right" if claimed else "failed_with_files" if delivered else "failed"
+
+
+def decodes(seed: int) -> Iterator[tuple[str, str]]:
+    """The damage and the outcome of each decode of one random pool."""
+    rng = np.random.default_rng(seed)
+    preset, length = rng.choice(["illumina", "nanopore", "degraded"]), int(rng.choice([80, 110, 152]))
+    settings = dnacodec.PoolSettings(preset=str(preset), length=length, primers="none")
+    sizes = rng.integers(0, 120, rng.integers(1, 3)).tolist()
+    with tempfile.TemporaryDirectory() as scratch:
+        pools = (
+            make_pool(Path(scratch), settings, sizes, rng),
+            make_pool(Path(scratch), settings, sizes, rng),
+        )
+    for _ in range(DECODES_PER_POOL):
+        damage = list(DAMAGES)[rng.integers(len(DAMAGES))]
+        molecules = Reads.of(DAMAGES[damage](*pools, rng))
+        rows = rng.permutation(
+            np.repeat(np.arange(len(molecules)), 1 + rng.poisson(rng.uniform(0, 2), len(molecules)))
+        )
+        reads = corrupted(
+            molecules.take(rows, rng.random(len(rows)) < 0.5), rng.uniform(0, 0.07), EQUAL_SHARES, rng
+        )
+        with tempfile.TemporaryDirectory() as scratch:
+            yield damage, outcome(Path(scratch), reads, pools)
+
+
+def record_outcomes(outcomes: dict[str, Counter[str]], seeds: str) -> None:
+    """A success is any decode that delivers no wrong file."""
+    for damage, counts in (outcomes | {"All": sum(outcomes.values(), Counter())}).items():
+        cells = {name: f"{counts[name]:,}" for name in OUTCOMES}
+        record("campaign", damage, counts.total(), counts.total() - counts["wrong"], seeds, **cells)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("--decodes", type=int, default=10_000)
+    parser = options(__doc__)
+    parser.add_argument("--decodes", type=int, default=10_000, help="rounded up to whole pools")
     parser.add_argument("--first-seed", type=int, default=0)
-    arguments, outcomes = parser.parse_args(), Counter[tuple[str, str]]()
-    for seed in range(arguments.first_seed, arguments.first_seed + arguments.decodes // DECODES_PER_POOL):
-        rng = np.random.default_rng(seed)
-        preset, length = rng.choice(["illumina", "nanopore", "degraded"]), int(rng.choice([80, 110, 152]))
-        settings = dnacodec.PoolSettings(preset=str(preset), length=length, primers="none")
-        sizes = rng.integers(0, 120, rng.integers(1, 3)).tolist()
-        with tempfile.TemporaryDirectory() as scratch:
-            pools = (
-                make_pool(Path(scratch), settings, sizes, rng),
-                make_pool(Path(scratch), settings, sizes, rng),
-            )
-        for _ in range(DECODES_PER_POOL):
-            damage = DAMAGES[rng.integers(len(DAMAGES))]
-            molecules = Reads.of(damage(*pools, rng))
-            rows = rng.permutation(
-                np.repeat(np.arange(len(molecules)), 1 + rng.poisson(rng.uniform(0, 2), len(molecules)))
-            )
-            reads = corrupted(
-                molecules.take(rows, rng.random(len(rows)) < 0.5), rng.uniform(0, 0.07), EQUAL_SHARES, rng
-            )
-            with tempfile.TemporaryDirectory() as scratch:
-                outcomes[damage.__name__, outcome(Path(scratch), reads, pools)] += 1
-    for (damage_name, result), count in sorted(outcomes.items()):
-        print(f"{damage_name}\t{result}\t{count}")
-    raise SystemExit(any(result == "WRONG" for _, result in outcomes))
+    arguments, outcomes = parser.parse_args(), {damage: Counter[str]() for damage in DAMAGES}
+    pools = math.ceil(arguments.decodes / DECODES_PER_POOL)
+    for done, seed in enumerate(range(arguments.first_seed, arguments.first_seed + pools), 1):
+        for damage, result in decodes(seed):
+            outcomes[damage][result] += 1
+            if result == "wrong":
+                print(f"A wrong file was delivered at seed {seed}: {damage}", flush=True)
+        if done % POOLS_PER_RECORD == 0 or done == pools:
+            record_outcomes(outcomes, f"{arguments.first_seed}-{seed}")
+    raise SystemExit(any(counts["wrong"] for counts in outcomes.values()))
 
 
 if __name__ == "__main__":

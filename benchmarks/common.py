@@ -1,5 +1,6 @@
-"""What the benchmarks share: real reads, dt4dds, and the command line as a timed process."""
+"""What the benchmarks share: options, real reads, dt4dds, and the command line as a timed process."""
 
+import argparse
 import os
 import subprocess
 import sys
@@ -13,6 +14,19 @@ from dnacodec.core.batches import Clusters
 from dnacodec.reads.files.sources import read_clusters, read_sequences
 
 DNACODEC = (sys.executable, "-m", "dnacodec")
+
+
+def options(description: str | None) -> argparse.ArgumentParser:
+    return argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+
+
+def options_with_trials(description: str | None) -> argparse.ArgumentParser:
+    """For a script whose cases each have their own number of trials."""
+    parser = options(description)
+    parser.add_argument("--trials", type=int, default=sys.maxsize, help="the most for any case")
+    return parser
 
 
 def real_data(name: str) -> Path:

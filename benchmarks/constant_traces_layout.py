@@ -7,11 +7,12 @@ Run `python benchmarks/constant_traces_layout.py`. Frames have about 10,000 bits
 import time
 
 import numpy as np
+from common import options
+from records import record
 
 from dnacodec.core.errors import InputError
 from dnacodec.traces.constant_traces import BlockLayout, ConstantTraceCode
 
-FRAMES = 100
 CHANGES = (
     {},
     {"period": 200},
@@ -28,26 +29,35 @@ CHANGES = (
 )
 
 
-def main():
+def main(frames: int) -> None:
     for change in CHANGES:
+        name = ", ".join(f"`{field}` {value}" for field, value in change.items()) or "The defaults"
         layout, rng = BlockLayout(**change), np.random.default_rng(0)
         try:
             code = ConstantTraceCode(10_000 // layout.period, 0.7, layout)
         except InputError as refusal:
-            print(f"{change!s:<18} {refusal}")
+            print(f"{name}: {refusal}")
             continue
         code.decode([code.encode(np.zeros(code.message_bits, int))])  # Compilation is not timed.
         failed, start = 0, time.process_time()
-        for message in rng.integers(2, size=(FRAMES, code.message_bits)):
+        for message in rng.integers(2, size=(frames, code.message_bits)):
             word = code.encode(message)
             decoded = code.decode([word[rng.random(code.length) >= 0.05] for _ in range(3)])
             failed += not np.array_equal(decoded, message)
-        each = 1000 * (time.process_time() - start) / FRAMES
-        print(
-            f"{change or 'defaults'!s:<18} rate {code.rate:.3f}, {code.parity_blocks} parity blocks, "
-            f"{failed:>3} of {FRAMES} failed, {each:.0f} ms a frame"
+        record(
+            "constant-traces-layout",
+            name,
+            frames,
+            frames - failed,
+            "0",
+            failed=failed,
+            parity_blocks=code.parity_blocks,
+            rate=f"{code.rate:.3f}",
+            milliseconds=f"{1000 * (time.process_time() - start) / frames:.0f}",
         )
 
 
 if __name__ == "__main__":
-    main()
+    parser = options(__doc__)
+    parser.add_argument("--trials", type=int, default=100, help="frames for each layout")
+    main(parser.parse_args().trials)

@@ -1,13 +1,13 @@
 """The depth that our own format needs under the replayed errors and losses of real reads.
 
-    DNACODEC_DATA=folder python benchmarks/eth_replayed.py [CONDITION...]
+    DNACODEC_DATA=folder python benchmarks/eth_replayed.py [CONDITION...] [--start DEPTH]
 
 A random file is stored at the density of the rs_high design. Oligo i takes the place of that design's oligo
 i: it gets a read for each real read of that oligo, with the same edits at the same places. The real inserts
 end in a tag of 3 nt, which stays on. The design only builds the reads; the decoder gets nothing else.
 """
 
-import sys
+import argparse
 import tempfile
 from pathlib import Path
 
@@ -65,9 +65,9 @@ class Trial:
         return True
 
 
-def lowest_depth(trials: list[Trial], depths: list[int]) -> int | None:
+def lowest_depth(trials: list[Trial], depths: list[int], start: int) -> int | None:
     """Failures take longest, so come down with the first trial until it fails, then go up until none does."""
-    place = len(depths) - 1
+    place = sum(depth <= start for depth in depths) - 1
     while place >= 0 and trials[0].recovers(depths[place]):
         place -= max(1, place // 3)
     for depth in depths[place + 1 :]:
@@ -78,12 +78,12 @@ def lowest_depth(trials: list[Trial], depths: list[int]) -> int | None:
     return None
 
 
-def main(conditions: list[str], folder: Path) -> None:
+def main(conditions: list[str], start: int, folder: Path) -> None:
     for condition in conditions:
         trials = [Trial(condition, subsample, folder) for subsample in SUBSAMPLES]
         possible = [depth for depth in DEPTHS if all(trial.spare_oligos(depth) >= 0 for trial in trials)]
         trials.sort(key=lambda trial: trial.spare_oligos(possible[0]))
-        depth = lowest_depth(trials, possible)
+        depth = lowest_depth(trials, possible, start)
         record(
             "eth-replayed",
             f"{condition}, replayed",
@@ -97,5 +97,11 @@ def main(conditions: list[str], folder: Path) -> None:
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("conditions", nargs="*", default=CONDITIONS)
+    parser.add_argument(
+        "--start", type=int, default=DEPTHS[-1], help="the first depth; a good guess saves time"
+    )
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        main(sys.argv[1:] or list(CONDITIONS), Path(scratch))
+        main(arguments.conditions, arguments.start, Path(scratch))

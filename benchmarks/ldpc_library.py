@@ -33,14 +33,21 @@ def their_side(path):
     np.savez(path, words=words, seconds=time.process_time() - start)
 
 
-def main(python):
+def main() -> None:
+    """The other environment has no dnacodec, so these imports wait until here."""
+    from common import options_with_trials
+    from records import record
+
     from dnacodec.codes.ldpc.binary import decode_binary
     from dnacodec.codes.ldpc.construction import wimax_code
 
+    parser = options_with_trials(__doc__)
+    parser.add_argument("python", help="a Python that has the ldpc package")
+    arguments = parser.parse_args()
     code, rng = wimax_code(), np.random.default_rng(0)
     decode_binary(code, np.ones((code.length, 1)))
-    print("Eb/N0\tframes\terrors\ttheir errors\tof both\tms\ttheir ms")
-    for decibels, frames in CASES:
+    for decibels, trials in CASES:
+        frames = min(trials, arguments.trials)
         sent = code.encode(rng.integers(2, size=(frames, code.dimension), dtype=np.uint8))
         variance = 10 ** (-decibels / 10)
         llrs = 2 * rng.normal(1 - 2.0 * sent, variance**0.5) / variance
@@ -50,15 +57,22 @@ def main(python):
         with tempfile.TemporaryDirectory() as scratch:
             path = Path(scratch, "words.npz")
             np.savez(path, matrix=code.matrix(), llrs=llrs)
-            subprocess.run([python, __file__, "--their-side", path], check=True)
+            subprocess.run([arguments.python, __file__, "--their-side", path], check=True)
             with np.load(path) as saved:
                 theirs, their_seconds = (saved["words"] != sent).any(axis=1), saved["seconds"]
-        counts = "\t".join(str(wrong.sum()) for wrong in (ours, theirs, ours & theirs))
-        times = f"{seconds / frames * 1e3:.2f}\t{their_seconds / frames * 1e3:.2f}"
-        print(f"{decibels}\t{frames}\t{counts}\t{times}", flush=True)
+        record(
+            "ldpc-library",
+            f"{decibels} dB",
+            frames,
+            frames - ours.sum(),
+            "0",
+            errors=ours.sum(),
+            their_errors=theirs.sum(),
+            shared_errors=(ours & theirs).sum(),
+            milliseconds=f"{seconds / frames * 1e3:.2f}",
+            their_milliseconds=f"{their_seconds / frames * 1e3:.1f}",
+        )
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 2:
-        sys.exit(__doc__)
-    their_side(sys.argv[2]) if sys.argv[1] == "--their-side" else main(sys.argv[1])
+    their_side(sys.argv[2]) if sys.argv[1:2] == ["--their-side"] else main()

@@ -5,13 +5,13 @@
 The references only score the result.
 """
 
-import os
-import sys
 from collections import Counter
 from pathlib import Path
 
 import numpy as np
+from common import real_data
 from rapidfuzz.distance import Levenshtein
+from records import record
 
 from dnacodec.core.batches import Reads, reverse_complement, to_bases, to_letters
 from dnacodec.reads.files.sources import read_batches, read_sequences
@@ -83,20 +83,22 @@ def score(path: Path, before: int, after: int) -> None:
             if edits <= MOST_EDITS * len(design):
                 found.add(row)
                 tight |= {row} if edits <= fewest + SLACK else set()
-    print(
-        f"{path.parent.name}: of {len(matches)} reads that match a reference, "
-        f"{len(found) / len(matches):.1%} yield a payload within {MOST_EDITS:.0%} edits of it, "
-        f"and {len(tight) / len(matches):.1%} one that is also within {SLACK} edits of the best possible cut"
+    record(
+        "payloads",
+        f"`{path.parent.name}`",
+        len(matches),
+        len(found),
+        "none",
+        found=f"{len(found) / len(matches):.1%}",
+        tight=f"{len(tight) / len(matches):.1%}",
     )
     for layout in layouts:
         print(f"  {layout.primers}: {layout.length} nt")
 
 
 def main() -> None:
-    if not (folder := os.environ.get("DNACODEC_DATA")):
-        sys.exit("DNACODEC_DATA is not set; set it to the folder of real reads")
-    score(Path(folder, "nanopore-raw/reads.fastq.gz"), 33, 34)
-    score(Path(folder, "nanopore-2019/reads.fasta.gz"), 25, 25)
+    score(real_data("nanopore-raw/reads.fastq.gz"), 33, 34)
+    score(real_data("nanopore-2019/reads.fasta.gz"), 25, 25)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+from records import record
 
 from dnacodec.experiments.estimates import Mean
 from dnacodec.experiments.planning.choosing import choose_plan
@@ -50,12 +51,21 @@ def compare(name: str, file: Path, depth: float, seeds: int, threads: int) -> No
     # A threshold lies between the lowest depth that recovers and the step below.
     found = Mean.of(np.minimum(lowest, STEP * depths[-1]) / STEP**0.5)
     planned = run_tasks([Task(trial) for trial in trials], fasta, threads).values()
-    print(
-        f"| `{name}` | {plan.settings.inner} | {plan.layout.density:.2f} | {plan.minimum_depth:.2f} "
-        f"| {found.value:.2f} ({found.interval[0]:.2f} to {found.interval[1]:.2f}) "
-        f"| {plan.minimum_depth / found.value - 1:+.0%} | {outside} "
-        f"| {sum(tried[0].recovered for tried in planned)} of {seeds} | {seconds:.0f} |",
-        flush=True,
+    record(
+        "planner",
+        f"{name}, {file.stat().st_size} bytes, depth {depth:g}",
+        seeds,
+        sum(tried[0].recovered for tried in planned),
+        f"1-{seeds}",
+        channel=f"`{name}`",
+        bytes=f"{file.stat().st_size:,}",
+        inner=plan.settings.inner,
+        density=f"{plan.layout.density:.2f}",
+        predicted=f"{plan.minimum_depth:.2f}",
+        simulated=f"{found.value:.2f} ({found.interval[0]:.2f} to {found.interval[1]:.2f})",
+        error=f"{plan.minimum_depth / found.value - 1:+.0%}",
+        off_the_grid=outside,
+        planning_seconds=f"{seconds:.0f}",
     )
 
 
@@ -67,10 +77,6 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--threads", type=int, default=1)
     arguments = parser.parse_args()
-    print(
-        "| Channel | Code | bit/nt | Predicted | Simulated | Error | Off the grid | Recovered | Planning, s |"
-    )
-    print("|---" * 9 + "|")
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch, "random.bin")
         file.write_bytes(np.random.default_rng(0).bytes(arguments.bytes))

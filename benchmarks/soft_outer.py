@@ -9,8 +9,10 @@ import argparse
 import bisect
 import time
 from dataclasses import replace
+from operator import itemgetter
 
 import numpy as np
+from records import record
 
 from dnacodec.channels.edits import corrupt
 from dnacodec.channels.model import ErrorModel
@@ -93,6 +95,25 @@ def climb(inner, outer, payload_bytes, model, sizes, effort):
         tried[neighbours[0]] = densities(inner, neighbours[0], model, sizes, effort)
 
 
+def record_best(
+    conditions: str, inner: str, outer: str, effort: int, tried: dict[int, dict[int, dict[str, float]]]
+) -> None:
+    """`tried` is by depth, then by payload size. A trial is one depth, and succeeds at any density above 0."""
+    best = {depth: max(results.values(), key=itemgetter(outer)) for depth, results in tried.items()}
+    milliseconds = [result["ms"] for result in best.values()]
+    record(
+        "soft-outer",
+        f"{conditions}, {inner}, {outer}, effort {effort}",
+        len(best),
+        sum(result[outer] > 0 for result in best.values()),
+        "0 for the depths; the payload's size for the rest",
+        codes=f"`{inner}`, `{outer}`",
+        effort=effort,
+        **{f"depth_{depth}": f"{result[outer]:.2f}" for depth, result in best.items()},
+        milliseconds=f"{min(milliseconds):.0f} to {max(milliseconds):.0f}",
+    )
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--strands", type=int, default=1000)
@@ -103,20 +124,20 @@ def main():
     parser.add_argument("--exact", action="store_true", help="as many reads of each strand, not Poisson")
     parser.add_argument("--inner", nargs="+", default=["tree", "convolutional"])
     arguments = parser.parse_args()
-    print("errors\treads\tinner\touter\tbit/nt\tpayload bytes\tms a strand")
-    errors, spread = arguments.errors, "exactly" if arguments.exact else "Poisson"
+    spread = "exact" if arguments.exact else "Poisson"
+    conditions = f"{100 * arguments.errors:g}%-{spread}-{arguments.strands}-strands"
+    model, sizes = ErrorModel.uniform(*[arguments.errors / 3] * 3), {}
     for depth in arguments.depths:
-        model, sizes = ErrorModel.uniform(*[errors / 3] * 3), np.full(arguments.strands, depth)
-        sizes = np.random.default_rng(0).poisson(sizes) if spread == "Poisson" else sizes
-        for inner in arguments.inner:
-            outer = OUTERS[inner != "tree"]
-            tried = climb(inner, outer, arguments.payload, model, sizes, arguments.effort)
-            for shown in OUTERS if inner == "tree" else [outer]:
-                size, best = max(tried.items(), key=lambda entry: entry[1][shown])
-                print(
-                    f"{errors}\t{spread} {depth}\t{inner}\t{shown}\t{best[shown]:.3f}\t{size}\t{best['ms']:.1f}",
-                    flush=True,
-                )
+        exact = np.full(arguments.strands, depth)
+        sizes[depth] = exact if arguments.exact else np.random.default_rng(0).poisson(exact)
+    for inner in arguments.inner:
+        outer = OUTERS[inner != "tree"]
+        tried = {
+            depth: climb(inner, outer, arguments.payload, model, sizes[depth], arguments.effort)
+            for depth in sizes
+        }
+        for shown in OUTERS if inner == "tree" else [outer]:
+            record_best(conditions, inner, shown, arguments.effort, tried)
 
 
 if __name__ == "__main__":

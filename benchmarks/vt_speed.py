@@ -1,4 +1,4 @@
-"""Words per second of process CPU time for the VT family's encoders and decoders, on simulated edits.
+"""Words per second of process CPU time for the VT family's decoders, on simulated edits.
 
 Run `python benchmarks/vt_speed.py`. The target is 20,000 two-phase decodes a second.
 """
@@ -6,6 +6,8 @@ Run `python benchmarks/vt_speed.py`. The target is 20,000 two-phase decodes a se
 import time
 
 import numpy as np
+from common import options_with_trials
+from records import record
 
 from dnacodec.channels.counted import FixedEdits, SegmentedEdits
 from dnacodec.channels.model import ErrorModel
@@ -24,50 +26,51 @@ def measure(name, count, work):
     start = time.process_time()
     right = work(count)
     speed = count / (time.process_time() - start)
-    print(f"{name:<64}{speed:>10,.0f}/s   {count - right.sum()} of {count:,} wrong")
+    record("vt-speed", name, count, right.sum(), "0", per_second=f"{float(f'{speed:.3g}'):,.0f}")
 
 
-def block_vt(alphabet, rng):
-    code, name = BlockVTCode.uniform(7, 30, alphabet), f"q={alphabet}, 7 blocks of 30, 5 traces, 4 deletions"
-    words = code.encode(rng.integers(2, size=(50_000, code.message_bits), dtype=np.uint8))
+def block_vt(alphabet, rng, most):
+    code, name = BlockVTCode.uniform(7, 30, alphabet), "binary" if alphabet == 2 else "four symbols"
+    words = code.encode(rng.integers(2, size=(min(50_000, most), code.message_bits), dtype=np.uint8))
     traces, model = FixedEdits(4, alphabet=alphabet).traces(words, 5, rng), ErrorModel.uniform(0, 0, 4 / 210)
+    few = min(5000, most)
 
     def joint(count):
         found = search(traces.part(0, count), model, code.trellis, 16, margin=20, junk=0)
         return (found.strands == words[:count]).all(axis=1)
 
     measure(
-        f"two-phase, {name}", len(words), lambda n: decode_two_phase(traces.part(0, n), code).equal(words[:n])
+        f"Two-phase, {name}", len(words), lambda n: decode_two_phase(traces.part(0, n), code).equal(words[:n])
     )
     measure(
-        f"list, {name}", 5000, lambda n: list_decode(traces.part(0, n), code.machine).first().equal(words[:n])
+        f"List, {name}", few, lambda n: list_decode(traces.part(0, n), code.machine).first().equal(words[:n])
     )
-    measure(f"joint, beam 16, {name}", 5000, joint)
+    measure(f"Joint, beam 16, {name}", few, joint)
 
 
-def segmented(rng):
+def segmented(rng, most):
     code = SegmentedCode("both", (30,) * 7, 4)
-    words = code.encode(rng.integers(2, size=(20_000, code.message_bits), dtype=np.uint8))
+    words = code.encode(rng.integers(2, size=(min(20_000, most), code.message_bits), dtype=np.uint8))
     reads = SegmentedEdits("both", 30, 1.0, 4).transmit(words, rng)
-    name = "segmented, q=4, 7 segments of 30, an edit in each"
+    name = "Segmented, four symbols"
     measure(name, len(words), lambda n: code.correct(reads.part(0, n)).equal(words[:n]))
 
 
 def multilayer(code, deletions, count, rng):
     words = rng.integers(2, size=(count, code.length), dtype=np.uint8)
     copies, messages = FixedEdits(deletions).transmit(words, rng), code.message(words)
-    name = f"multilayer, length {code.length}, {deletions} deletions"
+    name = f"Multilayer, length {code.length:,}, {deletions} deletions"
     measure(name, count, lambda n: code.decode(copies.part(0, n), messages[:n]).only().equal(words[:n]))
 
 
-def main():
+def main(most: int) -> None:
     rng = np.random.default_rng(0)
     for alphabet in (2, 4):
-        block_vt(alphabet, rng)
-    segmented(rng)
-    multilayer(MultilayerCode((5, 3), 4, Parity.reed_solomon(15, 4, 4)), 4, 20_000, rng)
-    multilayer(MultilayerCode((20, 20), 7, Parity.random(2800, 60)), 10, 300, rng)
+        block_vt(alphabet, rng, most)
+    segmented(rng, most)
+    multilayer(MultilayerCode((5, 3), 4, Parity.reed_solomon(15, 4, 4)), 4, min(20_000, most), rng)
+    multilayer(MultilayerCode((20, 20), 7, Parity.random(2800, 60)), 10, min(300, most), rng)
 
 
 if __name__ == "__main__":
-    main()
+    main(options_with_trials(__doc__).parse_args().trials)

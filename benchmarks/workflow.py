@@ -1,8 +1,8 @@
-"""Checks that need the whole workflow: every code, replayed errors, killed runs, and a 100 MB file.
+"""Checks that need the whole workflow: several codes, replayed errors, and killed runs.
 
-    DNACODEC_DATA=folder python benchmarks/workflow.py [codes] [killed] [scale]
+    DNACODEC_DATA=folder python benchmarks/workflow.py [--parts codes killed]
 
-`scale` needs 40 GB under TMPDIR.
+For a short run, give fewer `--bytes`, `--cases` or `--rules`.
 """
 
 import hashlib
@@ -10,15 +10,17 @@ import json
 import os
 import signal
 import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
-from common import DNACODEC, real_data, timed
+from common import DNACODEC, options, real_data, timed
+from records import record
 
-CODES = {
+Case = tuple[int, dict[str, str], str, float]
+"""A file's size, the pool's keys, the channel (an error rate, or "replayed") and the depth."""
+CODES: dict[str, Case] = {
     "tree-replayed": (200_000, {}, "replayed", 5),
     "vt": (200_000, {"inner": "vt"}, "3%", 10),
     "convolutional-ldpc": (200_000, {"inner": "convolutional", "outer": "ldpc"}, "5%", 5),
@@ -39,8 +41,7 @@ KILLED_RULES = (
 )
 
 
-def set_up(folder: Path, cases: dict[str, tuple[int, dict[str, str], str, float]]) -> None:
-    """A case is a file's size, the pool's keys, the channel (an error rate, or "replayed") and the depth."""
+def set_up(folder: Path, cases: dict[str, Case]) -> None:
     (folder / "config").mkdir(parents=True)
     pools, channels, sheet = {}, {}, "sample\tpool\tchannel\tdepth\n"
     for name, (size, keys, errors, depth) in cases.items():
@@ -59,32 +60,28 @@ def set_up(folder: Path, cases: dict[str, tuple[int, dict[str, str], str, float]
     (folder / "config/samples.tsv").write_text(sheet)
 
 
-def run_cases(folder: Path, cases: dict[str, tuple[int, dict[str, str], str, float]], *flags: str) -> None:
+def codes(folder: Path, cases: dict[str, Case]) -> None:
     set_up(folder, cases)
-    cost = timed(*DNACODEC, "run", *flags, folder=folder)
-    for name, (size, _, errors, depth) in cases.items():
+    timed(*DNACODEC, "run", "--cores", "16", folder=folder)
+    for name, (size, keys, errors, depth) in cases.items():
         sample = folder / "results/samples" / name
-        assert (sample / "files" / f"{name}.bin").read_bytes() == (folder / f"{name}.bin").read_bytes()
-        report, density = (
-            json.loads((sample / "report.json").read_text()),
-            json.loads((folder / f"results/pools/{name}/pool.json").read_text())["density"],
+        right = (sample / "files" / f"{name}.bin").read_bytes() == (folder / f"{name}.bin").read_bytes()
+        (pool,) = json.loads((sample / "report.json").read_text())["pools"]
+        density = json.loads((folder / f"results/pools/{name}/pool.json").read_text())["density"]
+        record(
+            "workflow-codes",
+            name,
+            1,
+            int(right),
+            "0",
+            file=f"{size / 1000:g} kB",
+            codes=", ".join(f"`{code}`" for code in keys.values()) or "`tree`",
+            density=f"{density:.2f}",
+            errors="Replayed from `cnr`" if errors == "replayed" else f"{errors}, simulated",
+            depth=f"exactly {depth}" if errors == "replayed" else depth,
+            verified=f"{pool['recovered_strands']:,}",
+            needed=f"{pool['needed_strands']:,}",
         )
-        print(
-            f"{name}: {size:,} bytes at {density:.2f} bit/nt, {errors} errors, depth {depth}, "
-            f"{report['reads']['total']:,} reads: "
-            f"{report['pools'][0]['recovered_strands']:,} strands, {report['pools'][0]['needed_strands']:,} needed"
-        )
-    print(
-        f"{cost.seconds:.0f} s, {cost.cpu_seconds:.0f} CPU seconds; the largest job took {cost.megabytes:.0f} MB"
-    )
-
-
-def codes(folder: Path) -> None:
-    run_cases(folder, CODES, "--cores", "16")
-
-
-def scale(folder: Path) -> None:
-    run_cases(folder, {"large": (100_000_000, {}, "1%", 10)})
 
 
 def digests(folder: Path) -> dict[str, str]:
@@ -92,14 +89,13 @@ def digests(folder: Path) -> dict[str, str]:
     return {str(path.relative_to(folder)): hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
 
 
-def killed(folder: Path) -> None:
+def killed(folder: Path, size: int, rules: list[str]) -> None:
     """SIGKILL the whole run during each rule in turn, starting it again each time."""
     for name in ("whole", "killed"):
-        set_up(folder / name, {"file": (200_000, {}, "5%", 6)})
+        set_up(folder / name, {"file": (size, {}, "5%", 6)})
     timed(*DNACODEC, "run", "--cores", "1", folder=folder / "whole")
-    for rule, delay in zip(
-        KILLED_RULES, np.random.default_rng(0).uniform(0.3, 1.0, len(KILLED_RULES)), strict=True
-    ):
+    kills = 0
+    for rule, delay in zip(rules, np.random.default_rng(0).uniform(0.3, 1.0, len(rules)), strict=True):
         process = subprocess.Popen(
             [*DNACODEC, "run", "--cores", "16"],
             cwd=folder / "killed",
@@ -111,17 +107,39 @@ def killed(folder: Path) -> None:
         if any(f"rule {rule}:" in line for line in process.stderr or ()):
             time.sleep(delay)
             os.killpg(process.pid, signal.SIGKILL)
-        print(f"{rule}: {'killed' if process.wait() == -signal.SIGKILL else 'not reached'}")
+        kills += process.wait() == -signal.SIGKILL
     timed(*DNACODEC, "run", "--cores", "16", folder=folder / "killed")
     whole, resumed = digests(folder / "whole"), digests(folder / "killed")
     differing = [name for name in whole if whole[name] != resumed.get(name)]
-    print(
-        f"{len(whole)} result files; those that differ from an unbroken run on one core: {differing or 'none'}"
+    record(
+        "workflow-killed",
+        "killed",
+        1,
+        int(not differing),
+        "0",
+        file=f"{size / 1000:g} kB",
+        kills=kills,
+        files=len(whole),
+        differing=", ".join(differing) or "none",
     )
 
 
+def main() -> None:
+    parser = options(__doc__)
+    parser.add_argument("--parts", nargs="+", choices=("codes", "killed"), default=("codes", "killed"))
+    parser.add_argument("--bytes", type=int, default=200_000, help="the most in any file")
+    parser.add_argument("--cases", nargs="+", choices=CODES, default=list(CODES))
+    parser.add_argument("--rules", nargs="+", choices=KILLED_RULES, default=list(KILLED_RULES))
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        if "codes" in arguments.parts:
+            cases = {
+                name: (min(CODES[name][0], arguments.bytes), *CODES[name][1:]) for name in arguments.cases
+            }
+            codes(Path(scratch, "codes"), cases)
+        if "killed" in arguments.parts:
+            killed(Path(scratch), arguments.bytes, arguments.rules)
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (codes, killed, scale)}
-    for part_name in sys.argv[1:] or parts:
-        with tempfile.TemporaryDirectory() as scratch:
-            parts[part_name](Path(scratch))
+    main()
