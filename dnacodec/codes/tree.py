@@ -66,7 +66,7 @@ def follow(state: np.uint64, tally: int, bits: int, value: int, base: int) -> tu
     return draw(state, value), counts << 16 | run << 2 | base
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _encode(rules: TreeRules, messages: np.ndarray, strands: np.ndarray, used: np.ndarray) -> None:
     for row in range(len(messages)):
         state, tally = rules.root, 0
@@ -81,7 +81,7 @@ def _encode(rules: TreeRules, messages: np.ndarray, strands: np.ndarray, used: n
         used[row] = tally >> 32
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _invert(rules: TreeRules, strands: np.ndarray, messages: np.ndarray, valid: np.ndarray) -> None:
     for row in range(len(strands)):
         state, tally, inside = rules.root, 0, True

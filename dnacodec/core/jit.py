@@ -20,7 +20,6 @@ def kernel(function: Callable[..., Any] | None = None, *, allocates: bool = True
     """
     if function is None:
         return functools.partial(kernel, allocates=allocates, **options)
-    allocates = options.pop("_nrt", allocates)
     lean = numba_internals.lean_options(allocates=allocates, called_from_python=True)
     jit = functools.partial(numba.njit, **{"nogil": True, "error_model": "numpy", **lean, **options})
     dispatcher = _with_own_symbol(jit()(function), function)

@@ -332,7 +332,7 @@ def _search(
     return -np.log2(doubt + cutoff), exponent + np.log2(scale * best)
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def search_clusters(
     model: Scoring,
     code: Code,

@@ -23,7 +23,7 @@ from dnacodec.traces.forward import (
 )
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _score_reads(
     model: Scoring,
     bands: Bands,

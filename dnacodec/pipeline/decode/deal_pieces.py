@@ -6,10 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from dnacodec.core.arrays import stored_arrays
 from dnacodec.core.batches import Reads, offsets_of
 from dnacodec.core.prng import GOLDEN
-from dnacodec.pipeline.decode.scratch_files import KEYS, stored_payloads, write_keyed_payloads
+from dnacodec.pipeline.decode.scratch_files import KEYS, stored_keys, stored_payloads, write_keyed_payloads
 from dnacodec.reads.clustering.groups import Groups
 from dnacodec.reads.clustering.pieces.chains import link_pieces
 from dnacodec.reads.clustering.pieces.evidence import (
@@ -21,12 +20,6 @@ from dnacodec.reads.clustering.pieces.evidence import (
 
 _SCATTERED = 0.4
 """Whole reads are dealt again if two of one strand are parted this often, as a share of what chance would do."""
-
-
-def stored_keys(path: Path) -> np.ndarray:
-    """The key of each of `stored_payloads`."""
-    keys = np.arange(KEYS, dtype=np.uint8)
-    return np.concatenate([keys.repeat(np.diff(bounds.read())) for bounds in stored_arrays(path)[::5]])
 
 
 def _usual_distance(reads: Reads, keys: np.ndarray, parts: int, threads: int) -> float | None:

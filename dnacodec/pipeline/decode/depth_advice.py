@@ -10,7 +10,7 @@ import functools
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import bdtrc, ndtr, pdtr, polygamma
+import scipy  # Its parts load when they are first used, so a decode that succeeds does not wait for them.
 
 from dnacodec.pipeline.decode.own_reads import Trials
 
@@ -84,7 +84,7 @@ def _draws(log_weights: np.ndarray, count: int) -> np.ndarray:
 
 def _success(reads: np.ndarray, need: np.ndarray, spread: np.ndarray) -> np.ndarray:
     """float[curves, reads]: the share of strands that decode from so many reads."""
-    return ndtr(np.log((reads + 0.5) / need[:, None]) / spread[:, None]) * (reads > 0)
+    return scipy.special.ndtr(np.log((reads + 0.5) / need[:, None]) / spread[:, None]) * (reads > 0)
 
 
 def _curves(trials: Trials) -> tuple[np.ndarray, np.ndarray]:
@@ -102,12 +102,12 @@ def _curves(trials: Trials) -> tuple[np.ndarray, np.ndarray]:
 @functools.cache
 def _depth_shares() -> tuple[np.ndarray, np.ndarray]:
     """float[shapes, means, bins]: the share of strands in each bin of depth; and each shape's log prior."""
-    below = pdtr(np.append(0, _BIN_TOPS), _RATES[:, None])
+    below = scipy.special.pdtr(np.append(0, _BIN_TOPS), _RATES[:, None])
     below[:, -1] = 1
     poisson, offsets = np.diff(below), _STEP * (np.arange(len(_RATES)) - _MEANS[:, None])
     # Gamma abundances with the same spread: their long low tail is what PCR gives.
     orders = np.geomspace(1e4, 0.05, 500)
-    orders = np.interp(_SKEWS**2, polygamma(1, orders), orders)
+    orders = np.interp(_SKEWS**2, scipy.special.polygamma(1, orders), orders)
     densities = [-((offsets / skew + skew / 2) ** 2) / 2 for skew in _SKEWS]
     densities += [order * (offsets - np.expm1(offsets)) for order in orders]
     weights = np.exp(np.maximum(densities, -100))
@@ -160,8 +160,8 @@ def outlook(census: Census) -> Outlook:
     )
     found = present * decoded[shape[:, None], deeper, curve[:, None]]
     gained = np.clip((found - found[:, :1]) / (1 - found[:, :1]), 0, 1)
-    enough = bdtrc(census.missing - 1, others, gained).mean(axis=0)
+    enough = scipy.special.bdtrc(census.missing - 1, others, gained).mean(axis=0)
     unread = np.sum(present[:, 0] * (1 - shares[shape, mean].sum(axis=1))) / np.sum(present - found[:, :1])
     factor = _best_factor(enough / enough[-1]) if enough[-1] > 1 / _DRAWS else _OVERSHOOT
-    possible = bdtrc(max(census.missing - census.hinted, 1) - 1, others, gained[:, -1]).mean()
+    possible = scipy.special.bdtrc(max(census.missing - census.hinted, 1) - 1, others, gained[:, -1]).mean()
     return Outlook(1 - float(possible), factor, float(unread))

@@ -21,7 +21,6 @@ class PoolProgress:
     """Candidates from the clusters that are still undecoded."""
     depths: list[np.ndarray] = field(default_factory=list)
     """For each batch of `verified`, its clusters' sizes."""
-    failed_depths: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
     assembly: Assembly = field(default_factory=Assembly)
     effort: int = 0
     stray_payloads: int = 0

@@ -70,6 +70,12 @@ def stored_payloads(path: Path) -> Iterator[Reads]:
         yield Reads(*(column.read() for column in stored[first + 1 : first + 5]))
 
 
+def stored_keys(path: Path) -> np.ndarray:
+    """The key of each of `stored_payloads`."""
+    keys = np.arange(KEYS, dtype=np.uint8)
+    return np.concatenate([keys.repeat(np.diff(bounds.read())) for bounds in stored_arrays(path)[::5]])
+
+
 def stored_bases(path: Path) -> int:
     return sum(bases.shape[0] for bases in stored_arrays(path)[1::5])
 

@@ -108,7 +108,7 @@ def edit_distance(first: np.ndarray, second: np.ndarray, words: np.ndarray) -> i
     return distance
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _distances(
     ours: tuple[np.ndarray, np.ndarray, np.ndarray],
     theirs: tuple[np.ndarray, np.ndarray, np.ndarray],

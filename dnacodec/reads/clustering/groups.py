@@ -18,7 +18,7 @@ def _find(links: np.ndarray, read: int) -> int:
     return found
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _join(links: np.ndarray, first: np.ndarray, second: np.ndarray, flipped: np.ndarray) -> int:
     joined = 0
     for pair in range(len(first)):

@@ -42,7 +42,7 @@ _SETTLED = 0.02
 """Linking stops after a pass that removes less than this share of the groups."""
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _sketch(
     bases: np.ndarray,
     offsets: np.ndarray,

@@ -48,7 +48,7 @@ def _put(letters: np.ndarray, text: np.ndarray, at: int) -> int:
     return at + len(letters)
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _as_fastq(data: np.ndarray, text: np.ndarray) -> tuple[int, int, bool]:
     """Convert the whole records of `data`. Gives the bytes read and written, and whether the next is corrupt."""
     start = at = 0

@@ -80,7 +80,7 @@ class Records:
         return self.text[start:stop].tobytes().decode(errors="replace").strip()
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _find_newlines(text: np.ndarray, words: np.ndarray, ends: np.ndarray) -> int:
     """Fill `ends` with -1, then the place of each newline, and give their count.
 
@@ -150,7 +150,7 @@ def _header_kind(header: np.ndarray) -> int:
     return kind
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _parse(
     text: np.ndarray,
     ends: np.ndarray,

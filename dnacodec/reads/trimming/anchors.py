@@ -30,7 +30,7 @@ _MOST_ANCHORS = 6
 _ONE_PAYLOAD = 0.35
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _count_kmers(bases: np.ndarray, offsets: np.ndarray, heads: bool, counts: np.ndarray) -> None:
     for row in range(len(offsets) - 1):
         forward = backward = known = 0

@@ -328,7 +328,7 @@ def _keep_best(candidates: np.ndarray, spans: np.ndarray) -> int:
         kept += 1
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _locate(reads: tuple, views: tuple, scratch: tuple, spans: np.ndarray, stubs: np.ndarray) -> int:
     """Fill int64[room, 6] `spans` and bool[reads] `stubs`; return the number of spans.
 

@@ -48,7 +48,7 @@ def _best_overlap(left: np.ndarray, right: np.ndarray, expected: int) -> tuple[i
     return best, best_bits >= _INDEL_BITS
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _join(lefts: tuple, rights: tuple, overlaps: np.ndarray, joined: tuple) -> None:
     """Each tuple is bases, scores, offsets. A pair that cannot be joined gives no bases."""
     bases, scores, offsets = joined

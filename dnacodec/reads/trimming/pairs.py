@@ -131,7 +131,7 @@ def _combine_overlap(
         bases[at], scores[at] = combine_calls(first[at], first_scores[at], second[at], second_scores[at])
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _merge(firsts: tuple, seconds: tuple, merged: tuple) -> int:
     """Each tuple is bases, scores, offsets. `seconds` are reverse complemented; no overlap gives no bases.
 

@@ -5,8 +5,6 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from dnacodec.core.batches import Reads
 from dnacodec.pipeline.decode.deal_pieces import deal_pieces
 from dnacodec.pipeline.decode.retry.cluster_again import cluster_again
@@ -15,7 +13,7 @@ from dnacodec.pipeline.decode.retry.decode_consensus import decode_consensus
 from dnacodec.pipeline.decode.retry.gather_around_drafts import gather_around_drafts
 from dnacodec.pipeline.decode.retry.join_contigs import join_contigs
 from dnacodec.pipeline.decode.retry.refit_model import refit_model
-from dnacodec.pipeline.decode.retry.search_harder import search_harder, undecoded
+from dnacodec.pipeline.decode.retry.search_harder import search_harder
 from dnacodec.pipeline.decode.retry.set_aside_strays import set_aside_strays
 from dnacodec.pipeline.decode.retry.split_chained import split_chained
 from dnacodec.pipeline.decode.retry.state import Batch, Retry
@@ -48,7 +46,7 @@ _HOPEFUL_GAIN = 0.25
 
 def _round(state: Retry, batches: Iterable[Reads]) -> Iterator[Reads]:
     """Gives the reads that are still unexplained."""
-    progress, doubtful, failed = state.progress, [], [np.empty(0, np.int64)]
+    progress, doubtful = state.progress, []
     state.earlier_strands, state.new_strands, state.hopeless = state.new_strands, [], False
     for reads in batches:
         batch = Batch.of(reads, state.pool)
@@ -57,13 +55,11 @@ def _round(state: Retry, batches: Iterable[Reads]) -> Iterator[Reads]:
             if progress.finished:
                 return
         doubtful.append(batch.found.doubtful())
-        failed.append(batch.clusters.sizes[undecoded(state, batch)])
         yield unexplained(state, batch.clusters, batch.found.verified())
-    if (
-        state.pool.format.weighs_copies
-    ):  # Its evidence can be compared across rounds, and a split may lower it.
+    # A peer's evidence can be compared across rounds, and clustering again may have lowered it.
+    if state.pool.format.weighs_copies:
         doubtful = [Strands.join([*doubtful, *progress.doubtful]).best_per_index()]
-    progress.doubtful, progress.failed_depths = doubtful, np.concatenate(failed)
+    progress.doubtful = doubtful
 
 
 def _next_effort(state: Retry, before: int, reads_left: int) -> int | None:

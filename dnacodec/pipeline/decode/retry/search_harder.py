@@ -39,7 +39,9 @@ def undecoded(state: Retry, batch: Batch) -> np.ndarray:
     all of them: they may be of another pool."""
     sizes, waiting = batch.clusters.sizes, state.pool.fits(batch.clusters)
     waiting[batch.found.verified().clusters] = False
-    order = np.argsort(np.random.default_rng(state.effort).exponential(size=len(sizes)) / sizes)
+    order = np.argsort(
+        np.random.default_rng(state.effort).exponential(size=len(sizes)) / np.maximum(sizes, 1)
+    )
     return order[waiting[order]]
 
 

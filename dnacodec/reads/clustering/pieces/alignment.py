@@ -122,7 +122,7 @@ def _align_piece(
     return start, place + low + lane, edits
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _align(
     pieces: tuple[np.ndarray, np.ndarray, np.ndarray],
     targets: tuple[np.ndarray, np.ndarray],

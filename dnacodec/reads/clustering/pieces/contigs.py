@@ -46,7 +46,7 @@ def _best_extension(
     return best
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _draft(
     pieces: tuple[np.ndarray, np.ndarray, np.ndarray],
     table: SeedTable,

@@ -25,7 +25,7 @@ _CAUTION_BITS = 13
 """Over the logarithm of the run's size. About one strand in a thousand then has an overlap by chance."""
 
 
-@kernel(_nrt=False)
+@kernel(allocates=False)
 def _sketch(
     bases: np.ndarray, offsets: np.ndarray, first: int, form: tuple[int, ...], share: int, entries: np.ndarray
 ) -> int:
