@@ -20,6 +20,7 @@ from eth import ETH_SHARES, corrupted, write_reads
 from records import record
 
 import dnacodec
+from dnacodec.pipeline.decode.cluster_decoder import MOST_EFFORT
 from dnacodec.reads.files.sources import read_sequences
 
 FILE_BYTES = 2000
@@ -52,7 +53,7 @@ SWEEPS = {
     ),
     "errors": (
         "8 to 48% errors; 1, 3 or 30 reads",
-        3,
+        2,
         [Point(*DEFAULT, errors, 1) for errors in (0.08, 0.12)]
         + [Point(*DEGRADED, errors, 1) for errors in (0.16, 0.24, 0.3)]
         + [Point(*DEFAULT, errors, 3) for errors in (0.14, 0.2, 0.26)]
@@ -61,9 +62,11 @@ SWEEPS = {
 }
 
 
-def decoded(reads: list[Path], folder: Path, manifest: Path | None = None) -> dict:
+def decoded(reads: list[Path], folder: Path, effort: int, manifest: Path | None = None) -> dict:
     with suppress(dnacodec.RecoveryError):
-        dnacodec.decode(reads, folder / "out", report=folder / "report.json", manifest=manifest, threads=1)
+        dnacodec.decode(
+            reads, folder / "out", report=folder / "report.json", effort=effort, manifest=manifest, threads=1
+        )
     return json.loads((folder / "report.json").read_text())
 
 
@@ -71,8 +74,8 @@ def trial(point: Point, seed: list[int], folder: Path) -> Counter[str]:
     rng = np.random.default_rng(seed)
     (folder / "file.bin").write_bytes(rng.bytes(FILE_BYTES))
     settings = dnacodec.PoolSettings(preset=point.preset, density=point.density, primers="none")
-    dnacodec.encode(folder / "file.bin", folder / "pool.fasta", settings, threads=1)
-    oligos = read_sequences(folder / "pool.fasta")[1]
+    pool = dnacodec.encode(folder / "file.bin", folder / "pool.fasta", settings, threads=1)
+    names, oligos = read_sequences(folder / "pool.fasta")
     counts = (
         np.full(len(oligos), int(point.depth)) if point.exact_depth else rng.poisson(point.depth, len(oligos))
     )
@@ -81,9 +84,12 @@ def trial(point: Point, seed: list[int], folder: Path) -> Counter[str]:
     )
     turned = oligos.take(rows, rng.random(len(rows)) < 0.5)
     reads = write_reads(folder / "pool.fasta", corrupted(turned, point.errors, ETH_SHARES, rng))
-    report = decoded(reads, folder)
+    # With too few strands read, no effort can succeed. The search for the label is the same at every effort.
+    present = sum(names[row].startswith("strand") for row in np.unique(rows))
+    effort = MOST_EFFORT if present >= pool.data_strands else 0
+    report = decoded(reads, folder, effort)
     missed = not report["pools"]
-    limit = missed and decoded(reads, folder, folder / "pool.json")["recovered"]
+    limit = missed and decoded(reads, folder, effort, folder / "pool.json")["recovered"]
     if missed:
         print(
             f"  no pool at {point}, seed {seed}; the control {'recovers' if limit else 'fails too'}",

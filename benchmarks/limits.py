@@ -1,6 +1,6 @@
-"""Upper bounds on the density that any code could reach in each row of eth.py, and a plot of the results.
+"""Upper bounds on the density that any code could reach in each row of eth.py, and a plot of its record.
 
-    python benchmarks/limits.py [docs/benchmarks.png]
+    python benchmarks/limits.py [docs/recovery.png]
 
 A genie tells the decoder which reads belong together and where every insertion and deletion fell, which leaves
 erasures and substitutions. The bound is the share of strands seen, times that channel's capacity less the cost of an
@@ -12,10 +12,14 @@ import math
 import sys
 
 import numpy as np
-from eth import ETH_SHARES, ROWS
+from eth import ETH_SHARES, LIMITS
 from matplotlib.figure import Figure
+from records import load, record
 
 LENGTH, BITS = 152, 8 * 19_456
+RECOVERS = 0.95
+"""The share of seeds that a row must recover to be drawn."""
+# The best figure in Gimpel et al.'s benchmark at each density, and the row of eth.py at that density.
 PUBLISHED = {
     "Errors survived at 30 reads, %": {
         "1.5 bit/nt": (10.3, "errors-1.5"),
@@ -23,9 +27,8 @@ PUBLISHED = {
     },
     "Strand loss survived, %": {"0.5 bit/nt": (65, "loss")},
     "Exabytes per gram, dt4dds": {
-        "high fidelity": (118, "high-fidelity-0.5"),
-        "low, 1.0 bit/nt": (17, "low-fidelity-1.0"),
-        "low, 0.5 bit/nt": (17, "low-fidelity-0.5"),
+        "high fidelity,\n0.5 bit/nt": (118, "high-fidelity-0.5"),
+        "low fidelity,\n1.0 bit/nt": (17, "low-fidelity-1.0"),
     },
 }
 
@@ -50,7 +53,7 @@ def seen(redundancy: float, skew: float) -> float:
 
 
 def bound(name: str) -> float:
-    row = ROWS[name]
+    row = LIMITS[name]
     reads = {"errors": 30, "single": 1, "two": 2}.get(name.split("-")[0])
     share = (
         1.0 if reads else 1 - row.value if name == "loss" else seen(row.value, 0.94 * name.startswith("low"))
@@ -59,38 +62,53 @@ def bound(name: str) -> float:
     return share * ((capacity(reads, row.value) if reads else 2) - index)
 
 
+def measured(name: str) -> dict[str, str]:
+    """Of the recorded runs of a row that recovered, the one with the highest figure."""
+    runs = [
+        run for scenario, run in load("eth").items() if scenario.partition("/")[2].partition("=")[0] == name
+    ]
+    held = [run for run in runs if int(run["successes"]) >= RECOVERS * int(run["trials"])]
+    if not held:
+        sys.exit(
+            f"no recorded run of {name} recovered; run benchmarks/eth.py {name}=VALUE at an easier value"
+        )
+    return max(held, key=lambda run: (float(run["figure"]), int(run["trials"])))
+
+
 def plot(path: str) -> None:
-    figure = Figure((9, 2.8), layout="constrained")
+    figure = Figure((9, 3.2), layout="constrained")
     panels = figure.subplots(1, 3, width_ratios=[len(bars) for bars in PUBLISHED.values()])
     for axes, (title, bars) in zip(panels, PUBLISHED.items(), strict=True):
-        rows = [ROWS[name] for _, name in bars.values()]
-        ours = [
-            113.7 * (row.density or 0) / row.value if "gram" in title else 100 * row.value for row in rows
-        ]
-        places = np.arange(len(bars))
-        axes.bar_label(
-            axes.bar(
-                places - 0.2,
-                [best for best, _ in bars.values()],
-                0.4,
-                color="#adb5bd",
-                label="best published",
-            ),
-            fmt="%.3g",
+        places, runs = np.arange(len(bars)), [measured(name) for _, name in bars.values()]
+        theirs = axes.bar(
+            places - 0.2,
+            [best for best, _ in bars.values()],
+            0.4,
+            color="#adb5bd",
+            label="best in the ETH benchmark",
         )
+        ours = axes.bar(
+            places + 0.2,
+            [float(run["figure"]) for run in runs],
+            0.4,
+            color="#2a9d8f",
+            label="dnacodec, simulated",
+        )
+        axes.bar_label(theirs, fmt="%.3g")
         axes.bar_label(
-            axes.bar(places + 0.2, ours, 0.4, color="#2a9d8f", label="dnacodec, simulated"), fmt="%.0f"
+            ours,
+            [f"{float(run['figure']):.0f}\n({run['successes']} of {run['trials']})" for run in runs],
+            fontsize=9,
         )
         axes.set_xticks(places, list(bars))
         axes.set_title(title, fontsize=10)
-        axes.margins(y=0.12)
-    panels[-1].legend(frameon=False)
+        axes.margins(y=0.22)
+    figure.legend(handles=[theirs, ours], loc="outside lower center", ncols=2, frameon=False)
     figure.savefig(path, metadata={"Software": None})
 
 
 if __name__ == "__main__":
-    for row_name, each in ROWS.items():
-        if each.primers == "none":
-            print(f"{row_name}\t{each.density} bit/nt\tat most {bound(row_name):.2f}")
+    for row_name, row in LIMITS.items():
+        record("eth-bounds", row_name, 0, 0, "none", **row.columns(), bound=f"{bound(row_name):.2f}")
     if sys.argv[1:]:
         plot(sys.argv[1])

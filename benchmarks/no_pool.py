@@ -33,10 +33,10 @@ SCENARIOS = {
     "unrelated": ("Random reads", RUN, 1, None),
     "small-part": ("Random strands, and a pool that is 0.5% of the reads", RUN, DEPTH, (100, ERRORS, DEPTH)),
     "noisy-part": (
-        "Random strands, and a pool with 18% errors that is 1% of the reads",
+        "Random strands, and a pool with 12% errors that is 1% of the reads",
         RUN,
         DEPTH,
-        (100, 0.18, 20),
+        (100, 0.12, 20),
     ),
     "foreign-10M": ("Random strands at depth 10", 50 * RUN, DEPTH, None),
 }

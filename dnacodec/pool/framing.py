@@ -15,7 +15,7 @@ def _key(label: Label, number: int) -> np.uint64:
     return stream(label.seed, number + 1)[number]
 
 
-def _permute(label: Label, values: np.ndarray, inverse: bool) -> np.ndarray:
+def permute_addresses(label: Label, values: np.ndarray, inverse: bool) -> np.ndarray:
     """A bijection of addresses, so that neighbouring strands, and salts, begin differently."""
     bits = label.address_bits
     mask, half = (1 << bits) - 1, np.uint64((bits + 1) // 2)
@@ -57,13 +57,13 @@ def _to_bits(values: np.ndarray, width: int) -> np.ndarray:
     return np.unpackbits(values.astype(">u8").view(np.uint8).reshape(-1, 8), axis=1)[:, 64 - width :]
 
 
-def _from_bits(bits: np.ndarray) -> np.ndarray:
+def from_bits(bits: np.ndarray) -> np.ndarray:
     return bits @ (1 << np.arange(bits.shape[1] - 1, -1, -1))
 
 
 def frame(label: Label, indices: np.ndarray, salt: int, payloads: np.ndarray) -> np.ndarray:
     """uint8[count, message_bits] for uint8[count, payload_bytes]."""
-    addresses = _permute(label, indices << label.salt_bits | salt, inverse=False)
+    addresses = permute_addresses(label, indices << label.salt_bits | salt, inverse=False)
     whitened = payloads ^ _keystreams(_key(label, _WHITENING_KEY), addresses, label.payload_bytes)
     checks = _checks(_key(label, _CHECK_KEY), addresses, whitened, label.check_bits)
     parts = (
@@ -78,13 +78,13 @@ def unframe(label: Label, decoded: Decoded, soft: bool) -> Strands:
     """One candidate per row. A row that fails its check, or names no strand, has evidence -inf."""
     start, stop = label.address_bits, label.message_bits - label.check_bits
     addresses, whitened = (
-        _from_bits(decoded.messages[:, :start]),
+        from_bits(decoded.messages[:, :start]),
         np.packbits(decoded.messages[:, start:stop], axis=1),
     )
     checks = _checks(_key(label, _CHECK_KEY), addresses, whitened, label.check_bits)
-    indices = _permute(label, addresses, inverse=True) >> label.salt_bits
+    indices = permute_addresses(label, addresses, inverse=True) >> label.salt_bits
     exists = indices < label.total_strands
-    passed = exists & (checks == _from_bits(decoded.messages[:, stop:]))
+    passed = exists & (checks == from_bits(decoded.messages[:, stop:]))
     evidence = np.where(passed, decoded.evidence + label.check_bits, -np.inf).astype(np.float32)
     keystreams = _keystreams(_key(label, _WHITENING_KEY), addresses, label.payload_bytes)
     payloads, index_evidence = whitened ^ keystreams, evidence

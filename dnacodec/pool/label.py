@@ -36,7 +36,7 @@ MAX_STRANDS = 4095 << 15
 NONCE_BITS = 10
 SPANS = (80, 112, 144)
 """A label strand's message fills the longest of these that fits; the rest is more tail."""
-_WIDTHS = {
+FIELD_BITS = {
     "version": 4,
     "inner": 4,
     "outer": 2,
@@ -50,7 +50,7 @@ _WIDTHS = {
     "gc_max": 6,
     "seed": 16,
 }
-_MESSAGE_BITS = NONCE_BITS + sum(_WIDTHS.values())
+_MESSAGE_BITS = NONCE_BITS + sum(FIELD_BITS.values())
 _CODE_SEED = 0x6C6162656C
 
 
@@ -142,7 +142,7 @@ class Label:
             self.seed,
         )
         return int(
-            "".join(f"{value:0{width}b}" for value, width in zip(fields, _WIDTHS.values(), strict=True)), 2
+            "".join(f"{value:0{width}b}" for value, width in zip(fields, FIELD_BITS.values(), strict=True)), 2
         )
 
     @property
@@ -174,7 +174,7 @@ class Label:
         if is_name(packed):
             return None
         field = {}
-        for name, width in reversed(_WIDTHS.items()):
+        for name, width in reversed(FIELD_BITS.items()):
             field[name], packed = packed & (1 << width) - 1, packed >> width
         numbers: list[tuple[Registry[Any], int]] = [
             (INNER_CODES, field["inner"]),

@@ -10,6 +10,7 @@ from dnacodec.channels.model import ErrorModel
 from dnacodec.core.batches import Clusters, Reads, offsets_of
 from dnacodec.pipeline.decode.first_model import first_model
 from dnacodec.pipeline.decode.retry.gather_around_drafts import gather_around_drafts
+from dnacodec.pipeline.decode.retry.search_harder import _candidate_count
 from dnacodec.pipeline.decode.retry.state import Batch
 from dnacodec.pool.format import Shape
 from dnacodec.reads.clustering.groups import Groups
@@ -41,6 +42,17 @@ def test_drafts_gather_the_scraps_of_a_strand(rng):
 def test_the_first_model_has_the_balance_that_the_lengths_show(rng, rates):
     reads = reads_of(rng, 300, 1, ErrorModel.uniform(*rates))
     assert first_model(sum(rates) / 1.2, reads, SHAPE).rates() == pytest.approx(rates, abs=0.025)
+
+
+def test_doubtful_strands_count_at_the_dear_efforts_only():
+    progress = SimpleNamespace(
+        recovered=2, strands=lambda: SimpleNamespace(indices=np.array([0, 1, 1, 5, 7]))
+    )
+    pool = SimpleNamespace(format=SimpleNamespace(uses_doubtful=False))
+    counts = [
+        _candidate_count(SimpleNamespace(effort=effort, progress=progress, pool=pool)) for effort in range(5)
+    ]
+    assert counts == [2, 2, 2, 4, 4]
 
 
 def test_the_sensitive_search_waits_for_a_sign_of_related_reads(rng):

@@ -8,7 +8,7 @@ import pytest
 import dnacodec
 from dnacodec.codes.constraints import Constraints
 from dnacodec.codes.tree import TreeCode
-from dnacodec.core.batches import Clusters, reverse_complement, to_letters
+from dnacodec.core.batches import Clusters, Reads, reverse_complement, to_letters
 from dnacodec.pipeline.decode.find_formats import restored_format
 from dnacodec.pipeline.decode.label_search import Sightings, search_labels
 from dnacodec.pipeline.decode.labels.formats import InferredFormat, ManifestFormat
@@ -85,6 +85,14 @@ def test_strands_that_only_lack_runs_give_no_label(rng):
     assert not read_together(suspects_among(clusters_of(rng, map(to_letters, strands), 2, 0.05), 1))
 
 
+def test_more_is_searched_where_the_data_lacks_runs_too(rng):
+    def searched(max_run):
+        strands = TreeCode(152, 200, Constraints(max_run, 0, 100)).encode(rng.integers(2, size=(3000, 200)))
+        return len(label_like(Clusters(Reads.of(strands), np.arange(3001)), 1))
+
+    assert searched(2) > 3 * searched(4)
+
+
 def test_clean_clusters_with_runs_are_not_searched_but_noisy_ones_are(rng):
     strands = strangers(rng, 100)
     clean, rough = (len(label_like(clusters_of(rng, strands, 4, rate), 1)) for rate in (0.005, 0.3))
@@ -154,6 +162,7 @@ def test_a_pool_comes_back_without_its_labels(rng, tmp_path, settings, lost):
     report = dnacodec.decode(reads, tmp_path / "out", threads=1).report
     assert files_in(tmp_path / "out") == files
     assert "its data strands told its parameters" in report["message"]
+    assert report["pools"][0]["parameters_from"] == "strands"
 
 
 def test_the_manifest_is_used_only_where_no_label_is_read(rng, tmp_path):

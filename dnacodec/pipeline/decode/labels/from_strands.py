@@ -11,7 +11,7 @@ from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters, reverse_comple
 from dnacodec.pipeline.decode.error_fitting import apart_from_strands
 from dnacodec.pipeline.decode.labels.formats import InferredFormat
 from dnacodec.pipeline.decode.labels.seeds import find_code, run_limit
-from dnacodec.pool.framing import _from_bits, _permute
+from dnacodec.pool.framing import from_bits, permute_addresses
 from dnacodec.pool.inner.tree import decode_tree
 from dnacodec.pool.label import MAX_LENGTH, MAX_PAYLOAD_BYTES, MAX_SALT_BITS, MAX_STRANDS, MIN_LENGTH, Label
 from dnacodec.pool.strands import VERIFIED
@@ -66,7 +66,7 @@ def _best_strands(clusters: Clusters, model: ErrorModel, length: int) -> tuple[n
 def _address_fit(label: Label, addresses: np.ndarray) -> tuple[float, int]:
     """By how many bits the label's layout explains the addresses better than chance, and the strands that it
     implies. The encoder takes the lowest salt that works, so salts fall off geometrically."""
-    plain, salts = _permute(label, addresses, inverse=True), 1 << label.salt_bits
+    plain, salts = permute_addresses(label, addresses, inverse=True), 1 << label.salt_bits
     indices, salt = plain >> label.salt_bits, plain % salts
     top = np.quantile(indices, 1 - _WRONG_SHARE) / (1 - _WRONG_SHARE)
     total = min(label.total_strands, math.ceil((top + 1) * (1 + 1 / len(indices))))
@@ -81,7 +81,7 @@ def _format_of(code: TreeCode, messages: np.ndarray) -> InferredFormat | None:
     options = []
     for words in range(3):
         address = code.message_bits % _WORD_BITS + _WORD_BITS * words
-        payload, addresses = (code.message_bits - address) // 8, _from_bits(messages[:, :address])
+        payload, addresses = (code.message_bits - address) // 8, from_bits(messages[:, :address])
         for salt in range(min(MAX_SALT_BITS, address - _LEAST_INDEX_BITS) + 1):
             if 0 < payload <= MAX_PAYLOAD_BYTES and (1 << address - salt) // 2 < MAX_STRANDS:
                 most = min(MAX_STRANDS, 1 << address - salt)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.codes.constraints import Constraints
-from dnacodec.pool.label import _WIDTHS, FORMAT_VERSION, NONCE_BITS
+from dnacodec.pool.label import FIELD_BITS, FORMAT_VERSION, NONCE_BITS
 
 _LONGEST_FIELD = 10
 _UNUSUAL = 0.25
@@ -32,7 +32,7 @@ def _mostly(weights: np.ndarray, rest: float) -> np.ndarray:
 
 
 def _usually(value: int, name: str, rest: float) -> np.ndarray:
-    return _mostly(np.arange(1 << _WIDTHS[name]) == value, rest)
+    return _mostly(np.arange(1 << FIELD_BITS[name]) == value, rest)
 
 
 def _nonces(known: bool) -> np.ndarray:
@@ -45,9 +45,9 @@ def _nonces(known: bool) -> np.ndarray:
 def _fields(read_length: float, nonce_known: bool) -> list[np.ndarray]:
     """The weight of each value of each field. A field with no preference is given bit by bit."""
     usual, even = Constraints(), np.ones(2)
-    values = {name: np.arange(1 << width) for name, width in _WIDTHS.items() if width <= _LONGEST_FIELD}
+    values = {name: np.arange(1 << width) for name, width in FIELD_BITS.items() if width <= _LONGEST_FIELD}
     near = np.exp(-np.minimum(abs(values["length"] / read_length - 1) / _LENGTH_SPREAD, 30))
-    count = [0.5 ** np.arange(1 << _EXPONENT_BITS), *[even] * (_WIDTHS["data_strands"] - _EXPONENT_BITS)]
+    count = [0.5 ** np.arange(1 << _EXPONENT_BITS), *[even] * (FIELD_BITS["data_strands"] - _EXPONENT_BITS)]
     fields = {
         "version": [_usually(FORMAT_VERSION, "version", _NEVER_SEEN)],
         "inner": [_usually(0, "inner", _UNUSUAL)],
@@ -60,9 +60,9 @@ def _fields(read_length: float, nonce_known: bool) -> list[np.ndarray]:
         "max_run": [_usually(usual.max_run, "max_run", _UNUSUAL)],
         "gc_min": [_usually(usual.gc_min, "gc_min", _UNUSUAL)],
         "gc_max": [_usually(100 - usual.gc_max, "gc_max", _UNUSUAL)],
-        "seed": [even] * _WIDTHS["seed"],
+        "seed": [even] * FIELD_BITS["seed"],
     }
-    return [_nonces(nonce_known), *(part for name in _WIDTHS for part in fields[name])]
+    return [_nonces(nonce_known), *(part for name in FIELD_BITS for part in fields[name])]
 
 
 def label_prior(read_length: float, nonce_known: bool) -> Prior:

@@ -32,6 +32,9 @@ _SEVERAL_READS = 3
 _SMALL_READS, _LARGE_READS = 500, 1600
 """The reads of small and of large clusters that are searched, for 0.4 and 0.2 s. Labels are at least a thousandth
 of most pools, and their lack of runs puts several among these even in single reads with 20% errors."""
+_FEW_RUNS, _BLIND_DEPTH = 0.035, 4
+"""Where most reads have fewer runs of three per base, the data has none either. Runs then do not point to the
+labels, so this many times more is searched."""
 _STRETCH = 0.3
 """How far a read's length may be from its strand's."""
 _TRIPLES_PER_EDIT = 0.1
@@ -76,6 +79,8 @@ def label_like(clusters: Clusters, depth: int) -> Clusters:
     rates, broken, sizes = run_rates(clusters), in_pieces(clusters), clusters.sizes
     fits = np.any([broken, *(fits for _, fits in fitting_codes(rates, _STRETCH))], axis=0)
     rows = []
+    if fits.any() and np.median(rates[fits, 1]) < _FEW_RUNS:
+        depth *= _BLIND_DEPTH
     for several, reads in ((True, depth * _LARGE_READS), (False, depth * _SMALL_READS)):
         best = least_runs_first(np.flatnonzero(fits & ((sizes >= _SEVERAL_READS) == several)), rates, sizes)[
             :reads
