@@ -79,8 +79,8 @@ class Guess:
     """The chance that the parity which agrees with `content` would agree with a wrong file."""
     doubt: str | None = None
     misfit: str | None = None
-    padding: int = 0
-    """How many of the last bytes may not be the file's."""
+    padding: int | None = None
+    """How many of the last bytes may not be the file's; None if its length is known."""
 
 
 def doubts(strands: Strands) -> np.ndarray:
@@ -269,23 +269,34 @@ class PeerFormat(ABC, Generic[Spec]):
     def spell(self, messages: np.ndarray) -> np.ndarray:
         return np.ascontiguousarray(to_digits(messages, 4)[:, : self.length])
 
+    def matching(self, guess: Guess) -> bytes | None:
+        """The guess, less as much padding as makes it match the user's hash."""
+        if guess.content is None or self.expected.sha256 is None:
+            return None
+        shortest = len(guess.content) - (guess.padding or 0)
+        digest = hashlib.sha256(guess.content[:shortest])
+        for size in range(shortest, len(guess.content) + 1):
+            if digest.hexdigest() == self.expected.sha256:
+                return guess.content[:size]
+            digest.update(guess.content[size : size + 1])
+        return None
+
     def decode_outer(self, strands: Strands, threads: int) -> Assembly:
         guess = self.guess(strands.best_per_index(), threads)
-        if guess.content is None or guess.misfit:
+        if (content := self.matching(guess)) is not None:
+            return Assembly([_as_file(FILE_NAME, content)], note="it matches the given SHA-256")
+        if (content := guess.content) is None or guess.misfit:
             return Assembly(doubt=guess.doubt, misfit=guess.misfit)
-        content, wanted = guess.content, self.expected.sha256
-        if wanted is None and guess.risk < MOST_RISK:
-            padded = f"; the format stores no length, so padding may follow, up to {guess.padding} zero bytes"
-            note = "confirmed by spare parity" + f"{padded} (--size cuts it)" * bool(guess.padding)
+        if self.expected.sha256 is None and guess.risk < MOST_RISK:
+            note = "confirmed by spare parity"
+            if guess.padding is not None:
+                note += "; the format stores no length, so padding may follow, "
+                note += (
+                    f"up to {guess.padding} zero bytes (--size cuts it)"
+                    if guess.padding
+                    else "but here none does"
+                )
             return Assembly([_as_file(FILE_NAME, content)], note=note)
-        if wanted is not None:
-            digest = hashlib.sha256(content[: len(content) - guess.padding])
-            for size in range(len(content) - guess.padding, len(content) + 1):
-                if digest.hexdigest() == wanted:
-                    return Assembly(
-                        [_as_file(FILE_NAME, content[:size])], note="it matches the given SHA-256"
-                    )
-                digest.update(content[size : size + 1])
         doubt = guess.doubt
         if guess.risk < MOST_RISK:
             doubt = "spare parity confirms a file, but its SHA-256 is not the one given; check --sha256 and --size"

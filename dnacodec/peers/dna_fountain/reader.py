@@ -158,7 +158,7 @@ class FountainFormat(PeerFormat[DnaFountain]):
         payloads, size = np.ascontiguousarray(strands.payloads[:, :-1]), self.expected.size
         solution = self._corrected(droplets, payloads, count)
         content = solution.chunks.tobytes()[:size]
-        padding = 0 if size else min(self.codec.size - 1, len(content) - len(content.rstrip(b"\0")))
+        padding = None if size else min(self.codec.size - 1, len(content) - len(content.rstrip(b"\0")))
         if solution.missing:
             return Guess(content if solution.chunks.any() else None, np.inf, padding=padding)
         residuals = payloads_of(droplets, solution.chunks) ^ payloads
@@ -183,7 +183,7 @@ class FountainFormat(PeerFormat[DnaFountain]):
         ):
             for python, droplets in variants.items():
                 guesses.append(self._guess_with(strands, self.chunks + kept, droplets, python))
-                if guesses[-1].risk < MOST_RISK:
+                if guesses[-1].risk < MOST_RISK or self.matching(guesses[-1]) is not None:
                     return guesses[-1]
         # The wrong variant agrees with nothing, so it is kept only where it does plainly better.
         return min(guesses, key=lambda guess: guess.risk if guess.risk < self.chunks * 0.9 else self.chunks)
