@@ -38,7 +38,7 @@ class Plugin:
     used: Any
     """What the pipeline calls: the same, with its results checked."""
     file: Path | None
-    """None for a class that was typed into a session."""
+    """None for a class that was typed into the interpreter."""
 
     @property
     def origin(self) -> str:

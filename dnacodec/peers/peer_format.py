@@ -1,7 +1,7 @@
 """What reading any peer's pool has in common: strands with a linear check and an address, and no stored hash."""
 
+import functools
 import hashlib
-import math
 from abc import ABC, abstractmethod
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
@@ -10,10 +10,8 @@ from typing import Any, ClassVar, Generic, TypeVar
 import numpy as np
 
 from dnacodec.channels.model import ErrorModel
-from dnacodec.codes.trellis import Trellis
-from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters, Reads, reverse_complement
-from dnacodec.peers.edit_odds import Polished, polish
-from dnacodec.peers.ranked_search import ADDRESS, IDENTITY, SYNDROME, Checks, ranked_codewords
+from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters
+from dnacodec.peers.list_decoder import ListDecoder
 from dnacodec.peers.spec import Codec, load_codec
 from dnacodec.peers.symbols import from_digits, to_digits
 from dnacodec.pool.container import FILE, Entry
@@ -21,7 +19,6 @@ from dnacodec.pool.extraction import Recovered
 from dnacodec.pool.format import Assembly, InnerResult, Shape
 from dnacodec.pool.inner.protocol import Attempt
 from dnacodec.pool.strands import Strands
-from dnacodec.traces.joint import search
 
 FILE_NAME = "recovered.bin"
 """These formats store no name."""
@@ -29,19 +26,8 @@ MOST_RISK = 1e-6
 """A file is confirmed when the chance that parity would agree with a wrong one is below this."""
 LEAST_DOUBT = 1e-4
 """No strand is taken to be surer than this in that sum, whatever its reads say: a model can be wrong."""
-LADDER = ((10, 4, 10_000), (24, 12, 150_000), (48, 32, 1_500_000), (48, 32, 10_000_000))
-"""By effort: the most reads used, the beam of the joint search, and the edits tried after it."""
-_MARGIN, _JUNK, _LEAST_CORRELATION = 20.0, 3e-3, 0.08
-"""For the joint search, as for strands with no code."""
-_SUREST_DRAFT, _NO_LIST = 5.0, 11.0
-"""In bits: the most that a consensus is trusted before its check, and the evidence that needs no search."""
-_WEAK_CHECK, _WEAK_EFFORTS = 2.0**-9, 2
-"""A check of one byte cannot choose among the strands that a longer search adds."""
 _USABLE = -5.0
 """The evidence from which a strand goes to the outer decoder, to which a wrong one costs little."""
-_NEAR_MISS = 2.0
-"""How much more often than a random strand one with a few errors passes a short check, such as a single XOR."""
-_FOREIGN_ODDS = 0.25
 _OPEN_MARGIN = 4
 """Bases of filler that are kept where its length varies, so that a strand with insertions keeps its end."""
 
@@ -162,10 +148,6 @@ class PeerFormat(ABC, Generic[Spec]):
         return np.ones(len(strands), bool)
 
     @property
-    def efforts(self) -> int:
-        return len(LADDER) if self._checks.luck < _WEAK_CHECK else _WEAK_EFFORTS
-
-    @property
     def total_is_bound(self) -> bool:
         return False
 
@@ -178,35 +160,6 @@ class PeerFormat(ABC, Generic[Spec]):
         filler = self.placement.filler
         return self.placement.lead + self.codec.strand_length + (_OPEN_MARGIN if filler is None else filler)
 
-    @cached_property
-    def _directory(self) -> tuple[np.ndarray, np.ndarray]:
-        """The addresses in order, and the index of each."""
-        addresses = self.addresses(self.codec, self.indices)
-        order = np.argsort(addresses)
-        return addresses[order].astype(np.uint64), order
-
-    @cached_property
-    def _checks(self) -> Checks:
-        size, rng = self.codec.strand_length, np.random.default_rng(0)
-        units = np.kron(np.eye(size, dtype=np.uint8), np.arange(4, dtype=np.uint8)[:, None])
-        bits = np.unpackbits(self.syndromes(self.codec, units), axis=1)
-        masks, words = rng.integers(1, 2**64, bits.shape[1], np.uint64), np.zeros((len(units), 3), np.uint64)
-        words[:, SYNDROME] = np.bitwise_xor.reduce(bits * masks, axis=1)
-        address = units[:, self.address_bases(self.codec)]
-        words[:, ADDRESS], words[:, IDENTITY] = (
-            as_numbers(address),
-            rng.integers(2**64, size=len(units), dtype="u8"),
-        )
-        words = np.pad(words.reshape(size, 4, 3), ((self.placement.lead, 0), (0, 0), (0, 0)))
-        passing = 0.5 ** min(60, int(bits.any(axis=0).sum()))
-        foreign = _FOREIGN_ODDS * passing * self.indices / 4.0 ** address.shape[1]
-        length = 0 if self.placement.filler is None else self.length
-        return Checks(words, self._directory[0], length, min(1.0, _NEAR_MISS * passing), foreign)
-
-    @cached_property
-    def _uncoded(self) -> Trellis:
-        return Trellis.uncoded(self.length)
-
     def prepared(self, clusters: Clusters) -> Clusters:
         if self.placement.filler is not None:
             return clusters
@@ -216,55 +169,32 @@ class PeerFormat(ABC, Generic[Spec]):
         reads = clusters.reads.cut(rows, np.zeros_like(stops), stops)
         return Clusters(replace(reads, flags=reads.flags | OPEN_END), clusters.bounds)
 
-    def _is_codeword(self, inserts: np.ndarray) -> np.ndarray:
-        words, addresses = self._checks.words, self._checks.addresses
-        sums = np.bitwise_xor.reduce(
-            words[np.arange(len(words)), inserts[:, : len(words)], :IDENTITY], axis=1
+    @cached_property
+    def _inner(self) -> ListDecoder:
+        codec = self.codec
+        return ListDecoder(
+            codec.strand_length,
+            self.placement.lead,
+            self.length,
+            self.placement.filler is None,
+            functools.partial(self.syndromes, codec),
+            self.address_bases(codec),
+            self.addresses(codec, self.indices),
+            self.screened,
         )
-        listed = addresses[np.searchsorted(addresses, sums[:, ADDRESS]) % len(addresses)] == sums[:, ADDRESS]
-        return listed & (sums[:, SYNDROME] == 0) & self.screened(inserts[:, self.placement.lead : len(words)])
 
-    def _best_codewords(self, polished: Polished, steps: int) -> tuple[np.ndarray, np.ndarray]:
-        """Each cluster's likeliest codeword with its filler, and the evidence for it."""
-        ranked, rows = (
-            ranked_codewords(polished, self._checks, steps, self.length),
-            np.arange(len(polished.lengths)),
-        )
-        weights, listed = ranked.weights, ranked.weights > 0
-        weights[listed] *= self.screened(
-            ranked.strands[listed][:, self.placement.lead : len(self._checks.words)]
-        )
-        best = weights.argmax(axis=1)
-        leading, weights[rows, best] = weights[rows, best], 0
-        with np.errstate(divide="ignore"):
-            return ranked.strands[rows, best], np.log2(leading / (weights.sum(axis=1) + ranked.unlisted))
+    @property
+    def efforts(self) -> int:
+        return self._inner.efforts
 
     def decode_inner(self, clusters: Clusters, model: ErrorModel, attempt: Attempt) -> InnerResult:
-        (most, beam, steps), rows, lead = (
-            LADDER[attempt.effort],
-            np.arange(len(clusters)),
-            self.placement.lead,
+        inserts, indices, evidence = self._inner.decode(clusters, model, attempt.effort)
+        payloads, llrs = (
+            self.payloads(inserts[:, self.placement.lead :]),
+            np.empty((len(inserts), 0), np.int8),
         )
-        clusters, correlation = clusters.take(rows, most=most), max(model.shared, _LEAST_CORRELATION)
-        clusters = clusters.keep(clusters.reads.lengths > 0)
-        drafts = search(
-            clusters, model, self._uncoded, beam, margin=_MARGIN, correlation=correlation, junk=_JUNK
-        )
-        inserts, evidence = (
-            drafts.strands,
-            np.clip(drafts.evidence, 0, _SUREST_DRAFT) - math.log2(self._checks.luck),
-        )
-        evidence[~self._is_codeword(inserts)] = -np.inf
-        # A consensus that passes the check needs no list, and nor does one that passes it when turned.
-        rest = np.flatnonzero((evidence < _NO_LIST) & ~self._is_codeword(reverse_complement(inserts)))
-        polished = polish(clusters.take(rest), Reads.of(inserts[rest]), model)
-        inserts[rest], evidence[rest] = self._best_codewords(polished, steps)
-        addresses, indices = self._directory
-        places = np.searchsorted(addresses, as_numbers(inserts[:, lead:][:, self.address_bases(self.codec)]))
-        payloads, llrs = self.payloads(inserts[:, lead:]), np.empty((len(rows), 0), np.int8)
-        strands = Strands(indices[places % len(indices)], payloads, evidence, llrs, evidence)
         messages = from_digits(np.pad(inserts, ((0, 0), (0, -self.length % 4))), 4)
-        return InnerResult(messages, strands, evidence > _USABLE)
+        return InnerResult(messages, Strands(indices, payloads, evidence, llrs, evidence), evidence > _USABLE)
 
     def spell(self, messages: np.ndarray) -> np.ndarray:
         return np.ascontiguousarray(to_digits(messages, 4)[:, : self.length])
@@ -314,11 +244,6 @@ class PeerFormat(ABC, Generic[Spec]):
 def restored(saved: dict[str, Any]) -> PeerFormat:
     codec = load_codec(saved["codec"])
     return codec.reader()(codec, Expected(**saved["expected"]), Placement(**saved["placement"]))
-
-
-def as_numbers(bases: np.ndarray) -> np.ndarray:
-    """Rows of up to 32 bases as uint64, the first base highest."""
-    return bases.astype(np.uint64) @ np.uint64(4) ** np.arange(bases.shape[1] - 1, -1, -1, dtype=np.uint64)
 
 
 def _as_file(name: str, content: bytes) -> Recovered:

@@ -9,7 +9,8 @@ import numpy as np
 from dnacodec.channels.model import ErrorModel
 from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters, Reads, ranges
 from dnacodec.peers.edit_odds import polish
-from dnacodec.peers.peer_format import Expected, PeerFormat, Placement, as_numbers
+from dnacodec.peers.list_decoder import as_numbers
+from dnacodec.peers.peer_format import Expected, PeerFormat, Placement
 from dnacodec.peers.spec import CODECS, Codec
 from dnacodec.reads.clustering.distance import Pairs, distances
 
