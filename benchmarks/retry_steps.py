@@ -60,6 +60,7 @@ class Scenario(NamedTuple):
 
 
 FEW_MOLECULES = {"synthesis": errors(0.04), "sequencing": errors(0.05), "molecules": 1.5}
+VERY_NOISY = {"substitution": 0.212, "deletion": 0.18, "insertion": 0.008, "exact_depth": True}
 SCENARIOS = {
     "refit_model": Scenario(
         "`nanopore-r9`, 3 reads, `--channel illumina`", "nanopore-r9", 3, None, {"channel": "illumina"}
@@ -68,7 +69,7 @@ SCENARIOS = {
     "set_aside_strays": Scenario("5 reads with 2% errors, 2 with 15%", each_once(0.02), 1, partly_ruined),
     "cluster_again": Scenario("13% errors, 4 reads", errors(0.13), 4),
     "split_chained": Scenario("Half are chimeras, 8% errors", each_once(0.08), 1, with_chimeras),
-    "gather_around_drafts": Scenario("33% errors, 30 reads", errors(0.33), 30),
+    "gather_around_drafts": Scenario("40% errors, exactly 30 reads", VERY_NOISY, 30),
     "search_harder": Scenario("8% errors, 2 reads", errors(0.08), 2),
     "join_contigs": Scenario("`decay`, 12 pairs", "decay", 12),
     "temper_shared_errors": Scenario("1.5 molecules with 4% errors, 12 reads with 5%", FEW_MOLECULES, 12),

@@ -60,15 +60,7 @@ def start(folder: Path) -> None:
         "Encoding 20 MB": timed(*DNACODEC, "encode", "large.bin", "-o", "large.fasta", folder=folder),
     }
     for scenario, cost in costs.items():
-        record(
-            "speed-start",
-            scenario,
-            1,
-            1,
-            "0",
-            cpu_seconds=f"{cost.cpu_seconds:.1f}",
-            megabytes=f"{cost.megabytes:.0f}",
-        )
+        record("speed-start", scenario, 1, 1, "0", cpu_seconds=f"{cost.cpu_seconds:.1f}")
 
 
 def against_reading(folder: Path, megabytes: int, preset: str, channel: str) -> float:

@@ -16,10 +16,11 @@ from dnacodec.reads.files.streams import DamagedStreamError
 
 _FIRST_STEP = 5000
 """Payloads. Trying fewer costs as much, since calibration then dominates."""
-_GROWTH = 2
+_GROWTH = 3
+"""Each try calibrates again, so smaller steps would cost more than the reads that they spare."""
 _READS_PER_STRAND = 2
 """No step ends before this many reads for each strand that a pool is known to need."""
-_LAST_TRY, _ONLY_TRY = 0.35, 0.5
+_LAST_TRY, _ONLY_TRY = 0.25, 0.5
 """The share of the run after which no more is tried until the end, so that failing costs little extra; and
 the same for a run so small that its first step is past that."""
 _PROBED_BYTES = 1 << 20

@@ -11,7 +11,8 @@ from dnacodec.core.batches import reverse_complement, to_letters
 from dnacodec.core.errors import InputError, RecoveryError
 from dnacodec.peers.consensus_codec import ConsensusCodec
 from dnacodec.peers.consensus_format import ConsensusFormat
-from dnacodec.peers.peer_format import FILE_NAME, Expected, Placement, as_numbers
+from dnacodec.peers.list_decoder import as_numbers
+from dnacodec.peers.peer_format import FILE_NAME, Expected, Placement
 from dnacodec.peers.spec import Codec, DnaRs
 from dnacodec.pipeline.ordering.pool_file import DamagedPoolError, OligoFile, consensus, usual_oligos
 from dnacodec.pipeline.ordering.read_back import Contents
