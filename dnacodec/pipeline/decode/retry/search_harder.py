@@ -55,29 +55,25 @@ def _out_of_reach(state: Retry, gained: int, tried: int, clusters: int, missing:
 def _search(state: Retry, batch: Batch, rows: np.ndarray, patience: int, transform: Transform | None) -> None:
     pool, efforts, found = state.progress, range(state.effort, state.effort + 1), [batch.found]
     block = TASK_CLUSTERS[state.effort] * _TASKS_PER_BLOCK
-    block, start, needed, failures = (
-        min(block, patience) if transform else block,
-        pool.recovered,
-        pool.needed(),
-        0,
-    )
-    missing, tried_with = needed - _candidate_count(state), 0
+    block, needed = min(block, patience) if transform else block, pool.needed()
+    start = count = _candidate_count(state)
+    failures = tried_with = 0
     for first in range(0, len(rows), block):
         progress(f"Searching harder (effort {state.effort})", first, len(rows))
         found.append(
             state.pool.decode(batch.clusters, rows[first : first + block], efforts, state.threads, transform)
         )
         pool.add(found[-1])
-        failures = 0 if len(found[-1].verified()) else failures + block
         if state.effort >= _DEAR_EFFORT:
             pool.doubtful.append(found[-1].doubtful())
-        count = _candidate_count(state)
+        before, count = count, _candidate_count(state)
+        failures = 0 if len(found[-1].verified()) or count > before else failures + block
         if count > max(needed + 1, _REASSEMBLY_GAIN * max(pool.tried_with, tried_with)):
             if pool.assemble(state.threads):
                 break
             tried_with = count
         if not transform:
-            state.hopeless |= _out_of_reach(state, pool.recovered - start, first + block, len(rows), missing)
+            state.hopeless |= _out_of_reach(state, count - start, first + block, len(rows), needed - start)
         if failures >= patience or (state.hopeless and not transform):
             break
     batch.found = Candidates.join(found).best_per_cluster()
