@@ -24,7 +24,7 @@ def read(path):
     [
         CSV.encode(),
         CSV.replace(",", "\t").encode("utf-16"),
-        gzip.compress(CSV.encode("utf-8-sig")),
+        gzip.compress(CSV.encode("utf-8-sig"), mtime=0),  # parallel workers must collect the same test id
         ("sep=;\n" + CSV.replace(",", ";")).encode(),
         "Größe, 2026\n,\n# note\nnote,Sequence (5'-3'),ID\n\"a,\nb\",acg ttg ca,one\n,,\n,GGATCCAA,2".encode(
             "cp1252"
