@@ -40,6 +40,13 @@ def reverse_complement(bases: np.ndarray) -> np.ndarray:
     return np.where(bases < UNKNOWN, 3 - bases, bases).astype(np.uint8)[..., ::-1].copy()
 
 
+def turned_flags(flags: np.ndarray, flip: np.ndarray) -> np.ndarray:
+    """The flags of reads that are reverse complemented where `flip` is set."""
+    return np.where(
+        flip, (~flags & REVERSED) | ((flags & OPEN_START) << 1) | ((flags & OPEN_END) >> 1), flags
+    )
+
+
 def offsets_of(lengths: np.ndarray | Sequence[int]) -> np.ndarray:
     """Where each of several consecutive pieces starts, and where the last one ends."""
     offsets = np.zeros(len(lengths) + 1, np.int64)
@@ -53,11 +60,15 @@ def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     return np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
 
 
-@kernel
-def _gather(
-    values: np.ndarray, starts: np.ndarray, offsets: np.ndarray, flip: np.ndarray, complement: bool
-) -> np.ndarray:
-    gathered, mask = np.empty(offsets[-1], np.uint8), np.uint8(3 * complement)
+@kernel(allocates=False)
+def _copy_rows(
+    values: np.ndarray,
+    starts: np.ndarray,
+    offsets: np.ndarray,
+    flip: np.ndarray,
+    mask: np.uint8,
+    gathered: np.ndarray,
+) -> None:
     for row in range(len(starts)):  # Unsigned indices need no check for wrapping, so the loops vectorise.
         at, start = np.uint64(offsets[row]), np.uint64(starts[row])
         size = np.uint64(max(offsets[row + 1] - offsets[row], 0))
@@ -69,6 +80,13 @@ def _gather(
         else:
             for place in range(size):
                 gathered[at + place] = values[start + place]
+
+
+def _gather(
+    values: np.ndarray, starts: np.ndarray, offsets: np.ndarray, flip: np.ndarray, complement: bool
+) -> np.ndarray:
+    gathered = np.empty(offsets[-1], np.uint8)  # numpy asks for large pages, which a kernel would not.
+    _copy_rows(values, starts, offsets, flip, np.uint8(3 * complement), gathered)
     return gathered
 
 
@@ -150,13 +168,11 @@ class Reads:
         """Like `take`, but only bases `starts` to `stops` of each row, counted before flipping."""
         flip = np.zeros(len(rows), bool) if flip is None else flip.astype(bool)
         sources, offsets = self.offsets[rows] + starts, offsets_of(stops - starts)
-        flags = self.flags[rows]
-        flipped = (~flags & REVERSED) | ((flags & OPEN_START) << 1) | ((flags & OPEN_END) >> 1)
         return Reads(
             _gather(self.bases, sources, offsets, flip, True),
             offsets,
             _gather(self.qualities, sources, offsets, flip, False) if len(self.qualities) else self.qualities,
-            np.where(flip, flipped, flags),
+            turned_flags(self.flags[rows], flip),
         )
 
     def part(self, start: int, stop: int) -> "Reads":

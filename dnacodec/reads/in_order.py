@@ -8,8 +8,10 @@ from typing import TypeVar
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_MOST_WORKERS = 6
-"""One thread decompresses, and cannot feed more than this; each further worker would only hold a batch."""
+_MOST_WORKERS = 16
+"""Python's own share of the work lets no more run at once, and each further worker would only hold a batch."""
+_QUEUED_PER_WORKER = 2
+"""So that one slow item leaves no worker idle."""
 
 
 def read_ahead(items: Iterator[Item], threads: int) -> Iterator[Item]:
@@ -41,6 +43,6 @@ def map_in_order(work: Callable[[Item], Result], items: Iterator[Item], threads:
             if item is None:
                 break
             running.append(executor.submit(work, item))
-            if len(running) > workers:
+            if len(running) > _QUEUED_PER_WORKER * workers:
                 yield running.popleft().result()
         yield from (future.result() for future in running)

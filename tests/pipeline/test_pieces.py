@@ -76,7 +76,8 @@ def test_a_large_run_is_dealt_to_parts_with_each_strands_reads_together(rng, tmp
     monkeypatch.setattr(scratch_files, "PART_BASES", 12_000)
     trimmed = trim_batches([flagged(pieces, 0)], "reads", "none", Counter(), path, 1)
     parts = [
-        scratch_files.read_payloads(path, part, trimmed.parts).letters() for part in range(trimmed.parts)
+        scratch_files.PayloadPart(path, part, trimmed.parts).reads().letters()
+        for part in range(trimmed.parts)
     ]
     homes = [
         {part for part, held in enumerate(parts) for piece in held if piece in each + turned(each)}

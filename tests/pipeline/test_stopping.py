@@ -114,7 +114,7 @@ def test_work_is_kept_between_files_and_a_file_that_grows_is_not_counted_twice(
     tried, first_pass, show = [], increments.first_pass, watch._show
 
     def counted(payloads, *others):
-        tried.append(increments.stored_bases(payloads) / 152)
+        tried.append(increments.stored_size(payloads)[1] / 152)
         return first_pass(payloads, *others)
 
     def append(*shown):

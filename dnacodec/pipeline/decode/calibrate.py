@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from dnacodec.channels.model import ErrorModel
-from dnacodec.core.arrays import load_arrays, save_arrays
+from dnacodec.core.arrays import ArrayFile, load_arrays, save_arrays
 from dnacodec.core.batches import Clusters
 from dnacodec.core.errors import InputError
 from dnacodec.core.progress import progress
@@ -140,7 +140,7 @@ def _fewest_reads(pool_format: PoolFormat, files: Sequence[ClusterFile]) -> int:
     return 2 if needed > LARGE_POOL and larger > _MARGIN * needed else 1
 
 
-def calibrate(paths: Sequence[Path], settings: DecodeSettings, threads: int) -> Calibration:
+def calibrate(paths: Sequence[ArrayFile], settings: DecodeSettings, threads: int) -> Calibration:
     files = [ClusterFile(path) for path in paths]
     formats, (sample, weights) = find_formats(files, settings, threads), files[0].sample(_SAMPLED_READS)
     ranked: list[tuple[PoolDecoder, float]] = []

@@ -91,9 +91,11 @@ class PoolDecoder:
                     waiting[places[usable & (strands.evidence >= VERIFIED)]] = False
         return Candidates.join(parts)
 
-    def _decode_rows(
-        self, clusters: Clusters, rows: np.ndarray, efforts: range, transform: Transform | None
+    def decode_rows(
+        self, clusters: Clusters, rows: np.ndarray, efforts: range, transform: Transform | None = None
     ) -> Candidates:
+        """`decode` as one task, on one thread."""
+
         def search(stitched: Clusters, efforts: range) -> Candidates:
             return self._search(stitched, efforts, transform, stitched.sizes > 0)
 
@@ -125,7 +127,7 @@ class PoolDecoder:
         efforts = range(efforts.start, min(efforts.stop, self.efforts))
         step = min(TASK_CLUSTERS[efforts.start], max(_SMALLEST_TASK, len(rows) // _LEAST_TASKS))
         parts = map_ranges(
-            lambda start, stop: self._decode_rows(clusters, rows[start:stop], efforts, transform),
+            lambda start, stop: self.decode_rows(clusters, rows[start:stop], efforts, transform),
             len(rows),
             step,
             threads,

@@ -2,10 +2,10 @@
 
 import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
+from dnacodec.core.arrays import ArrayFile, Spool, path_of
 from dnacodec.core.batches import Reads, offsets_of
 from dnacodec.core.prng import GOLDEN
 from dnacodec.pipeline.decode.scratch_files import KEYS, stored_keys, stored_payloads, write_keyed_payloads
@@ -43,9 +43,11 @@ def _commonest(roots: np.ndarray, keys: np.ndarray) -> np.ndarray:
     return chosen[roots]
 
 
-def _chain_keys(payloads: Path, parts: int, threads: int) -> np.ndarray | None:
+def _chain_keys(payloads: ArrayFile, parts: int, threads: int) -> np.ndarray | None:
     """A key for each read, equal within a chain; None to keep those that they have. The bases stay on disk."""
-    with tempfile.TemporaryFile(dir=payloads.parent) as file:
+    if isinstance(payloads, Spool):
+        payloads.spill()
+    with tempfile.TemporaryFile(dir=path_of(payloads).parent) as file:
         lengths, flags = [], []
         for batch in stored_payloads(payloads):
             file.write(batch.bases.data)
@@ -61,7 +63,7 @@ def _chain_keys(payloads: Path, parts: int, threads: int) -> np.ndarray | None:
     return _commonest(groups.roots, keys)
 
 
-def deal_pieces(payloads: Path, parts: int, threads: int, fragmented: bool = False) -> None:
+def deal_pieces(payloads: ArrayFile, parts: int, threads: int, fragmented: bool = False) -> None:
     """Write the file again if its reads are pieces, or frayed. Unless trimming found the library `fragmented`, reads
     of one length are taken to start where their strand does."""
     if parts == 1:

@@ -9,15 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dnacodec.core.arrays import ArrayFile, path_of
 from dnacodec.core.batches import Reads
 from dnacodec.pipeline.decode.calibrate import Calibration, calibrate
 from dnacodec.pipeline.decode.candidates import Candidates
 from dnacodec.pipeline.decode.cluster import cluster_parts
 from dnacodec.pipeline.decode.deal_pieces import deal_pieces
-from dnacodec.pipeline.decode.inner import decode_shard, load_candidates
+from dnacodec.pipeline.decode.inner import decode_shard, decoded_clusters, load_candidates
 from dnacodec.pipeline.decode.outer import is_contaminant, recover_pools
 from dnacodec.pipeline.decode.pool_progress import PoolProgress
-from dnacodec.pipeline.decode.scratch_files import ClusterFile, part_count, stored_bases, write_payloads
+from dnacodec.pipeline.decode.scratch_files import ClusterFile, part_count, stored_size, write_payloads
 from dnacodec.pipeline.decode.settings import DecodeSettings
 from dnacodec.pipeline.decode.trim import Trimmed
 
@@ -39,26 +40,25 @@ class Decoded(NamedTuple):
 
 
 def first_pass(
-    payloads: Path, trimmed: Trimmed, settings: DecodeSettings, threads: int
-) -> tuple[Calibration, list[Path], Path]:
+    payloads: ArrayFile, trimmed: Trimmed, settings: DecodeSettings, threads: int
+) -> tuple[Calibration, list[ArrayFile], Path]:
     """The calibration, the cluster files and the folder of candidates. `payloads` must be alone in a scratch
     folder, and is used up."""
     thorough = settings.codec is not None or settings.deep_search
-    parts = cluster_parts(payloads, trimmed, payloads.parent, threads, thorough=thorough)
+    folder = path_of(payloads).parent
+    parts = cluster_parts(payloads, trimmed, folder, threads, thorough=thorough)
     payloads.unlink()
-    calibration, shard = calibrate(parts, settings, threads), payloads.with_name("candidates")
+    calibration, shard = calibrate(parts, settings, threads), folder / "candidates"
     decode_shard(parts, calibration, shard, threads)
     return calibration, parts, shard
 
 
-def _undecoded(parts: Sequence[Path], shard: Path) -> Iterator[Reads]:
+def _undecoded(parts: Sequence[ArrayFile], shard: Path) -> Iterator[Reads]:
     for part in parts:
-        done = [
-            np.empty(0, int),
-            *(found.verified().clusters for found in load_candidates(shard / part.name)),
-        ]
-        for first, slab in ClusterFile(part).slabs():
-            yield slab.reads.take(np.flatnonzero(~np.isin(slab.owners + first, np.concatenate(done))))
+        file = ClusterFile(part)
+        done = decoded_clusters(len(file), [shard / part.name])
+        for first, slab in file.slabs():
+            yield slab.reads.take(np.flatnonzero(~done[slab.owners + first]))
 
 
 @dataclass
@@ -82,7 +82,7 @@ class Increments:
             for path in files:
                 with path.open("rb") as source:
                     shutil.copyfileobj(source, target)
-        parts = part_count(stored_bases(payloads))
+        parts = part_count(stored_size(payloads)[1])
         deal_pieces(payloads, parts, self.threads, trimmed.fragmented)
         return payloads, replace(trimmed, parts=parts)
 
@@ -90,11 +90,11 @@ class Increments:
         return replace(self.settings, effort=min(self.settings.effort, effort))
 
     def _gather(self, calibration: Calibration, paths: Sequence[Path]) -> None:
-        for number, decoder in enumerate(calibration.pools):
+        for decoder, *batches in zip(calibration.pools, *map(load_candidates, paths), strict=True):
             shape = decoder.format.shape
             if self.settings.pool in (None, shape.name):
                 pool = self.pools.setdefault((shape.name, shape.length), PoolProgress(decoder))
-                found = Candidates.join([list(load_candidates(path))[number] for path in paths])
+                found = Candidates.join(batches)
                 found = found.take(found.strands.indices < pool.shape.indices)
                 pool.add(found)
                 pool.doubtful, pool.effort = [found.doubtful()], max(pool.effort, decoder.effort)
@@ -110,7 +110,8 @@ class Increments:
                 *self._joined(files, folder, trimmed), settings, self.threads
             )
             self._gather(calibration, [shard / part.name for part in parts])
-            self.waiting = write_payloads(_undecoded(parts, shard), rest, bool(trimmed.primers))[0]
+            write_payloads(_undecoded(parts, shard), rest, bool(trimmed.primers))
+            self.waiting = stored_size(rest)[0]
         self.tried = len(self.files)
         for pool in self.pools.values():
             if len(pool.strands()) >= pool.shape.data_strands:

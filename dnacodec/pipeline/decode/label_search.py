@@ -53,6 +53,9 @@ _STITCHED = 128
 """Clusters of pieces that are stitched whatever their runs, which their ragged ends make harder to count."""
 _TASK_CLUSTERS = 256
 
+Hit = tuple[TreeCode, np.ndarray, Reads]
+"""A code of labels, one of its strands, and the reads that gave it."""
+
 
 @dataclass
 class Sightings:
@@ -65,7 +68,7 @@ class Sightings:
     """Set by two copies of one unreadable label. Nearly any false label would pass for a newer one."""
     names: set[int] = field(default_factory=set)
     """From the name strands of pools with plug-ins."""
-    waiting: list[tuple[MissingPluginError, tuple[TreeCode, np.ndarray, Reads]]] = field(default_factory=list)
+    waiting: list[tuple[MissingPluginError, Hit]] = field(default_factory=list)
     """The labels that stand for a plug-in which is not known, and which a further name may yet explain."""
 
     def __bool__(self) -> bool:
@@ -158,7 +161,7 @@ def fitting_codes(
         yield code, fits & ((rates[:, 0] < _MOST_DOUBLES) | (code.constraints.max_run > 1))
 
 
-def _try_clusters(clusters: Clusters, joined: bool) -> list[tuple[TreeCode, np.ndarray, Reads]]:
+def _try_clusters(clusters: Clusters, joined: bool) -> list[Hit]:
     hits, waiting = [], np.ones(len(clusters), bool)
     for code, fits in fitting_codes(run_rates(clusters), _STRETCH, joined):
         for flip in (False, True):
@@ -186,9 +189,7 @@ def _with_pieces_stitched(clusters: Clusters) -> Clusters:
     return Clusters.join([as_whole_reads(clusters.take(rows), _READS), placed])
 
 
-def search_labels(
-    clusters: Clusters, fewest: int, sightings: Sightings, threads: int, joined: bool = False
-) -> None:
+def label_hits(clusters: Clusters, fewest: int, threads: int, joined: bool = False) -> list[Hit]:
     """Search each cluster with as few runs as a label, and at least the `fewest` that come nearest to that.
     With `joined`, a read may hold more oligos behind the label."""
     clusters = clusters if joined else _with_pieces_stitched(clusters)
@@ -197,9 +198,14 @@ def search_labels(
     label_like = min(int(np.sum(rates[rows, 1] < LABEL_LIKE)), _MOST_LABEL_LIKE)
     rows = least_runs_first(rows, rates, clusters.sizes)[: max(fewest, label_like)]
 
-    def attempt(start: int, stop: int) -> list[tuple[TreeCode, np.ndarray, Reads]]:
+    def attempt(start: int, stop: int) -> list[Hit]:
         return _try_clusters(clusters.take(rows[start:stop]), joined)
 
-    for hits in map_ranges(attempt, len(rows), _TASK_CLUSTERS, threads):
-        for hit in hits:
-            sightings.add(*hit)
+    return [hit for hits in map_ranges(attempt, len(rows), _TASK_CLUSTERS, threads) for hit in hits]
+
+
+def search_labels(
+    clusters: Clusters, fewest: int, sightings: Sightings, threads: int, joined: bool = False
+) -> None:
+    for hit in label_hits(clusters, fewest, threads, joined):
+        sightings.add(*hit)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from dnacodec.core.arrays import ArrayFile
 from dnacodec.pipeline.decode.calibrate import LARGE_POOL, Calibration
 from dnacodec.pipeline.decode.inner import load_candidates
 from dnacodec.pipeline.decode.piece_coverage import sampled_coverage
@@ -28,7 +29,7 @@ def is_contaminant(pool: PoolProgress, pools: Sequence[PoolProgress]) -> bool:
 
 
 def recover_pools(
-    calibration: Calibration, parts: Sequence[Path], shards: Sequence[Path], threads: int
+    calibration: Calibration, parts: Sequence[ArrayFile], shards: Sequence[Path], threads: int
 ) -> list[PoolProgress]:
     """`parts` are the cluster files, and `shards` the folders that `decode_shard` filled."""
     pools = [PoolProgress(pool, effort=pool.effort) for pool in calibration.pools]

@@ -1,9 +1,8 @@
 """For the report: the lengths and places of the pieces of a sample of verified strands."""
 
-from pathlib import Path
-
 import numpy as np
 
+from dnacodec.core.arrays import ArrayFile
 from dnacodec.pipeline.decode.candidates import Candidates
 from dnacodec.pipeline.decode.cluster_decoder import PoolDecoder
 from dnacodec.pipeline.decode.scratch_files import ClusterFile
@@ -14,7 +13,7 @@ _SAMPLED_READS = 20_000
 """Each base's coverage is then known to about a third of a percent."""
 
 
-def sampled_coverage(pool: PoolDecoder, part: Path, found: Candidates) -> Coverage | None:
+def sampled_coverage(pool: PoolDecoder, part: ArrayFile, found: Candidates) -> Coverage | None:
     """`found` are candidates for the clusters of `part`. None where the reads are whole."""
     file = ClusterFile(part)
     clusters = file.read(0, min(len(file), int(np.searchsorted(file.bounds, _SAMPLED_READS))))

@@ -9,7 +9,7 @@ from dnacodec.pipeline.decode.candidates import Candidates
 from dnacodec.pipeline.decode.cluster_decoder import PoolDecoder
 from dnacodec.pipeline.decode.own_reads import OwnReads
 from dnacodec.pool.format import Assembly, Shape
-from dnacodec.pool.strands import VERIFIED, Strands
+from dnacodec.pool.strands import VERIFIED, Strands, distinct
 from dnacodec.reads.clustering.pieces.coverage import Coverage
 
 
@@ -49,7 +49,7 @@ class PoolProgress:
         bonus = np.log2(depths, dtype=np.float32) * (not self.pool.format.weighs_copies)
         self.verified.append(replace(strands, evidence=strands.evidence + bonus))
         self.depths.append(depths)
-        self.recovered += len(np.unique(strands.indices[~self._seen[strands.indices]]))
+        self.recovered += len(distinct(strands.indices[~self._seen[strands.indices]]))
         self._seen[strands.indices] = True
 
     @property

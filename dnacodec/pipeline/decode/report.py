@@ -90,10 +90,6 @@ def _summary(
     return None, "; ".join([f"{delivered} recovered and verified", *notes])
 
 
-def reads_report(trimmed: Trimmed) -> dict[str, Any]:
-    return trimmed.report()
-
-
 def decode_report(
     trimmed: Trimmed, calibration: Calibration, progress: Sequence[PoolProgress]
 ) -> dict[str, Any]:

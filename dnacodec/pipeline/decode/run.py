@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from dnacodec.core.arrays import ArrayFile
 from dnacodec.core.errors import InputError, RecoveryError
 from dnacodec.core.files import Paths, as_paths, check_writable, write_json
 from dnacodec.core.threads import usable_threads
@@ -33,7 +34,7 @@ class Recovery:
 
 
 def decode_payloads(
-    payloads: Path, trimmed: Trimmed, settings: DecodeSettings, threads: int
+    payloads: ArrayFile, trimmed: Trimmed, settings: DecodeSettings, threads: int
 ) -> tuple[Calibration, list[PoolProgress]]:
     """Every stage from clustering to outer decoding. `payloads` must be alone in a scratch folder."""
     calibration, parts, shard = first_pass(payloads, trimmed, settings, threads)

@@ -1,13 +1,16 @@
 """The scratch files between decoding stages: payloads that can be read in parts, and clusters in ranges."""
 
+import itertools
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 
-from dnacodec.core.arrays import StoredArray, append_arrays, save_arrays, stored_arrays
-from dnacodec.core.batches import OPEN_START, Clusters, Reads, offsets_of
-from dnacodec.core.files import atomic_path
+from dnacodec.core.arrays import ArrayFile, Column, Spool, save_arrays, stored_arrays
+from dnacodec.core.batches import OPEN_START, Clusters, Reads, offsets_of, ranges, turned_flags
+from dnacodec.pipeline.decode.packed_reads import PackedReads, blank_reads
+from dnacodec.reads.clustering.groups import Arrangement
+from dnacodec.reads.in_order import map_in_order
 
 PART_BASES = 400_000_000
 """The most bases that one job clusters, which keeps it under 4 GB."""
@@ -16,6 +19,9 @@ SLAB_READS = 400_000
 KEY_BASES = 4
 """The bases that choose a read's part. More would send more reads with an error to the wrong one."""
 KEYS = 4**KEY_BASES
+_HELD_BYTES = 700_000_000
+"""Payloads up to this size, and their clusters, stay in memory. Beside the clustering of a part, that is under 4 GB."""
+_COLUMNS = 1 + len(PackedReads._fields)
 
 
 def part_count(bases: int) -> int:
@@ -33,79 +39,92 @@ def _keys(reads: Reads, oriented: bool, skip: int) -> np.ndarray:
     return keys
 
 
-def _columns(reads: Reads) -> tuple[np.ndarray, ...]:
-    return reads.bases, reads.offsets, reads.qualities, reads.flags
+def payload_spool(folder: str | Path) -> Spool:
+    """The payloads of a command that runs every stage itself."""
+    return Spool(Path(folder, "payloads"), _HELD_BYTES)
 
 
-def _read_rows(columns: list[StoredArray], start: int, stop: int) -> Reads:
-    bases, offsets, qualities, flags = columns
-    ends = offsets.read(start, stop + 1)
-    span = int(ends[0]), int(ends[-1])
-    return Reads(bases.read(*span), ends - ends[0], qualities.read(*span), flags.read(start, stop))
+def _by_key(reads: Reads, keys: np.ndarray) -> tuple[np.ndarray, ...]:
+    bounds = offsets_of(np.bincount(keys, minlength=KEYS))
+    return bounds, *PackedReads.of(reads).take(np.argsort(keys, kind="stable"))
 
 
-def write_payloads(batches: Iterable[Reads], path: Path, oriented: bool, skip: int = 0) -> tuple[int, int]:
-    """Store reads so that a strand's tend to share a part; `skip` makes other bases decide. Gives the
-    number of reads and of bases."""
-    return write_keyed_payloads(
-        ((reads, _keys(reads, oriented, skip)) for reads in filter(len, batches)), path
+def write_payloads(
+    batches: Iterable[Reads], path: ArrayFile, oriented: bool, skip: int = 0, threads: int = 1
+) -> None:
+    """Store reads so that a strand's tend to share a part; `skip` makes other bases decide."""
+    stored = map_in_order(
+        lambda reads: _by_key(reads, _keys(reads, oriented, skip)), filter(len, batches), threads
     )
+    save_arrays(path, itertools.chain.from_iterable(stored))
 
 
-def write_keyed_payloads(batches: Iterable[tuple[Reads, np.ndarray]], path: Path) -> tuple[int, int]:
+def write_keyed_payloads(batches: Iterable[tuple[Reads, np.ndarray]], path: ArrayFile) -> None:
     """Reads with the same key, which is below KEYS, share a part."""
-    count = bases = 0
-    with atomic_path(path) as scratch, scratch.open("wb") as file:
-        for reads, keys in batches:
-            bounds = offsets_of(np.bincount(keys, minlength=KEYS))
-            append_arrays(file, (bounds, *_columns(reads.take(np.argsort(keys, kind="stable")))))
-            count, bases = count + len(reads), bases + len(reads.bases)
-    return count, bases
+    save_arrays(path, (column for reads, keys in batches for column in _by_key(reads, keys)))
 
 
-def stored_payloads(path: Path) -> Iterator[Reads]:
-    """In the batches that they were written in."""
+def _batches(path: ArrayFile) -> list[tuple[Column, list[Column]]]:
+    """For each batch that was written: where the reads of each key begin, and the reads."""
     stored = stored_arrays(path)
-    for first in range(0, len(stored), 5):
-        yield Reads(*(column.read() for column in stored[first + 1 : first + 5]))
+    return [
+        (stored[first], stored[first + 1 : first + _COLUMNS]) for first in range(0, len(stored), _COLUMNS)
+    ]
 
 
-def stored_keys(path: Path) -> np.ndarray:
+def stored_payloads(path: ArrayFile) -> Iterator[Reads]:
+    """In the batches that they were written in."""
+    return (PackedReads.stored(columns).unpacked() for _, columns in _batches(path))
+
+
+def stored_keys(path: ArrayFile) -> np.ndarray:
     """The key of each of `stored_payloads`."""
     keys = np.arange(KEYS, dtype=np.uint8)
-    return np.concatenate([keys.repeat(np.diff(bounds.read())) for bounds in stored_arrays(path)[::5]])
+    return np.concatenate([keys.repeat(np.diff(bounds.read())) for bounds, _ in _batches(path)])
 
 
-def stored_bases(path: Path) -> int:
-    return sum(bases.shape[0] for bases in stored_arrays(path)[1::5])
+def stored_size(path: ArrayFile) -> tuple[int, int]:
+    """The numbers of reads and of bases."""
+    batches = [columns for _, columns in _batches(path)]
+    return sum(flags.shape[0] for _, _, flags, _ in batches), sum(letters.shape[0] for letters, *_ in batches)
 
 
-def read_payloads(path: Path, part: int = 0, parts: int = 1) -> Reads:
-    stored, pieces = stored_arrays(path), []
-    for first in range(0, len(stored), 5):
-        start, stop = stored[first].read()[[part * KEYS // parts, (part + 1) * KEYS // parts]].tolist()
-        pieces.append(
-            (stored[first + 1 : first + 5], start, stop, np.diff(stored[first + 2].read(start, stop + 1)))
-        )
-    # Filled piece by piece: joining them would need twice the memory.
-    offsets = offsets_of(np.concatenate([np.empty(0, int), *(piece[3] for piece in pieces)]))
-    scored = any(piece[0][2].shape[0] for piece in pieces)
-    bases, qualities = np.empty(offsets[-1], np.uint8), np.empty(offsets[-1] * scored, np.uint8)
-    reads, row = Reads(bases, offsets, qualities, np.empty(len(offsets) - 1, np.uint8)), 0
-    for columns, start, stop, _ in pieces:
-        source, target = _read_rows(columns, start, stop), reads.part(row, row + stop - start)
-        target.bases[:], target.flags[:], row = source.bases, source.flags, row + stop - start
-        if scored:
-            target.qualities[:] = source.qualities_or_blank()
-    return reads
+class PayloadPart:
+    """One of `parts` shares of the payloads. It is read a batch at a time, so that no second copy is held."""
 
+    def __init__(self, path: ArrayFile, part: int = 0, parts: int = 1) -> None:
+        keys = [part * KEYS // parts, (part + 1) * KEYS // parts]
+        self._spans = [(columns, *bounds.read()[keys].tolist()) for bounds, columns in _batches(path)]
+        self._scored = any(columns[-1].read()[0] for columns, _, _ in self._spans)
 
-def write_clusters(clusters: Clusters, path: Path) -> None:
-    save_arrays(path, (clusters.bounds, *_columns(clusters.reads)))
+    def _stored(self) -> Iterator[tuple[slice, PackedReads]]:
+        row = 0
+        for columns, start, stop in self._spans:
+            yield slice(row, row := row + stop - start), PackedReads.stored(columns, start, stop)
+
+    def reads(self, with_qualities: bool = True) -> Reads:
+        lengths = (np.diff(columns[1].read(start, stop + 1)) for columns, start, stop in self._spans)
+        offsets = offsets_of(np.concatenate([np.empty(0, int), *lengths]))
+        reads = blank_reads(offsets, self._scored and with_qualities)
+        for rows, packed in self._stored():
+            packed.unpack_into(reads.part(rows.start, rows.stop))
+        return reads
+
+    def write_clusters(
+        self, reads: Reads, arrangement: Arrangement, path: ArrayFile, turned: np.ndarray
+    ) -> None:
+        """`reads` are this part's, with those that are `turned` reverse complemented. Their bases are overwritten."""
+        order, flipped, bounds = arrangement
+        offsets, starts = offsets_of(reads.lengths[order]), np.empty(len(order), np.int64)
+        starts[order] = offsets[:-1]
+        for rows, packed in self._stored():
+            packed.scatter(starts[rows], flipped[rows] ^ turned[rows], reads.bases)
+        flags = turned_flags(reads.flags, flipped)[order]
+        save_arrays(path, (bounds, *PackedReads(reads.bases, offsets, flags, np.array([self._scored]))))
 
 
 class ClusterFile:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: ArrayFile) -> None:
         bounds, *self._columns = stored_arrays(path)
         self.bounds = bounds.read()
 
@@ -114,11 +133,15 @@ class ClusterFile:
 
     def read(self, start: int, stop: int) -> Clusters:
         bounds = self.bounds[start : stop + 1]
-        return Clusters(_read_rows(self._columns, int(bounds[0]), int(bounds[-1])), bounds - bounds[0])
+        reads = PackedReads.stored(self._columns, int(bounds[0]), int(bounds[-1])).unpacked()
+        return Clusters(reads, bounds - bounds[0])
 
     def take(self, rows: np.ndarray) -> Clusters:
-        """The clusters of these sorted rows. Only their own reads come from the disk."""
-        return self.read(int(rows[0]), int(rows[-1]) + 1).take(rows - rows[0])
+        """The numbered clusters. Only their own reads come from the disk."""
+        starts, sizes = self.bounds[rows], self.bounds[rows + 1] - self.bounds[rows]
+        letters, offsets, flags, scored = (column.read() for column in self._columns)
+        taken = PackedReads(letters, offsets, flags, scored).take(ranges(starts, sizes))
+        return Clusters(taken.unpacked(), offsets_of(sizes))
 
     def sample(self, reads: int) -> tuple[Clusters, np.ndarray]:
         """The clusters of evenly spaced reads, and how many of the file's clusters each stands for."""
@@ -126,16 +149,17 @@ class ClusterFile:
         picks = np.unique(np.arange(reads) * total // reads)[:total]
         rows, counts = np.unique(np.searchsorted(self.bounds, picks, side="right") - 1, return_counts=True)
         order = np.random.default_rng(0).permutation(len(rows))
-        if total < SLAB_READS:
-            sample = self.read(0, len(self)).take(rows[order])
-        else:
-            sample = Clusters.join([self.read(row, row + 1) for row in rows[order].tolist()])
+        sample = self.take(rows[order])
         return sample, counts[order] * total / max(len(picks), 1) / sample.sizes
 
-    def slabs(self, shard: int = 0, shards: int = 1) -> Iterator[tuple[int, Clusters]]:
-        """One of `shards` equal shares of the clusters, a bounded piece at a time, each with its first row."""
+    def spans(self, reads: int, shard: int = 0, shards: int = 1) -> Iterator[tuple[int, int]]:
+        """One of `shards` equal shares of the clusters, in ranges of about so many reads."""
         start, last = shard * len(self) // shards, (shard + 1) * len(self) // shards
         while start < last:
-            stop = min(last, int(np.searchsorted(self.bounds, self.bounds[start] + SLAB_READS)))
-            yield start, self.read(start, stop)
+            stop = min(last, int(np.searchsorted(self.bounds, self.bounds[start] + reads)))
+            yield start, stop
             start = stop
+
+    def slabs(self) -> Iterator[tuple[int, Clusters]]:
+        """The clusters, a bounded piece at a time, each with its first row."""
+        return ((start, self.read(start, stop)) for start, stop in self.spans(SLAB_READS))

@@ -8,9 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from dnacodec.core.arrays import ArrayFile
 from dnacodec.core.progress import progress
 from dnacodec.pipeline.decode.candidates import Candidates
-from dnacodec.pipeline.decode.inner import load_candidates, save_candidates
+from dnacodec.pipeline.decode.inner import decoded_clusters, save_candidates
 from dnacodec.pipeline.decode.pool_progress import PoolProgress
 from dnacodec.pipeline.decode.scratch_files import ClusterFile
 
@@ -24,7 +25,7 @@ _BLOCK = 2048
 
 def top_up(
     pools: Sequence[PoolProgress],
-    parts: Sequence[Path],
+    parts: Sequence[ArrayFile],
     shards: Sequence[Path],
     most_effort: int,
     folder: Path,
@@ -32,11 +33,10 @@ def top_up(
 ) -> None:
     """Adds to `pools`, and fills `folder` as `decode_shard` would."""
     found = {part: [[pool.pool.no_candidates] for pool in pools] for part in parts}
-    files, done = {part: ClusterFile(part) for part in parts}, {}
-    for part, file in files.items():
-        done[part] = np.zeros(len(file), bool)
-        for candidates in (each for shard in shards for each in load_candidates(shard / part.name)):
-            done[part][candidates.verified().clusters] = True
+    files = {part: ClusterFile(part) for part in parts}
+    done = {
+        part: decoded_clusters(len(files[part]), (shard / part.name for shard in shards)) for part in parts
+    }
     for number, pool in enumerate(pools):
         decoder, goal = pool.pool, _SPARE * pool.needed()
         for effort, fewest, most in _TIERS:

@@ -12,12 +12,13 @@ from typing import Any
 
 import numpy as np
 
+from dnacodec.core.arrays import ArrayFile, Spool
 from dnacodec.core.batches import Clusters, Reads
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import Paths, as_paths, write_json
 from dnacodec.core.progress import progress
 from dnacodec.pipeline.decode.deal_pieces import deal_pieces
-from dnacodec.pipeline.decode.scratch_files import part_count, write_payloads
+from dnacodec.pipeline.decode.scratch_files import part_count, payload_spool, write_payloads
 from dnacodec.pool.primers import Primers
 from dnacodec.reads.files.delivery import OTHER, UNCONVERTED, Delivery, survey
 from dnacodec.reads.files.sources import read_delivery
@@ -172,10 +173,10 @@ class Trimming:
             self._count, self._bases = self._count + len(reads), self._bases + len(reads.bases)
             yield reads
 
-    def write(self, payloads: Path, up_to: float = math.inf) -> Trimmed:
+    def write(self, payloads: ArrayFile, up_to: float = math.inf) -> Trimmed:
         """Write the next payloads, until there have been `up_to` in all, and describe all reads so far."""
         trimmer, tally, delivery = self._trimmer, self._trimmer.tally, self.delivery
-        write_payloads(self._up_to(up_to), payloads, oriented=bool(trimmer.layouts))
+        write_payloads(self._up_to(up_to), payloads, bool(trimmer.layouts), threads=trimmer.threads)
         return Trimmed(
             self._source,
             dict(sorted(tally.items())),
@@ -190,7 +191,7 @@ class Trimming:
             files=_listed(delivery) if delivery else [],
         )
 
-    def write_all(self, payloads: Path) -> Trimmed:
+    def write_all(self, payloads: ArrayFile) -> Trimmed:
         trimmed = self.write(payloads)
         deal_pieces(payloads, trimmed.parts, self._trimmer.threads, trimmed.fragmented)
         return trimmed
@@ -201,14 +202,14 @@ def trim_batches(
     source: str,
     primers: str | None,
     tally: Counter[str],
-    payloads: Path,
+    payloads: ArrayFile,
     threads: int,
 ) -> Trimmed:
     return Trimming(batches, source, primers, tally, threads).write_all(payloads)
 
 
 def trim_files(
-    reads: Paths, mates: Paths, primers: str | None, salvage: bool, payloads: Path, threads: int
+    reads: Paths, mates: Paths, primers: str | None, salvage: bool, payloads: ArrayFile, threads: int
 ) -> Trimmed:
     return Trimming.of_files(reads, mates, primers, salvage, threads).write_all(payloads)
 
@@ -216,10 +217,10 @@ def trim_files(
 @contextmanager
 def trimmed_in_scratch(
     reads: Paths, mates: Paths, primers: str | None, salvage: bool, threads: int
-) -> Iterator[tuple[Path, Trimmed]]:
+) -> Iterator[tuple[Spool, Trimmed]]:
     """The payloads, alone in a scratch folder, for a command that runs every stage itself."""
     with tempfile.TemporaryDirectory(prefix="dnacodec-") as scratch:
-        payloads = Path(scratch, "payloads")
+        payloads = payload_spool(scratch)
         trimmed = trim_files(reads, mates, primers, salvage, payloads, threads)
         trimmed.check_not_empty()
         yield payloads, trimmed

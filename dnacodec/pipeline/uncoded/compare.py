@@ -10,7 +10,7 @@ from dnacodec import __version__
 from dnacodec.channels.model import ErrorModel
 from dnacodec.core.batches import Clusters
 from dnacodec.core.errors import InputError
-from dnacodec.pipeline.decode.report import REPORT_FORMAT, reads_report
+from dnacodec.pipeline.decode.report import REPORT_FORMAT
 from dnacodec.pipeline.decode.trim import Trimmed
 from dnacodec.pipeline.uncoded.designs import count_exact, designed_payloads
 from dnacodec.pipeline.uncoded.length import settle_length
@@ -45,7 +45,7 @@ def reconstruct_sample(
         + ("" if decoder == "joint" else f" by the plug-in trace decoder '{decoder}'")
         + ("" if designs is None else f"; {exact} of {len(designs)} designs exactly")
         + (doubt and f"; {doubt}"),
-        **reads_report(trimmed),
+        **trimmed.report(),
         "decoder": decoder,
         "length": length,
         "strands": count,

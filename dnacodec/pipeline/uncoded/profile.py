@@ -11,6 +11,7 @@ from dnacodec.channels.fitting import fit
 from dnacodec.channels.model import CONTEXTS, QUALITIES, ErrorModel
 from dnacodec.channels.spec import save_channel
 from dnacodec.channels.storage import Channel
+from dnacodec.core.arrays import ArrayFile
 from dnacodec.core.batches import NO_QUALITY, REVERSED, Clusters, Reads, reverse_complement
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import Paths, check_writable
@@ -110,7 +111,7 @@ def fit_channel(
 
 
 def _from_design(
-    paths: list[Path], trimmed: Trimmed, design: str | Path, threads: int
+    paths: list[ArrayFile], trimmed: Trimmed, design: str | Path, threads: int
 ) -> tuple[Examples, np.ndarray]:
     designs = designed_payloads(design, trimmed.primers)
     usual = designs.lengths == np.bincount(designs.lengths).argmax()
@@ -127,7 +128,7 @@ def _from_design(
     return examples or Examples(np.empty((0, 1), np.uint8), Clusters.of([])), depths
 
 
-def _from_decoding(paths: list[Path], threads: int) -> tuple[Examples, np.ndarray]:
+def _from_decoding(paths: list[ArrayFile], threads: int) -> tuple[Examples, np.ndarray]:
     """With the strands of a dnacodec pool or, failing that, the consensus of the deepest clusters."""
     pools, clusters = (
         calibrate(paths, DecodeSettings(effort=1), threads).pools,
@@ -168,7 +169,7 @@ def profile(
     threads = usable_threads(threads)
     check_writable(channel)
     with trimmed_in_scratch(reads, mates, primers, salvage, threads) as (payloads, trimmed):
-        paths = cluster_parts(payloads, trimmed, payloads.parent, threads, thorough=True)
+        paths = cluster_parts(payloads, trimmed, payloads.path.parent, threads, thorough=True)
         examples, depths = (
             _from_design(paths, trimmed, design, threads) if design else _from_decoding(paths, threads)
         )

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from dnacodec.channels.model import ErrorModel
+from dnacodec.core.arrays import ArrayFile
 from dnacodec.core.batches import Clusters, to_letters
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import Paths, check_writable
@@ -49,7 +50,9 @@ def cluster(
     threads, count = usable_threads(threads), 0
     check_writable(clusters)
     with trimmed_in_scratch(reads, mates, primers, salvage, threads) as (payloads, trimmed):
-        parts = cluster_parts(payloads, trimmed, payloads.parent, threads, thorough=True, oriented=oriented)
+        parts = cluster_parts(
+            payloads, trimmed, payloads.path.parent, threads, thorough=True, oriented=oriented
+        )
         with open_output(clusters) as target:
             for slab in slabs_of(parts):
                 target.write(cluster_records(slab))
@@ -57,7 +60,7 @@ def cluster(
     return count
 
 
-def slabs_of(paths: Iterable[Path]) -> Iterator[Clusters]:
+def slabs_of(paths: Iterable[ArrayFile]) -> Iterator[Clusters]:
     return (slab for path in paths for _, slab in ClusterFile(path).slabs())
 
 

@@ -10,10 +10,13 @@ from dnacodec.codes.tree import TreeCode, room
 from dnacodec.core.batches import Clusters
 from dnacodec.pool.inner.protocol import Attempt, Decoded, StrandShape
 from dnacodec.traces.joint import search
+from dnacodec.traces.votes import search_by_votes
 
 LADDER = ((6, 8, 12.0), (16, 64, 22.0), (32, 512, 32.0), (48, 4096, 44.0), (48, 32768, 56.0))
 """By effort: the most reads used, the beam for one or two reads, and the margin in bits."""
 _SMALLEST_CHECK = 10
+_SURE_VOTE = 10.0
+"""Bits of evidence. Votes know nothing of qualities or bursts, so a closer call is left to the joint search."""
 _NOISY, _BITS_BEYOND_BEAM = 0.15, 7.0
 """In a lone read with more errors than this, so many prefixes lie near the best that one which is this many bits
 further back than the beam is wide hardly ever wins. Leaving those out halves the time of the wide beams."""
@@ -64,6 +67,11 @@ class TreeInner:
         rows = rows[clusters.reads.lengths[clusters.bounds[rows]] == code.length]
         spelt, valid = code.invert(clusters.reads.take(clusters.bounds[rows]).bases.reshape(-1, code.length))
         messages[rows[valid]], evidence[rows[valid]] = spelt[valid], 2 * code.tail + 4
+        if attempt.effort == 0:
+            rows = np.flatnonzero(evidence == -np.inf)
+            strands, odds = search_by_votes(clusters, rows, code)
+            sure = odds >= _SURE_VOTE
+            messages[rows[sure]], evidence[rows[sure]] = code.invert(strands[sure])[0], odds[sure]
         rest = np.flatnonzero(evidence == -np.inf)
         searched = decode_tree(code, clusters.take(rest), model, attempt.effort)
         messages[rest], evidence[rest] = searched.messages, searched.evidence

@@ -69,7 +69,6 @@ class ReedSolomonOuter:
         return indices, payloads
 
     def needed(self, strands: Strands) -> int:
-        indices = np.unique(strands.indices[strands.evidence >= VERIFIED])
-        counts = np.bincount(indices % self.blocks, minlength=self.blocks)
+        counts = np.bincount(strands.verified_indices() % self.blocks, minlength=self.blocks)
         dimensions = [self._share(self.shape.data_strands, block) for block in range(self.blocks)]
         return int(np.maximum(counts, dimensions).sum()) if (counts < dimensions).any() else sum(dimensions)

@@ -7,6 +7,7 @@ import numpy as np
 from dnacodec.core.batches import OPEN_END, OPEN_START, UNKNOWN, Reads
 from dnacodec.core.jit import inlined, kernel
 from dnacodec.core.threads import map_ranges
+from dnacodec.reads.clustering import near_pairs
 
 LONGEST = 4096
 """Only this many bases of a read are compared."""
@@ -18,7 +19,11 @@ SHORTEST_OVERLAP = 32
 _UNRELATED, _UNRELATED_SPREAD = 0.52, 1.2
 """Unrelated reads differ by about 0.53 edits a base, and hardly ever by less than the first of these
 minus the second over the root of their length."""
-_TASK_PAIRS = 2048
+_TASK_PAIRS = 8192
+_CACHE_LINE, _TOUCHED_BYTES = 64, 256
+
+_ReadArrays = tuple[np.ndarray, np.ndarray, np.ndarray]
+"""Bases, offsets and flags."""
 
 
 class Pairs(NamedTuple):
@@ -108,29 +113,75 @@ def edit_distance(first: np.ndarray, second: np.ndarray, words: np.ndarray) -> i
     return distance
 
 
+@inlined
+def _compared(
+    ours: _ReadArrays, theirs: _ReadArrays, pairs: Pairs, pair: int, turned: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The stretches of a pair's reads that face each other, the longer first."""
+    row, other = pairs.first[pair], pairs.second[pair]
+    first = ours[0][ours[1][row] : ours[1][row + 1]][:LONGEST]
+    second = theirs[0][theirs[1][other] : theirs[1][other + 1]][:LONGEST]
+    if pairs.flipped[pair]:
+        for place in range(len(second)):
+            base = second[np.uint64(len(second) - 1 - place)]
+            turned[place] = 3 - base if base < UNKNOWN else base
+        second = turned[: len(second)]
+    if (ours[2][row] | theirs[2][other]) & (OPEN_START | OPEN_END):
+        first, second = first[max(0, pairs.offset[pair]) :], second[max(0, -pairs.offset[pair]) :]
+        first, second = first[: len(second)], second[: len(first)]
+    return (first, second) if len(first) >= len(second) else (second, first)
+
+
+@inlined
+def _equal(first: np.ndarray, second: np.ndarray) -> bool:
+    differing = np.uint8(len(first) != len(second))
+    for place in range(np.uint64(0 if differing else len(first))):
+        differing |= first[place] ^ second[place]
+    return not differing
+
+
+@inlined
+def _touch(reads: _ReadArrays, rows: np.ndarray) -> int:
+    """Ask for the reads' memory all at once. Met one by one, each would keep the processor waiting."""
+    bases, offsets, flags = reads
+    seen, last = 0, len(bases) - 1
+    for row in rows if len(bases) else rows[:0]:
+        start = offsets[np.uint64(row)]
+        for line in range(0, _TOUCHED_BYTES, _CACHE_LINE):
+            seen += bases[np.uint64(min(start + line, last))]
+        seen += flags[np.uint64(row)]
+    return seen
+
+
 @kernel(allocates=False)
 def _distances(
-    ours: tuple[np.ndarray, np.ndarray, np.ndarray],
-    theirs: tuple[np.ndarray, np.ndarray, np.ndarray],
+    ours: _ReadArrays,
+    theirs: _ReadArrays,
     pairs: Pairs,
-    words: np.ndarray,
-    turned: np.ndarray,
+    scratch: tuple[np.ndarray, np.ndarray, near_pairs.Bench],
     results: np.ndarray,
 ) -> None:
-    for pair in range(len(results)):
-        row, other = pairs.first[pair], pairs.second[pair]
-        first = ours[0][ours[1][row] : ours[1][row + 1]][:LONGEST]
-        second = theirs[0][theirs[1][other] : theirs[1][other + 1]][:LONGEST]
-        if pairs.flipped[pair]:
-            for place in range(len(second)):
-                base = second[np.uint64(len(second) - 1 - place)]
-                turned[place] = 3 - base if base < UNKNOWN else base
-            second = turned[: len(second)]
-        if (ours[2][row] | theirs[2][other]) & (OPEN_START | OPEN_END):
-            first, second = first[max(0, pairs.offset[pair]) :], second[max(0, -pairs.offset[pair]) :]
-            first, second = first[: len(second)], second[: len(first)]
-        size = max(len(first), len(second), 1)
-        results[pair, 0], results[pair, 1] = edit_distance(first, second, words) / size, size
+    """Fill float32[pairs, 2] with the edits, -1 while they are not known, and the bases compared."""
+    words, turned, bench = scratch
+    for start in range(0, len(results), near_pairs.SEATS):
+        stop, seated = min(start + near_pairs.SEATS, len(results)), 0
+        results[start, 0] = _touch(ours, pairs.first[start:stop]) + _touch(theirs, pairs.second[start:stop])
+        for pair in range(start, stop):
+            longer, shorter = _compared(ours, theirs, pairs, pair, turned)
+            results[pair, 0], results[pair, 1] = 0 if _equal(longer, shorter) else -1, max(len(longer), 1)
+            near = len(longer) <= min(near_pairs.MOST_BASES, len(shorter) + near_pairs.MOST_DIFFERENCE)
+            if near and results[pair, 0]:
+                near_pairs.seat(bench, seated, pair, longer, shorter)
+                seated += 1
+        near_pairs.align(bench, seated)
+        for place in range(seated):
+            edits = near_pairs.edits_at(bench, place)
+            if edits < near_pairs.EXACT_BELOW:
+                results[bench.waiting[place, 0], 0] = edits
+        for pair in range(start, stop):
+            if results[pair, 0] < 0:
+                longer, shorter = _compared(ours, theirs, pairs, pair, turned)
+                results[pair, 0] = edit_distance(longer, shorter, words)
 
 
 def distances(ours: Reads, theirs: Reads, pairs: Pairs, threads: int = 1) -> tuple[np.ndarray, np.ndarray]:
@@ -141,10 +192,10 @@ def distances(ours: Reads, theirs: Reads, pairs: Pairs, threads: int = 1) -> tup
     pairs = Pairs(*(np.ascontiguousarray(column, kind) for column, kind in zip(pairs, types, strict=True)))
 
     def measure(start: int, stop: int) -> None:
-        scratch = np.empty((LONGEST // 64, 7), np.uint64), np.empty(LONGEST, np.uint8)
-        _distances(*arrays, Pairs(*(column[start:stop] for column in pairs)), *scratch, results[start:stop])
+        scratch = np.empty((LONGEST // 64, 7), np.uint64), np.empty(LONGEST, np.uint8), near_pairs.new_bench()
+        _distances(*arrays, Pairs(*(column[start:stop] for column in pairs)), scratch, results[start:stop])
 
     map_ranges(measure, len(results), _TASK_PAIRS, threads)
     sizes = results[:, 1]
     limits = np.where(sizes >= SHORTEST_OVERLAP, _UNRELATED - _UNRELATED_SPREAD / np.sqrt(sizes), -1)
-    return results[:, 0], limits
+    return results[:, 0] / sizes, limits

@@ -1,5 +1,7 @@
 """Disjoint sets of reads that remember which way each read lies."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from dnacodec.core.batches import Clusters, Reads, offsets_of
@@ -32,6 +34,15 @@ def _join(links: np.ndarray, first: np.ndarray, second: np.ndarray, flipped: np.
     return joined
 
 
+class Arrangement(NamedTuple):
+    """How to make clusters of reads."""
+
+    order: np.ndarray
+    flipped: np.ndarray
+    """By the reads' old order."""
+    bounds: np.ndarray
+
+
 class Groups:
     """Every read starts alone. A group's root is its first read."""
 
@@ -62,10 +73,13 @@ class Groups:
         roots = order[np.unique(numbers, return_index=True)[1]][numbers]
         self.links[order] = 2 * roots + ((self.links[order] ^ self.links[roots]) & 1)
 
-    def clusters(self, reads: Reads) -> Clusters:
-        """In order of first read, each turned the way that most of its reads lie."""
+    def arrangement(self) -> Arrangement:
+        """In order of first read, each group turned the way that most of its reads lie."""
         roots, flipped = self.roots, (self.links & 1).astype(bool)
         sizes = np.bincount(roots)
         flipped ^= (2 * np.bincount(roots, flipped) > sizes)[roots]
-        order = self._by_group()
-        return Clusters(reads.take(order, flipped[order]), offsets_of(sizes[sizes > 0]))
+        return Arrangement(self._by_group(), flipped, offsets_of(sizes[sizes > 0]))
+
+    def clusters(self, reads: Reads) -> Clusters:
+        order, flipped, bounds = self.arrangement()
+        return Clusters(reads.take(order, flipped[order]), bounds)

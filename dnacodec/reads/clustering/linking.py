@@ -78,13 +78,13 @@ def may_be_related(reads: Reads, groups: Groups, threads: int) -> bool:
     return bool(np.count_nonzero(apart <= limits) >= _FEWEST_PAIRS)
 
 
-def cluster_reads(
+def group_reads(
     reads: Reads, threads: int = 1, thorough: bool = False, *, oriented: bool = False, split: bool = False
-) -> Clusters:
-    """With `thorough`, the sensitive search also runs for the reads that the fast one leaves nearly alone.
+) -> tuple[Groups, Reads]:
+    """The groups, and the reads with every end flagged open that proved not to be the strand's own.
 
-    With `oriented`, no read is turned. With `split`, similar strands get a cluster each; a whitened
-    pool has none.
+    With `thorough`, the sensitive search also runs for the reads that the fast one leaves nearly alone. With
+    `oriented`, no read is turned. With `split`, similar strands get a group each; a whitened pool has none.
     """
     groups, breakage = Groups(len(reads)), find_breakage(reads, threads)
     if len(reads) > 1 and (breakage is None or whole_share(reads) >= _SOME_WHOLE):
@@ -96,7 +96,15 @@ def cluster_reads(
             link_by_neighbours(reads, groups, usual, threads, oriented)
     if breakage:
         link_pieces(reads, groups, breakage.usual, threads, oriented)
-        return groups.clusters(breakage.opened(reads))
+        return groups, breakage.opened(reads)
     if split:
         groups.split(strand_numbers(groups.clusters(reads), threads))
+    return groups, reads
+
+
+def cluster_reads(
+    reads: Reads, threads: int = 1, thorough: bool = False, *, oriented: bool = False, split: bool = False
+) -> Clusters:
+    """The clusters of `group_reads`."""
+    groups, reads = group_reads(reads, threads, thorough, oriented=oriented, split=split)
     return groups.clusters(reads)

@@ -88,7 +88,7 @@ class Plan:
             halves[layout] = Halves(payloads.take(lefts), payloads.take(rights, turn))
             kept[lefts] = kept[rights] = False
         rest = payloads if kept.all() else payloads.take(np.flatnonzero(kept))
-        return Cut(rest, halves, fates, np.unique(owners[bare]), ends)
+        return Cut(rest, halves, fates, np.flatnonzero(np.bincount(owners[bare])), ends)
 
     def _mates(
         self, reads: Reads, payloads: Reads, rows: np.ndarray, layouts: np.ndarray

@@ -1,19 +1,22 @@
 """Search a whole run for labels, as hard as its reads give reason to."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from dnacodec.core.batches import Clusters
-from dnacodec.pipeline.decode.label_search import Sightings, search_labels
+from dnacodec.core.threads import map_threads
+from dnacodec.pipeline.decode.label_search import Hit, Sightings, label_hits, search_labels
 from dnacodec.pipeline.decode.labels.weak_copies import STRONG, Suspect, combine, label_like, suspects_among
 from dnacodec.pipeline.decode.scratch_files import ClusterFile
 
 DEEP = 16
 """How many times more is searched with --deep-search, or once a cluster has surely begun as a label does."""
-_FEWEST_CLUSTERS = 32
-"""In each slab, the quick search tries this many even if all have too many runs."""
+_FEWEST_CLUSTERS, _FEWEST_PER_TASK = 32, 8
+"""The quick search tries this many, in the run and in each task, even if all have too many runs."""
+_TASK_READS = 100_000
 _PLAIN_COPIES = 3
 """A label that the quick search read so often shows a run clean enough for it to have found any other too."""
 _SINGLE_READS = 20_000
@@ -31,6 +34,16 @@ class LabelSearch:
 
 def _slabs(files: Sequence[ClusterFile]) -> Iterator[Clusters]:
     return (clusters for file in files for _, clusters in file.slabs())
+
+
+def _plain_copies(files: Sequence[ClusterFile], threads: int) -> Iterator[Hit]:
+    tasks = [(file, span) for file in files for span in file.spans(_TASK_READS)]
+    fewest = max(_FEWEST_PER_TASK, -(-_FEWEST_CLUSTERS // max(len(tasks), 1)))
+
+    def search(task: tuple[ClusterFile, tuple[int, int]]) -> list[Hit]:
+        return label_hits(task[0].read(*task[1]), fewest, threads if len(tasks) == 1 else 1)
+
+    return itertools.chain.from_iterable(map_threads(search, tasks, threads))
 
 
 def _weak_copies(files: Sequence[ClusterFile], depth: int, search: LabelSearch, threads: int) -> bool:
@@ -54,8 +67,8 @@ def find_labels(
     """`wanted` names a pool that the user expects."""
     search = LabelSearch()
     sightings = search.sightings
-    for clusters in _slabs(files):
-        search_labels(clusters, _FEWEST_CLUSTERS, sightings, threads)
+    for hit in _plain_copies(files, threads):
+        sightings.add(*hit)
     plain = [label.name for label, copies in sightings.copies.items() if copies >= _PLAIN_COPIES]
     if plain and not deep and wanted in (None, *plain):
         return search

@@ -19,7 +19,13 @@ from dnacodec.pipeline.decode.retry.split_chained import split_chained
 from dnacodec.pipeline.decode.retry.state import Batch, Retry
 from dnacodec.pipeline.decode.retry.temper_shared_errors import temper_shared_errors
 from dnacodec.pipeline.decode.retry.unexplained_reads import unexplained
-from dnacodec.pipeline.decode.scratch_files import KEY_BASES, part_count, read_payloads, write_payloads
+from dnacodec.pipeline.decode.scratch_files import (
+    KEY_BASES,
+    PayloadPart,
+    part_count,
+    stored_size,
+    write_payloads,
+)
 from dnacodec.pool.strands import Strands
 
 STEPS: tuple[Callable[[Retry, Batch], None], ...] = (
@@ -78,15 +84,19 @@ def retry(state: Retry, leftovers: Iterable[Reads]) -> None:
     with tempfile.TemporaryDirectory(prefix="dnacodec-") as scratch:
         source, target = Path(scratch, "one"), Path(scratch, "other")
         # Other bases choose a read's part in each round, so that one error does not always misplace it.
-        count, bases = write_payloads(leftovers, source, len(flips) == 1, KEY_BASES)
+        write_payloads(leftovers, source, len(flips) == 1, KEY_BASES)
+        count, bases = stored_size(source)
         for number in range(_MOST_ROUNDS if count else 0):
             before, state.parts = progress.recovered, part_count(2 * bases)
             deal_pieces(source, state.parts, state.threads)
             progress.effort = max(progress.effort, state.effort)
             both = flips[0], not flips[0]
             progress.pool = replace(state.pool, flips=both if state.effort < _CHEAP_EFFORTS else flips)
-            rest = _round(state, (read_payloads(source, part, state.parts) for part in range(state.parts)))
-            count, bases = write_payloads(rest, target, len(flips) == 1, 2 * KEY_BASES + number)
+            rest = _round(
+                state, (PayloadPart(source, part, state.parts).reads() for part in range(state.parts))
+            )
+            write_payloads(rest, target, len(flips) == 1, 2 * KEY_BASES + number)
+            count, bases = stored_size(target)
             if progress.assemble(state.threads) or (effort := _next_effort(state, before, count)) is None:
                 return
             state.effort, source, target = effort, target, source

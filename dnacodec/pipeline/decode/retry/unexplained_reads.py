@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from dnacodec.core.arrays import ArrayFile
 from dnacodec.core.batches import Clusters, Reads, ranges
 from dnacodec.pipeline.decode.candidates import Candidates
 from dnacodec.pipeline.decode.error_fitting import apart_from_strands
@@ -47,7 +48,7 @@ def unexplained(
 
 
 def first_leftovers(
-    state: Retry, parts: Sequence[Path], shards: Sequence[Path], number: int
+    state: Retry, parts: Sequence[ArrayFile], shards: Sequence[Path], number: int
 ) -> Iterator[Reads]:
     """From the cluster files and the first pass's candidates, among which this pool is the `number`th."""
     for path in parts:
