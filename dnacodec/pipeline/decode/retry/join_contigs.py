@@ -8,7 +8,7 @@ from dnacodec.core.batches import Clusters
 from dnacodec.core.progress import progress
 from dnacodec.pipeline.decode.candidates import Candidates
 from dnacodec.pipeline.decode.retry.state import Batch, Retry
-from dnacodec.reads.clustering.pieces.joins import Ends, Guesses
+from dnacodec.reads.clustering.pieces.joins import Ends, Guesses, Joints
 from dnacodec.reads.clustering.pieces.pileup import in_pieces
 
 _OVERLAPS = (range(12, 1, -1), range(12, -3, -1), range(-3, -9, -1))
@@ -16,6 +16,20 @@ _OVERLAPS = (range(12, 1, -1), range(12, -3, -1), range(-3, -9, -1))
 cost too much for each."""
 _PATIENCE = 256
 """Longer gaps are not tried after this many wrong guesses in a row."""
+_MOST_PILED = 8192
+"""Piling up a guess takes about a millisecond. Where there are more, as in a large pool, they are screened first."""
+
+
+def _screened(state: Retry, ends: Ends, joints: Joints) -> Joints:
+    """The joints whose contigs, as one read, pass the quickest search."""
+    passed = np.zeros(len(joints), bool)
+    for first in range(0, len(joints), _MOST_PILED):
+        rows = np.arange(first, min(first + _MOST_PILED, len(joints)))
+        alone = Clusters(ends.spelt(joints.where(rows), state.pool.length), np.arange(len(rows) + 1))
+        passed[rows[state.pool.decode(alone, rows - first, range(1), state.threads).verified().clusters]] = (
+            True
+        )
+    return joints.where(passed)
 
 
 def _settle(state: Retry, guesses: Guesses, solved: np.ndarray) -> tuple[Clusters, Candidates]:
@@ -37,7 +51,8 @@ def join_contigs(state: Retry, batch: Batch) -> None:
     for joints in ends.possible(_OVERLAPS[state.effort] if state.effort < len(_OVERLAPS) else range(0)):
         progress("Joining pieces", int(solved.sum()), len(solved))
         joints = joints.where(~solved[joints.left >> 1] & ~solved[joints.right >> 1])
-        settled.append(_settle(state, ends.pairs(joints), solved))
+        hopeful = _screened(state, ends, joints) if len(joints) > _MOST_PILED else joints
+        settled.append(_settle(state, ends.pairs(hopeful), solved))
         failures = 0 if len(settled[-1][1]) else failures + len(joints)
         if failures >= _PATIENCE:
             break

@@ -113,17 +113,20 @@ class Ends:
                 return
             yield joints
 
-    def _bridges(self, joints: Joints) -> Reads:
+    def spelt(self, joints: Joints, arm: int) -> Reads:
+        """Each joint, with up to `arm` bases of either contig."""
         gaps, shared = np.maximum(-joints.overlaps, 0), np.maximum(joints.overlaps, 0)
-        arms = np.minimum(_ARM, self.sizes[joints.right] - shared)
-        offsets = offsets_of(_ARM + gaps + arms)
+        lefts, rights = np.minimum(arm, [self.sizes[joints.left], self.sizes[joints.right] - shared])
+        offsets = offsets_of(lefts + gaps + rights)
         bases, ends = np.full(offsets[-1], UNKNOWN, np.uint8), self.contigs.offsets
-        whole = np.full(len(joints), _ARM)
-        bases[ranges(offsets[:-1], whole)] = self.contigs.bases[ranges(ends[joints.left + 1] - _ARM, whole)]
-        bases[ranges(offsets[1:] - arms, arms)] = self.contigs.bases[
-            ranges(ends[joints.right] + shared, arms)
+        bases[ranges(offsets[:-1], lefts)] = self.contigs.bases[ranges(ends[joints.left + 1] - lefts, lefts)]
+        bases[ranges(offsets[1:] - rights, rights)] = self.contigs.bases[
+            ranges(ends[joints.right] + shared, rights)
         ]
-        return replace(Reads.plain(bases, offsets), flags=np.full(len(joints), LOOSE, np.uint8))
+        return Reads.plain(bases, offsets)
+
+    def _bridges(self, joints: Joints) -> Reads:
+        return replace(self.spelt(joints, _ARM), flags=np.full(len(joints), LOOSE, np.uint8))
 
     def _gathered(self, members: np.ndarray, owners: np.ndarray, joints: Joints, of: np.ndarray) -> Guesses:
         """Guess g gets the `members`, numbered as ends, whose owner is g; and the `joints` that are `of` g."""
