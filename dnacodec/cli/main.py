@@ -101,7 +101,7 @@ def main() -> None:
     os.environ.setdefault(
         "OPENBLAS_NUM_THREADS", "1"
     )  # Jobs have their own threads, and these slow start-up.
-    gc.set_threshold(100_000)  # Imports make many objects and no garbage.
+    gc.set_threshold(1_000_000)  # Imports make many objects and no garbage.
     atexit.register(gc.freeze)  # Nor is there anything to gain by collecting at exit.
     warnings.formatwarning = lambda message, *_, **__: f"dnacodec: warning: {message}\n"
     # A scheduler's signal must unwind the stack, so that scratch files are removed.

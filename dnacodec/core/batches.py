@@ -20,7 +20,7 @@ OPEN_START = 2
 OPEN_END = 4
 """Flag: the same at the other end."""
 
-_LETTERS = np.frombuffer(b"ACGTN", np.uint8)
+LETTERS = np.frombuffer(b"ACGTN", np.uint8)
 _BASES = np.full(256, UNKNOWN, np.uint8)
 _BASES[np.frombuffer(b"ACGTUacgtu", np.uint8)] = [0, 1, 2, 3, 3] * 2
 
@@ -32,7 +32,7 @@ def to_bases(letters: str | bytes) -> np.ndarray:
 
 
 def to_letters(bases: np.ndarray) -> str:
-    return _LETTERS[bases].tobytes().decode()
+    return LETTERS[bases].tobytes().decode()
 
 
 def reverse_complement(bases: np.ndarray) -> np.ndarray:

@@ -19,8 +19,9 @@ from dnacodec.experiments.sweeps.batches import Sweep
 from dnacodec.pipeline.decode.scratch_files import part_count
 from dnacodec.pipeline.ordering.vendors import vendor_limits
 
-_BASES_PER_SHARD = 15_000_000
-_FEWEST_SHARDS, _MOST_SHARDS = 2, 32
+_BASES_PER_SHARD = 30_000_000
+"""Fewer take less time to decode than a job takes to start."""
+_FEWEST_SHARDS, _MOST_SHARDS = 2, 16
 
 
 def library_fingerprint() -> str:

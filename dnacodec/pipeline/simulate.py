@@ -19,7 +19,7 @@ from dnacodec.core.files import atomic_path
 from dnacodec.core.progress import progress
 from dnacodec.core.threads import usable_threads
 from dnacodec.reads.files.fastq_text import fastq_text
-from dnacodec.reads.files.sources import read_clusters, read_sequences
+from dnacodec.reads.files.sources import read_clusters, read_oligos
 from dnacodec.reads.files.writers import open_output
 from dnacodec.reads.in_order import map_in_order
 from dnacodec.reads.trimming.pairs import merge_pairs
@@ -33,7 +33,7 @@ def open_channel(source: ChannelSource) -> Channel:
     if channel.replay_files is None:
         return channel
     clusters, design = channel.replay_files
-    real, strands = Clusters.join(list(read_clusters(clusters))), read_sequences(design)[1]
+    real, strands = Clusters.join(list(read_clusters(clusters))), read_oligos(design)
     try:
         replay = Replay.of(real, strands)
     except InputError as error:
@@ -106,7 +106,8 @@ def simulate(
 
     In a paired channel `depth` counts pairs. Second mates go to `mates`, or each follows its first in `fastq`.
     """
-    opened, oligos = open_channel(channel), read_sequences(fasta)[1]
+    threads = usable_threads(threads)
+    opened, oligos = open_channel(channel), read_oligos(fasta, threads)
     if mates is not None and not opened.library.paired:
         raise InputError(f"{mates}: the channel has no second mates; set 'paired' in it, or name one file")
     if mates is not None and Path(mates).resolve() == Path(fastq).resolve():
@@ -122,7 +123,7 @@ def simulate(
 
     with ExitStack() as stack:
         targets = [stack.enter_context(_opened(path)) for path in paths]
-        for done, made in enumerate(map_in_order(blocks, iter(run.batches), usable_threads(threads)), 1):
+        for done, made in enumerate(map_in_order(blocks, iter(run.batches), threads), 1):
             for target, block in zip(targets, made, strict=True):
                 target.write(block)
             progress("Simulating reads", min(done * BATCH_READS, len(run.order)), len(run.order))

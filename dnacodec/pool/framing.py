@@ -53,7 +53,7 @@ def _checks(key: np.uint64, addresses: np.ndarray, payloads: np.ndarray, bits: i
     return checks
 
 
-def _to_bits(values: np.ndarray, width: int) -> np.ndarray:
+def to_bits(values: np.ndarray, width: int) -> np.ndarray:
     return np.unpackbits(values.astype(">u8").view(np.uint8).reshape(-1, 8), axis=1)[:, 64 - width :]
 
 
@@ -67,9 +67,9 @@ def frame(label: Label, indices: np.ndarray, salt: int, payloads: np.ndarray) ->
     whitened = payloads ^ _keystreams(_key(label, _WHITENING_KEY), addresses, label.payload_bytes)
     checks = _checks(_key(label, _CHECK_KEY), addresses, whitened, label.check_bits)
     parts = (
-        _to_bits(addresses, label.address_bits),
+        to_bits(addresses, label.address_bits),
         np.unpackbits(whitened, axis=1),
-        _to_bits(checks, label.check_bits),
+        to_bits(checks, label.check_bits),
     )
     return np.concatenate(parts, axis=1)
 

@@ -1,7 +1,7 @@
 """Share a stream of batches between threads. Results and errors come in the stream's own order."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
@@ -26,7 +26,9 @@ def read_ahead(items: Iterator[Item], threads: int) -> Iterator[Item]:
             yield item
 
 
-def map_in_order(work: Callable[[Item], Result], items: Iterator[Item], threads: int) -> Iterator[Result]:
+def map_in_order(
+    work: Callable[[Item], Result], items: Iterator[Item], threads: int
+) -> Generator[Result, None, None]:
     """`work` of each item, with a bounded number of items under way."""
     if threads <= 1:
         yield from map(work, items)

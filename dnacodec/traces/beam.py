@@ -33,8 +33,8 @@ FOREIGN_ODDS = 0.25
 """The prior odds that a cluster is no strand of this code at all."""
 HOPELESS = 2.0**-16
 """The search stops when the beam holds this little of the credit."""
-_SCORE, _CREDIT, _MERGED = range(3)
-_STATE, _TALLY, _HISTORY = range(3)
+SCORE, CREDIT, _MERGED = range(3)
+_STATE, TALLY, _HISTORY = range(3)
 _BINS = 1024
 
 
@@ -108,7 +108,7 @@ def _likelihoods(
 
 
 @inlined
-def _expand(
+def expand(
     model: Scoring,
     code: Code,
     bands: Bands,
@@ -130,7 +130,7 @@ def _expand(
         average = (likely[0] + likely[1] + likely[2] + likely[3]) / 4
         bits, bases = 2, 0b11100100
         if not len(code.priors):
-            allowed, bits, bases = branches(code.rules, position, np.uint64(node[_STATE]), node[_TALLY])
+            allowed, bits, bases = branches(code.rules, position, np.uint64(node[_STATE]), node[TALLY])
             if allowed != 0b1111:
                 inside = choices = 0.0
                 for base in range(4):
@@ -138,7 +138,7 @@ def _expand(
                     choices += allowed >> base & 1
                 average = max(average, inside / choices)
         prior = (1.0, 0.5, 0.25)[bits]
-        credit = weights[_CREDIT] / (average + 1e-300)
+        credit = weights[CREDIT] / (average + 1e-300)
         for value in range(1 << bits):
             base, key = bases >> 2 * value & 3 ^ offset, value << 2 | bits
             if len(code.priors):
@@ -146,11 +146,11 @@ def _expand(
                 history = (node[_HISTORY] << 2 | base) & code.history_mask
                 key = history ^ int(np.int64(code.next_state[position, node[_STATE], base])) << 40
             gain = likely[base] * prior
-            score = weights[_SCORE] * gain
+            score = weights[SCORE] * gain
             best = max(best, score)
             # Always written, and kept by moving on: a branch here would be mispredicted half the time.
             child, entry = beam.child_weights[np.uint64(children)], beam.children[np.uint64(children)]
-            child[_SCORE], child[_CREDIT], child[_MERGED] = score, credit * gain, weights[_MERGED]
+            child[SCORE], child[CREDIT], child[_MERGED] = score, credit * gain, weights[_MERGED]
             entry[0], entry[1] = 4 * prefix + base, key
             keep = score > best * cutoff
             children += keep
@@ -174,10 +174,10 @@ def _merge(beam: Beam, children: int) -> None:
         rival, beam.table[slot] = beam.table[slot], child
         if rival >= 0:
             winner, loser = beam.child_weights[child], beam.child_weights[rival]
-            if loser[_SCORE] >= winner[_SCORE]:
+            if loser[SCORE] >= winner[SCORE]:
                 winner, loser, beam.table[slot] = loser, winner, rival
-            winner[_MERGED] += (1 + loser[_MERGED]) * loser[_SCORE] / winner[_SCORE]
-            loser[_SCORE] = 0.0
+            winner[_MERGED] += (1 + loser[_MERGED]) * loser[SCORE] / winner[SCORE]
+            loser[SCORE] = 0.0
 
 
 @inlined
@@ -187,7 +187,7 @@ def _rank(score: float, best: float, coarseness: int) -> int:
 
 
 @inlined
-def _prune(beam: Beam, children: int, best: float, cutoff: float) -> tuple[int, float]:
+def prune(beam: Beam, children: int, best: float, cutoff: float) -> tuple[int, float]:
     """Move the best children to the front: their number, and the credit of the rest."""
     width = beam.weights.shape[1]
     coarseness = 51 if width <= 32 else 49
@@ -196,7 +196,7 @@ def _prune(beam: Beam, children: int, best: float, cutoff: float) -> tuple[int, 
         for rank in range(last + 1):
             beam.table[rank] = 0
         for child in range(children):
-            beam.table[min(_rank(beam.child_weights[child, _SCORE], best, coarseness), last)] += 1
+            beam.table[min(_rank(beam.child_weights[child, SCORE], best, coarseness), last)] += 1
         for rank in range(last):
             if beam.table[rank] >= room:
                 last = rank
@@ -204,17 +204,17 @@ def _prune(beam: Beam, children: int, best: float, cutoff: float) -> tuple[int, 
             room -= beam.table[rank]
     count, dropped = 0, 0.0
     for child in range(children):
-        rank = _rank(beam.child_weights[child, _SCORE], best, coarseness)
+        rank = _rank(beam.child_weights[child, SCORE], best, coarseness)
         keep = (rank < last) | (rank == last) & (room > 0)
         room -= rank == last
-        dropped += beam.child_weights[child, _CREDIT] * (not keep)
+        dropped += beam.child_weights[child, CREDIT] * (not keep)
         beam.table[np.uint64(count)] = child
         count += keep
     return count, dropped
 
 
 @inlined
-def _descend(
+def descend(
     model: Scoring, code: Code, bands: Bands, beam: Beam, reads: int, position: int, count: int, best: float
 ) -> tuple[int, float]:
     """Make the kept children the next depth's prefixes: the leader among them, and their credit."""
@@ -231,16 +231,16 @@ def _descend(
             new[_STATE] = code.next_state[position, old[_STATE], base]
         else:
             spelt = base ^ np.int64(beam.offset[position])
-            new[_STATE], new[_TALLY] = follow(np.uint64(old[_STATE]), old[_TALLY], key & 3, key >> 2, spelt)
+            new[_STATE], new[TALLY] = follow(np.uint64(old[_STATE]), old[TALLY], key & 3, key >> 2, spelt)
         given, weights = beam.child_weights[chosen], beam.weights[1 - side, prefix]
-        weights[_SCORE], weights[_CREDIT], weights[_MERGED] = (
-            given[_SCORE] * rescale,
-            given[_CREDIT],
+        weights[SCORE], weights[CREDIT], weights[_MERGED] = (
+            given[SCORE] * rescale,
+            given[CREDIT],
             given[_MERGED],
         )
-        credit += given[_CREDIT]
-        if given[_SCORE] > leading:
-            leader, leading = prefix, given[_SCORE]
+        credit += given[CREDIT]
+        if given[SCORE] > leading:
+            leader, leading = prefix, given[SCORE]
         context = new[_HISTORY] & CONTEXTS - 1
         source, target = (side * width + parent) * reads, ((1 - side) * width + prefix) * reads
         for read in range(reads):
@@ -254,7 +254,7 @@ def _descend(
 
 
 @inlined
-def _follow_leader(bands: Bands, beam: Beam, reads: int, side: int, count: int, leader: int) -> None:
+def follow_leader(bands: Bands, beam: Beam, reads: int, side: int, count: int, leader: int) -> None:
     first = side * beam.weights.shape[1]
     for read in range(reads):
         move = band_move(bands, read, beam.states, ((first + leader) * reads + read) * STATE)
@@ -272,18 +272,45 @@ def _conclude(
     side, width = len(beam.kept) & 1, beam.weights.shape[1]
     winner, best, mass = -1, 0.0, 0.0
     for prefix in range(count):
-        if not len(code.priors) and beam.nodes[side, prefix, _TALLY] >> 32 < code.rules.bits_due[-1]:
+        if not len(code.priors) and beam.nodes[side, prefix, TALLY] >> 32 < code.rules.bits_due[-1]:
             continue
         likelihood = 1.0
         for read in range(reads):
             slot = (side * width + prefix) * reads + read
             forward = load(beam.states, slot * STATE) + load(beam.states, slot * STATE + STATE // 2)
             likelihood *= total(forward * length_weights(model, bands, read, 0, 0)) + beam.junk[slot]
-        score = beam.weights[side, prefix, _SCORE] * likelihood**temper
+        score = beam.weights[side, prefix, SCORE] * likelihood**temper
         mass += score * beam.weights[side, prefix, _MERGED] + min(score, best)
         if score > best:
             winner, best = prefix, score
     return winner, best, mass
+
+
+@inlined
+def open_cluster(
+    model: Scoring,
+    bands: Bands,
+    beam: Beam,
+    reads: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    first: int,
+    last: int,
+) -> int:
+    """Lay out as many of the reads from `first` to `last` as there is room for, and give their number."""
+    (bases, offsets, qualities, flags), size = reads, min(last - first, len(bands.starts))
+    for read in range(size):
+        start, stop = offsets[first + read], offsets[first + read + 1]
+        open_read(
+            model, bands, read, bases[start:stop], qualities[start:stop], flags[first + read], beam.states
+        )
+        beam.junk[read] = 0.0
+    return size
+
+
+@inlined
+def plant_root(code: Code, beam: Beam) -> None:
+    weights, root, is_tree = beam.weights[0, 0], beam.nodes[0, 0], not len(code.priors)
+    weights[SCORE], weights[CREDIT], weights[_MERGED] = 1.0, np.float64(is_tree), 0.0
+    root[_STATE], root[TALLY], root[_HISTORY] = np.int64(code.rules.root) * is_tree, 0, 0
 
 
 @inlined
@@ -299,33 +326,31 @@ def _search(
 ) -> tuple[float, float]:
     """Search one opened cluster: log2 odds that `strand` is right, and log2 of its score."""
     length, is_tree = len(strand), not len(code.priors)
-    weights, root = beam.weights[0, 0], beam.nodes[0, 0]
-    weights[_SCORE], weights[_CREDIT], weights[_MERGED] = 1.0, np.float64(is_tree), 0.0
-    root[_STATE], root[_TALLY], root[_HISTORY] = np.int64(code.rules.root) * is_tree, 0, 0
+    plant_root(code, beam)
     count, missed, scale, exponent = 1, FOREIGN_ODDS, 1.0, 0.0
     for position in range(length):
         for read in range(reads):
             weigh_read(model, bands, read, length - 1 - position)
-        children, best, dropped = _expand(model, code, bands, beam, reads, position, count, cutoff, temper)
+        children, best, dropped = expand(model, code, bands, beam, reads, position, count, cutoff, temper)
         if not is_tree:
             _merge(beam, children)
-        count, pruned = _prune(beam, children, best, cutoff)
+        count, pruned = prune(beam, children, best, cutoff)
         missed += dropped + pruned
-        leader, credit = _descend(model, code, bands, beam, reads, position, count, best)
+        leader, credit = descend(model, code, bands, beam, reads, position, count, best)
         if count == 0 or (is_tree and credit < missed * HOPELESS):
             return -np.inf, -np.inf
-        _follow_leader(bands, beam, reads, 1 - (position & 1), count, leader)
+        follow_leader(bands, beam, reads, 1 - (position & 1), count, leader)
         scale *= best
         if not 1e-30 < scale < 1e30:
             scale, exponent = 1.0, exponent + np.log2(scale)
         if credit > 1e200:
             missed /= credit
             for prefix in range(count):
-                beam.weights[1 - (position & 1), prefix, _CREDIT] /= credit
+                beam.weights[1 - (position & 1), prefix, CREDIT] /= credit
     winner, best, others = _conclude(model, code, bands, beam, reads, count, temper)
     if winner < 0:
         return -np.inf, -np.inf
-    doubt = others / best + (missed / beam.weights[length & 1, winner, _CREDIT] if is_tree else 0.0)
+    doubt = others / best + (missed / beam.weights[length & 1, winner, CREDIT] if is_tree else 0.0)
     for position in range(length - 1, -1, -1):
         child = beam.kept[position, winner]
         strand[position], winner = child & 3, child >> 2
@@ -347,14 +372,8 @@ def search_clusters(
 ) -> None:
     """Fill `strands` uint8[clusters, length] and `results` float64[clusters, 2]; see `_search`. A tree
     code's offsets are in `strands` on entry."""
-    bases, offsets, qualities, flags = reads
     for cluster in range(len(strands)):
-        size = min(bounds[cluster + 1] - bounds[cluster], len(bands.starts))
-        for read in range(size):
-            row = bounds[cluster] + read
-            start, stop = offsets[row], offsets[row + 1]
-            open_read(model, bands, read, bases[start:stop], qualities[start:stop], flags[row], beam.states)
-            beam.junk[read] = 0.0
+        size = open_cluster(model, bands, beam, reads, bounds[cluster], bounds[cluster + 1])
         for position in range(strands.shape[1]):
             beam.offset[position] = strands[cluster, position]
         if size:

@@ -28,7 +28,7 @@ class Found:
     """float64[clusters]: log2 of P(strand) * P(reads | strand) * 4 ** (bases in the reads)."""
 
 
-def _as_kernel_code(code: TreeCode | Trellis) -> Code:
+def as_kernel_code(code: TreeCode | Trellis) -> Code:
     if isinstance(code, TreeCode):
         return Code(code.rules, np.empty((0, 1, 4), np.int32), np.empty((0, 1, 4), np.float32), 0)
     # Equal recent bases imply equal alignments; two symbols need a longer stretch than four.
@@ -79,7 +79,7 @@ def search(
         reads = clusters.reads
         search_clusters(
             scoring(model, code.length, float(junk)),
-            _as_kernel_code(code),
+            as_kernel_code(code),
             new_bands(most, code.length),
             new_beam(beam, most, code.length),
             (reads.bases, reads.offsets, reads.qualities, reads.flags),

@@ -10,7 +10,7 @@ rule calibrate:
         "logs/samples/{sample}/calibrate.log",
     conda:
         "../envs/dnacodec.yaml"
-    threads: 2
+    threads: 8
     resources:
         mem_mb=scaled_by_reads(1500, 0.5, 3000),
         runtime=scaled_by_reads(20, 0.02, 240),

@@ -78,14 +78,15 @@ rule write_fasta:
         "logs/pools/{pool}/write_fasta.log",
     conda:
         "../envs/dnacodec.yaml"
-    threads: 1
+    threads: 8
     resources:
         mem_mb=scaled(1000),
         runtime=scaled(10, 0.01),
     params:
         library=LIBRARY,
     shell:
-        "dnacodec stage fasta {input.strands:q} {input.summary:q} {output.fasta:q} 2> {log:q}"
+        "dnacodec stage fasta {input.strands:q} {input.summary:q} {output.fasta:q}"
+        " --threads {threads} 2> {log:q}"
 
 
 rule encode_codec:

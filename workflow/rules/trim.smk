@@ -10,7 +10,7 @@ rule trim:
         "logs/samples/{sample}/trim.log",
     conda:
         "../envs/dnacodec.yaml"
-    threads: 8
+    threads: 16
     resources:
         mem_mb=scaled(1000),
         runtime=scaled(10, 0.02, files=lambda wildcards: EXPERIMENT.read_files(wildcards.sample)),

@@ -43,11 +43,12 @@ def inner(payloads: Path, layout: Path, strands: Path, summary: Path, threads: i
 
 @group.command()
 @paths("strands", "summary", "output")
-def fasta(strands: Path, summary: Path, output: Path) -> None:
+@threads
+def fasta(strands: Path, summary: Path, output: Path, threads: int) -> None:
     """Add primers and labels."""
     from dnacodec.pipeline.encode.write_fasta import write_fasta
 
-    write_fasta(strands, summary, output)
+    write_fasta(strands, summary, output, threads)
 
 
 @group.command("encode_codec")

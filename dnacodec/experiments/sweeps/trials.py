@@ -31,7 +31,7 @@ from dnacodec.pipeline.encode.run import encode
 from dnacodec.pipeline.simulate import open_channel, simulated_batches
 from dnacodec.pool.container import collect
 from dnacodec.pool.settings import PoolSettings
-from dnacodec.reads.files.sources import read_batches, read_sequences
+from dnacodec.reads.files.sources import read_batches, read_oligos
 from dnacodec.reads.tally import read_fates
 from dnacodec.reads.trimming.pairs import first_mates
 
@@ -88,7 +88,7 @@ class _Bench:
 
     def __init__(self, fasta: Path | None, scratch: Path, threads: int) -> None:
         self.pool = json.loads(fasta.with_suffix(".json").read_text()) if fasta else {}
-        self.oligos = read_sequences(fasta)[1] if fasta and IMPOSSIBLE not in self.pool else Reads.of([])
+        self.oligos = read_oligos(fasta) if fasta and IMPOSSIBLE not in self.pool else Reads.of([])
         self.payloads, self.threads = scratch / "payloads", threads
         self._open_channel = functools.lru_cache(1)(open_channel)
         self._trimmed: dict[str, Trimmed] = {}

@@ -20,7 +20,7 @@ from dnacodec.reads.clustering.pieces.pileup import in_pieces
 TASK_CLUSTERS = (1024, 128, 8, 2, 1)
 """By effort: the clusters that a thread takes at a time, which is about a tenth of a second's work."""
 MOST_EFFORT = len(TASK_CLUSTERS) - 1
-_LEAST_TASKS, _SMALLEST_TASK = 8, 64
+_LEAST_TASKS, _SMALLEST_TASK = 16, 64
 """Few clusters are still cut into tasks for several threads, but not so finely that calling them dominates."""
 _SHORTEST_WHOLE, _SHORTEST_CUT, _LONGEST = 0.6, 0.3, 1.4
 """As shares of the strand: a read outside these would need more edits than any search undoes."""

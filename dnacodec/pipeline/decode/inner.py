@@ -13,7 +13,7 @@ from dnacodec.pipeline.decode.candidates import COLUMNS, Candidates
 from dnacodec.pipeline.decode.scratch_files import ClusterFile
 from dnacodec.reads.in_order import map_in_order
 
-_TASK_READS, _FEWEST_TASK_READS, _LEAST_TASKS = 12_000, 500, 32
+_TASK_READS, _FEWEST_TASK_READS, _LEAST_TASKS = 30_000, 500, 32
 """A thread takes so many reads at a time, which stay in the processor's cache; fewer, if that leaves cores idle."""
 
 

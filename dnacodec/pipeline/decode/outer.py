@@ -4,9 +4,8 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
 from dnacodec.core.arrays import ArrayFile
+from dnacodec.core.text_rows import text_rows
 from dnacodec.pipeline.decode.calibrate import LARGE_POOL, Calibration
 from dnacodec.pipeline.decode.inner import load_candidates
 from dnacodec.pipeline.decode.piece_coverage import sampled_coverage
@@ -20,6 +19,7 @@ from dnacodec.reads.files.writers import open_output
 
 _CONTAMINANT_SHARE = 0.1
 """Of the decoded reads. Index hopping and carry-over stay far below this, and a pool that was meant above it."""
+_ROWS_AT_ONCE = 1 << 16
 
 
 def is_contaminant(pool: PoolProgress, pools: Sequence[PoolProgress]) -> bool:
@@ -71,11 +71,10 @@ def write_depths(pools: Sequence[PoolProgress], path: Path) -> None:
     with open_output(path) as table:
         table.write(b"pool\tstrand\treads\n")
         for pool in pools:
-            name, rows = (
-                pool.shape.name,
-                zip(*map(np.ndarray.tolist, pool.strand_depths()), strict=True),
-            )
-            table.writelines(f"{name}\tstrand_{index}\t{depth}\n".encode() for index, depth in rows)
+            indices, depths = pool.strand_depths()
+            for start in range(0, len(indices), _ROWS_AT_ONCE):
+                rows = slice(start, start + _ROWS_AT_ONCE)
+                table.write(text_rows(f"{pool.shape.name}\tstrand_", indices[rows], "\t", depths[rows], "\n"))
 
 
 def deliver(pools: Sequence[PoolProgress], folder: Path, overwrite: bool) -> list[Path]:

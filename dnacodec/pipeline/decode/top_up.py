@@ -19,7 +19,7 @@ _TIERS = ((1, 3, np.inf), (1, 2, 2), (0, 1, 1))
 """An effort, with the fewest and the most reads of the clusters to try at it; the likeliest first."""
 _SPARE = 1.01
 """Strands beyond those needed, for the few that are wrong and for blocks that got fewer than their share."""
-_BLOCK = 2048
+_BLOCK = 4096
 """Clusters between two looks at the count."""
 
 

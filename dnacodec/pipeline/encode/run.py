@@ -48,6 +48,6 @@ def encode(
         apply_outer_code(bits, plan, payloads, threads)
         apply_inner_code(payloads, plan, strands, plan, threads)
         replaced = Path(fasta).exists()
-        summary = write_fasta(strands, plan, Path(fasta))
+        summary = write_fasta(strands, plan, Path(fasta), threads)
         write_manifest(plan, Path(fasta), replaced, {Path(path).resolve() for path in paths})
         return summary

@@ -15,7 +15,7 @@ from dnacodec.pipeline.decode.trim import Trimmed
 from dnacodec.pipeline.uncoded.designs import count_exact, designed_payloads
 from dnacodec.pipeline.uncoded.length import settle_length
 from dnacodec.pipeline.uncoded.reconstruct import slabs_of, write_strands
-from dnacodec.reads.files.sources import read_sequences
+from dnacodec.reads.files.sources import read_oligos
 
 
 def reconstruct_sample(
@@ -37,7 +37,7 @@ def reconstruct_sample(
         length = int(np.bincount(designs.lengths).argmax())
     length, doubt = settle_length(length, first, trimmed.source, threads)
     count = write_strands(slabs_of(paths), length, model, True, fasta, threads, decoder)
-    exact = None if designs is None else count_exact(read_sequences(fasta)[1], designs)
+    exact = None if designs is None else count_exact(read_oligos(fasta), designs)
     return {
         "format": REPORT_FORMAT,
         "dnacodec": __version__,

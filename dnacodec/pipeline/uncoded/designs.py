@@ -9,7 +9,7 @@ from dnacodec.core.batches import Clusters, Reads, offsets_of
 from dnacodec.pool.primers import Primers
 from dnacodec.reads.clustering.neighbours import nearest
 from dnacodec.reads.clustering.pieces.pileup import as_whole_reads
-from dnacodec.reads.files.sources import read_sequences
+from dnacodec.reads.files.sources import read_oligos
 from dnacodec.reads.trimming.flanks import Flanking, locate
 
 _PROBES = 2
@@ -18,7 +18,7 @@ _PROBES = 2
 
 def designed_payloads(path: str | Path, primers: Sequence[str]) -> Reads:
     """A design's sequences, less the `primers` where it includes them."""
-    oligos = read_sequences(path)[1]
+    oligos = read_oligos(path)
     flankings = [Flanking(Primers.parse(pair), 0) for pair in dict.fromkeys(primers)]
     starts, stops = np.zeros(len(oligos), np.int64), oligos.lengths
     spans = locate(oligos, flankings)[0]

@@ -1,5 +1,6 @@
 """The default inner code: the long-memory convolutional code, under the joint beam decoder."""
 
+from collections.abc import Iterator
 from typing import ClassVar
 
 import numpy as np
@@ -22,19 +23,26 @@ _NOISY, _BITS_BEYOND_BEAM = 0.15, 7.0
 further back than the beam is wide hardly ever wins. Leaving those out halves the time of the wide beams."""
 
 
-def decode_tree(code: TreeCode, clusters: Clusters, model: ErrorModel, effort: int) -> Decoded:
-    """Search as hard as `effort` says. Large clusters get a narrower beam, so all cost about the same."""
+def search_batches(
+    clusters: Clusters, model: ErrorModel, effort: int
+) -> Iterator[tuple[np.ndarray, Clusters, int, float]]:
+    """Rows of clusters, their reads to use, a beam and a margin. Large ones get a narrower beam, so all cost alike."""
     most, beam, margin = LADDER[effort]
-    messages = np.zeros((len(clusters), code.message_bits), np.uint8)
-    evidence = np.full(len(clusters), -np.inf, np.float32)
     narrowing = np.minimum(np.maximum(clusters.sizes // 4, 1), 4**effort)
     narrowing = 2 ** np.log2(narrowing).astype(int)
     for factor in np.unique(narrowing):
         rows = np.flatnonzero(narrowing == factor)
         chosen = clusters.take(rows, most=most)
         lone = effort > 2 and chosen.sizes.max() == 1 and sum(model.rates()) > _NOISY
-        bits = np.log2(beam) + _BITS_BEYOND_BEAM if lone else margin
-        found = search(chosen, model, code, int(beam // factor), margin=bits, correlation=model.shared)
+        yield rows, chosen, int(beam // factor), np.log2(beam) + _BITS_BEYOND_BEAM if lone else margin
+
+
+def decode_tree(code: TreeCode, clusters: Clusters, model: ErrorModel, effort: int) -> Decoded:
+    """Search as hard as `effort` says."""
+    messages = np.zeros((len(clusters), code.message_bits), np.uint8)
+    evidence = np.full(len(clusters), -np.inf, np.float32)
+    for rows, chosen, beam, margin in search_batches(clusters, model, effort):
+        found = search(chosen, model, code, beam, margin=margin, correlation=model.shared)
         messages[rows], evidence[rows] = code.invert(found.strands)[0], found.evidence
     return Decoded(messages, evidence)
 

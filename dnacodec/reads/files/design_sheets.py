@@ -153,7 +153,7 @@ def _batches(path: Path, oligos: Iterable[tuple[str, str]]) -> Iterator[Records]
         raise InputError(f"{path}: holds no oligo; put them in a column headed 'Sequence'")
 
 
-def design_records(path: Path) -> Iterator[Records]:
+def design_records(path: Path, threads: int = 1) -> Iterator[Records]:
     """Like `read_records`, for a design: a sheet is read too, and known by its content."""
     if not path.is_file():
         return read_records(path)  # A pipe cannot be looked into first.
@@ -165,4 +165,8 @@ def design_records(path: Path) -> Iterator[Records]:
     if start == _ZIP:
         return _batches(path, _workbook_oligos(path))
     delimiter = _delimiter(path)
-    return _batches(path, _oligos(path, _text_rows(path, delimiter))) if delimiter else read_records(path)
+    return (
+        _batches(path, _oligos(path, _text_rows(path, delimiter)))
+        if delimiter
+        else read_records(path, threads=threads)
+    )

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from dnacodec.core.batches import NO_QUALITY, Reads
+from dnacodec.core.batches import LETTERS, NO_QUALITY, Reads
 from dnacodec.core.jit import kernel
 
-_LETTERS = np.frombuffer(b"ACGTN", np.uint8)
 _NAME = np.frombuffer(b"@read_", np.uint8)
 _USUAL_QUALITY, _BEST_QUALITY, _QUALITY_OFFSET = 20, 93, 33
 _MARKS = np.minimum(np.arange(256), _BEST_QUALITY).astype(np.uint8) + _QUALITY_OFFSET
@@ -28,7 +27,7 @@ def _format(bases: np.ndarray, scores: np.ndarray, offsets: np.ndarray, numbers:
             text[at], at, power = _ZERO + number // power % 10, at + 1, power // 10
         start, size = offsets[row], offsets[row + 1] - offsets[row]
         for place in range(size):
-            text[np.uint64(at + 1 + place)] = _LETTERS[bases[np.uint64(start + place)]]
+            text[np.uint64(at + 1 + place)] = LETTERS[bases[np.uint64(start + place)]]
             text[np.uint64(at + size + 4 + place)] = _MARKS[scores[np.uint64(start + place)]]
         text[at] = text[at + size + 1] = text[at + size + 3] = text[at + 2 * size + 4] = _NEWLINE
         text[at + size + 2], at = _PLUS, at + 2 * size + 5

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from rapidfuzz.distance import Levenshtein
 
 from dnacodec.core.batches import Reads
 from dnacodec.reads.files.heads import MOST, Head, same_read
@@ -74,6 +73,10 @@ def files_sharing_names(heads: dict[Path, Head]) -> list[tuple[Path, Path]]:
         for path in group:
             at = bisect.bisect_right(group, path)
             pairs |= {(path, other) for other in group[at : at + _NEAREST_FILES]}
+    if len(pairs) < 2:
+        return list(pairs)
+    from rapidfuzz.distance import Levenshtein  # Most decodes are spared the import.
+
     return sorted(pairs, key=lambda pair: (Levenshtein.distance(*map(str, pair)), pair))
 
 

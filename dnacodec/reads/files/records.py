@@ -231,7 +231,7 @@ def _mark_named_parents(records: Records) -> None:
         records.kinds[duplex] = READ
 
 
-def _parse_chunk(chunk: bytes, form: int, last: bool) -> tuple[Records, bytes]:
+def _parse_chunk(chunk: bytes | memoryview, form: int, last: bool) -> tuple[Records, bytes]:
     """The whole records of `chunk`, and the text that is left."""
     text = np.frombuffer(chunk, np.uint8)
     ends = np.empty(len(text) + 2, np.int32)  # Only the pages that are written cost anything.
@@ -247,7 +247,7 @@ def _parse_chunk(chunk: bytes, form: int, last: bool) -> tuple[Records, bytes]:
     reads = Reads(bases[:total], offsets[: count + 1].copy(), scores[:total], np.zeros(count, np.uint8))
     records = Records(reads, kinds[:count], text, names[:count])
     _mark_named_parents(records)
-    return records, chunk[ends[lines] + 1 :]
+    return records, bytes(chunk[ends[lines] + 1 :])
 
 
 def _form_of(chunk: bytes) -> int | None:
@@ -272,22 +272,25 @@ def _record_start(chunk: bytes, form: int) -> int:
     return found.start(1) if found and len(found[2]) == len(found[3]) else 0
 
 
-def _parse_whole(text: bytes, form: int, ends_file: bool) -> Records:
-    records = _parse_chunk(text, form, True)[0]
+def _parse_whole(texts: tuple[bytes, bytes | memoryview], form: int, ends_file: bool) -> Records:
+    joined = np.concatenate(
+        [np.frombuffer(text, np.uint8) for text in texts]
+    )  # numpy lets other threads run.
+    records = _parse_chunk(joined.data.toreadonly(), form, True)[0]
     if not ends_file:
         records.kinds[records.kinds == CUT_SHORT] = BAD_QUALITIES
     return records
 
 
-def _parsing_tasks(path: Path, chunk_bytes: int) -> Iterator[Callable[[], Records]]:
+def _parsing_tasks(path: Path, chunk_bytes: int, threads: int) -> Iterator[Callable[[], Records]]:
     """The text is cut between records, so that any thread can parse any part. Odd text is parsed here."""
     held, form, wanted = b"", None, 0
     try:
-        for chunk in text_chunks(path, chunk_bytes):
+        for chunk in text_chunks(path, chunk_bytes, threads):
             form = _form_of(held + chunk) if form is None else form
             # A short chunk is the last; one batch then keeps a small file's duplex reads with their parents.
             if form is not None and len(chunk) == chunk_bytes and (cut := _record_start(chunk, form)):
-                yield partial(_parse_whole, b"".join([held, memoryview(chunk)[:cut]]), form, False)
+                yield partial(_parse_whole, (held, memoryview(chunk)[:cut]), form, False)
                 held, wanted = chunk[cut:], 0
                 continue
             held += chunk
@@ -305,13 +308,15 @@ def _parsing_tasks(path: Path, chunk_bytes: int) -> Iterator[Callable[[], Record
             yield partial(records.part, 0, len(records))
         raise
     if form is not None:
-        yield partial(_parse_whole, held + b"\n", form, True)
+        yield partial(_parse_whole, (held, b"\n"), form, True)
 
 
 def unchecked_records(path: Path, chunk_bytes: int, threads: int = 1) -> Iterator[Records]:
     """Batches that may hold faults. Raises DamagedStreamError where the file breaks off."""
     numbered = None
-    for records in filter(len, map_in_order(lambda task: task(), _parsing_tasks(path, chunk_bytes), threads)):
+    for records in filter(
+        len, map_in_order(lambda task: task(), _parsing_tasks(path, chunk_bytes, threads), threads)
+    ):
         if numbered is None:
             numbered = end_in_mate_numbers(
                 [records.name(row) for row in range(min(len(records), _NAMES_SEEN))]

@@ -200,7 +200,7 @@ def read_delivery(
 ) -> Iterator[Reads]:
     """The reads of `delivery`, each once, a few megabytes at a time, with pairs merged.
 
-    `tally` counts the reads that are not passed on; `find_payloads` counts the rest. With `salvage`,
+    `tally` counts the reads that are not passed on; trimming counts the rest. With `salvage`,
     damaged records are skipped, a damaged archive is read up to the damage, and reads whose mate
     is missing are used alone.
     """
@@ -234,20 +234,32 @@ def read_batches(
     yield from read_delivery(survey(paths, mates), tally=tally, salvage=salvage, threads=threads)
 
 
-def read_sequences(path: str | Path) -> tuple[list[str], Reads]:
-    """The names and sequences of a design or a pool. Sequences with no name are numbered from 1."""
-    names: list[str] = []
-    batches = []
-    for records in design_records(Path(path)):
-        kept = records.reads.lengths > 0
-        for row in np.flatnonzero(kept).tolist():
-            names.append(records.name(row) or str(len(names) + 1))
-        batches.append(_where(records.reads, kept))
-    if not names:
+def _designed(path: str | Path, threads: int = 1) -> Iterator[tuple[Records, np.ndarray]]:
+    """Batches, with the rows that hold a sequence."""
+    count = 0
+    for records in design_records(Path(path), threads):
+        count += int(np.count_nonzero(kept := records.reads.lengths > 0))
+        yield records, kept
+    if not count:
         raise InputError(
             f"{path}: holds no sequence; "
             "give FASTA, a CSV, TSV or xlsx sheet with a column 'Sequence', or one sequence a line"
         )
+
+
+def read_oligos(path: str | Path, threads: int = 1) -> Reads:
+    """The sequences of a design or a pool."""
+    return Reads.join([_where(records.reads, kept) for records, kept in _designed(path, threads)])
+
+
+def read_sequences(path: str | Path) -> tuple[list[str], Reads]:
+    """`read_oligos` with their names. Sequences with no name are numbered from 1."""
+    names: list[str] = []
+    batches = []
+    for records, kept in _designed(path):
+        for row in np.flatnonzero(kept).tolist():
+            names.append(records.name(row) or str(len(names) + 1))
+        batches.append(_where(records.reads, kept))
     return names, Reads.join(batches)
 
 

@@ -5,13 +5,14 @@ import gzip
 import io
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from dnacodec.core.errors import InputError
 from dnacodec.reads.files.bam import bam_as_fastq
+from dnacodec.reads.files.gzip_members import leading_members
 
 STANDARD_INPUT = Path("-")
 _PIECE = 1 << 17
@@ -72,6 +73,11 @@ class _Rewound(io.RawIOBase):
         self.last = (self.last + bytes(buffer[max(0, count - len(_BGZF_END)) : count]))[-len(_BGZF_END) :]
         return count
 
+    def skip_to(self, place: int) -> None:
+        """Before anything has been read, in a file that can seek."""
+        self._head = io.BytesIO()
+        self._rest.seek(place)
+
     @property
     def lacks_last_block(self) -> bool:
         return bool(_BGZF_START.match(self.first)) and self.last != _BGZF_END
@@ -130,16 +136,20 @@ def _pieces(stream: Any) -> Iterator[bytes]:
         raise DamagedStreamError(f"the data cannot be read ({error})") from error
 
 
-def _pieces_up_to_damage(stream: Any, raw: Any) -> Iterator[bytes]:
+def _pieces_up_to_damage(
+    stream: Any, source: _Rewound, raw: Any, threads: int
+) -> Generator[bytes, None, None]:
     """isal drops the whole piece that meets the damage. The slower standard reader gives its good part."""
-    given = 0
+    given = start = 0
+    if threads > 1 and isinstance(stream, gzip.GzipFile) and raw.seekable():
+        source.skip_to(start := (yield from leading_members(raw, threads)))
     try:
         for piece in _pieces(stream):
             given += len(piece)
             yield piece
     except DamagedStreamError:
         if isinstance(stream, gzip.GzipFile) and raw.seekable():
-            raw.seek(0)
+            raw.seek(start)
             for piece in _pieces(gzip.open(raw)):  # noqa: SIM115 (it holds nothing but `raw`)
                 yield piece[max(given, 0) :]
                 given -= len(piece)
@@ -153,7 +163,7 @@ def _regrouped(pieces: Iterator[bytes], size: int) -> Iterator[bytes]:
     try:
         for piece in pieces:
             while len(piece) >= room:
-                yield b"".join([*held, memoryview(piece)[:room]])
+                yield b"".join([*held, piece[:room]])  # Joining bytes alone, Python lets other threads run.
                 held, piece, room = [], piece[room:], size
             held.append(piece)
             room -= len(piece)
@@ -209,7 +219,7 @@ def _as_text(path: Path, source: _Rewound, pieces: Iterator[bytes]) -> Iterator[
         yield from pieces
 
 
-def text_chunks(path: Path, size: int) -> Iterator[bytes]:
+def text_chunks(path: Path, size: int, threads: int = 1) -> Iterator[bytes]:
     """The content of `path`, known by its first bytes. BAM comes as FASTQ."""
     with ExitStack() as stack:
         try:
@@ -218,4 +228,6 @@ def text_chunks(path: Path, size: int) -> Iterator[bytes]:
             stream = stack.enter_context(_decompressed(source))
         except OSError as error:
             raise InputError(f"{path}: cannot read ({error.strerror}); check the path") from error
-        yield from _regrouped(_as_text(path, source, _pieces_up_to_damage(stream, raw)), size)
+        pieces = _pieces_up_to_damage(stream, source, raw, 1 if path == STANDARD_INPUT else threads)
+        stack.callback(pieces.close)  # Its threads must end before the file is closed.
+        yield from _regrouped(_as_text(path, source, pieces), size)

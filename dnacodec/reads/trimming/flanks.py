@@ -45,7 +45,8 @@ _BITS_PER_FARTHER_BASE = 0.03
 _BITS_PER_EDIT_KIND = 2.3
 """An edit has about five kinds."""
 _GOOD_BITS_PER_BASE = 1.1
-"""Up to three edits in 20 bases. Two such primers at the usual distance need no further search."""
+"""Up to three edits in 20 bases. Two such primers at the usual distance need no further search; nor do one
+and a fair partner, where no other pool could share the one."""
 _SLACK = 8
 """Bases by which indels may shorten a read that still takes the fast path."""
 _EXACT_SLACK = 3
@@ -210,12 +211,16 @@ def _noisy_span(
     count, left, right, length = len(read), sizes[view, 0], sizes[view, 1], lengths[view]
     _scan(read, masks[view], sizes[view], table, steps, bits)
     start = _peak(bits[0], 0, steps, left)
-    if bits[0, start] >= _GOOD_BITS_PER_BASE * left:
+    lone_pool = len(lengths) == 2
+    if bits[0, start] >= (_SEED_BITS if lone_pool else _GOOD_BITS_PER_BASE * left):
         stop = _peak(bits[1], count - steps, count, start + length)
         start = _peak(bits[0], 0, steps, stop - length)
-        good = min(bits[0, start] / left, bits[1, stop] / right) >= _GOOD_BITS_PER_BASE
+        first, second = bits[0, start], bits[1, stop]
+        good = min(first / left, second / right) >= _GOOD_BITS_PER_BASE
+        if lone_pool and max(first / left, second / right) >= _GOOD_BITS_PER_BASE:
+            good |= min(first, second) - _BITS_PER_STRAY_BASE * abs(stop - start - length) >= _SEED_BITS
         if good and stop - start >= SHORTEST_PAYLOAD:
-            return start, stop, bits[0, start] + bits[1, stop] + 0.0
+            return start, stop, first + second + 0.0
     return 0, 0, 0.0
 
 

@@ -9,6 +9,7 @@ from dnacodec.core.batches import Reads
 from dnacodec.pipeline.decode.deal_pieces import deal_pieces
 from dnacodec.pipeline.decode.retry.cluster_again import cluster_again
 from dnacodec.pipeline.decode.retry.cut_joined import cut_joined
+from dnacodec.pipeline.decode.retry.decode_by_columns import decode_by_columns
 from dnacodec.pipeline.decode.retry.decode_consensus import decode_consensus
 from dnacodec.pipeline.decode.retry.gather_around_drafts import gather_around_drafts
 from dnacodec.pipeline.decode.retry.join_contigs import join_contigs
@@ -35,6 +36,7 @@ STEPS: tuple[Callable[[Retry, Batch], None], ...] = (
     cluster_again,
     split_chained,
     gather_around_drafts,
+    decode_by_columns,
     search_harder,
     join_contigs,
     temper_shared_errors,

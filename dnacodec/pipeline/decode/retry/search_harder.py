@@ -9,9 +9,9 @@ from dnacodec.pipeline.decode.retry.state import Batch, Retry
 from dnacodec.reads.clustering.pieces.pileup import in_pieces
 from dnacodec.reads.clustering.pieces.placing import CLEAN
 
-_TASKS_PER_BLOCK = 16
+TASKS_PER_BLOCK = 16
 """Between two looks at the count of strands, there is a task for each core of a large node."""
-_PATIENCE = (4096, 2048, 384, 96, 32)
+PATIENCE = (4096, 2048, 384, 96, 32)
 """By effort: the failures in a row after which a search is given up, which cost 0.5 to 15 s."""
 _LESS_PATIENCE = 4
 """A transform helps either at once or never."""
@@ -19,7 +19,7 @@ _SEVERAL_READS = 3
 """Fewer reads cannot outvote the code."""
 _REASSEMBLY_GAIN = 1.005
 """The outer decoder, which takes seconds for a large pool, runs again after this growth in strands."""
-_UNSEEN_SUCCESSES = 3
+UNSEEN_SUCCESSES = 3
 """The rule of three: so many more might have decoded by luck, at 95% confidence."""
 _GAIN_PER_EFFORT = 2
 """Each higher effort is taken to gain at most this many times what the present one does."""
@@ -48,13 +48,13 @@ def undecoded(state: Retry, batch: Batch) -> np.ndarray:
 def _out_of_reach(state: Retry, gained: int, tried: int, clusters: int, missing: int) -> bool:
     if state.effort < 2 or state.pool.format.uses_doubtful:
         return False
-    expected = (gained + _UNSEEN_SUCCESSES) / tried * max(clusters, tried) * state.parts
+    expected = (gained + UNSEEN_SUCCESSES) / tried * max(clusters, tried) * state.parts
     return expected * (1 + _GAIN_PER_EFFORT * (state.most_effort - state.effort)) < missing
 
 
 def _search(state: Retry, batch: Batch, rows: np.ndarray, patience: int, transform: Transform | None) -> None:
     pool, efforts, found = state.progress, range(state.effort, state.effort + 1), [batch.found]
-    block = TASK_CLUSTERS[state.effort] * _TASKS_PER_BLOCK
+    block = TASK_CLUSTERS[state.effort] * TASKS_PER_BLOCK
     block, needed = min(block, patience) if transform else block, pool.needed()
     start = count = _candidate_count(state)
     failures = tried_with = 0
@@ -80,7 +80,7 @@ def _search(state: Retry, batch: Batch, rows: np.ndarray, patience: int, transfo
 
 
 def search_harder(state: Retry, batch: Batch) -> None:
-    _search(state, batch, undecoded(state, batch), _PATIENCE[state.effort], None)
+    _search(state, batch, undecoded(state, batch), PATIENCE[state.effort], None)
 
 
 def search_transformed(state: Retry, batch: Batch, transform: Transform) -> None:
@@ -90,4 +90,4 @@ def search_transformed(state: Retry, batch: Batch, transform: Transform) -> None
         rows = rows[batch.clusters.sizes[rows] >= _SEVERAL_READS]
         if state.error_rate <= CLEAN:  # Such pieces are searched as a few molecules, which outvote nothing.
             rows = rows[~in_pieces(batch.clusters)[rows]]
-        _search(state, batch, rows, _PATIENCE[state.effort] // _LESS_PATIENCE, transform)
+        _search(state, batch, rows, PATIENCE[state.effort] // _LESS_PATIENCE, transform)

@@ -9,6 +9,7 @@ from dnacodec.pipeline.decode.candidates import Candidates
 from dnacodec.pipeline.decode.cluster_decoder import PoolDecoder
 from dnacodec.pipeline.decode.error_fitting import Examples
 from dnacodec.pipeline.decode.pool_progress import PoolProgress
+from dnacodec.pool.columns import Columns
 
 MOST_SEARCHED = 150_000
 """The sensitive searches cost 0.1 ms a read, so they run on no more reads, nor against more strands."""
@@ -31,11 +32,14 @@ class Retry:
     new_strands: list[np.ndarray] = field(default_factory=list)
     hopeless: bool = False
     """Whether this round's yield shows that no effort will bring enough strands."""
+    columns: Columns | None = None
+    """Those that the outer code has decoded, where the pool's codes allow it."""
 
     @classmethod
     def start(cls, progress: PoolProgress, most_effort: int, threads: int) -> "Retry":
         examples = Examples(np.empty((0, progress.pool.length), np.uint8), Clusters.of([]))
-        return cls(progress, min(most_effort, progress.pool.efforts - 1), threads, examples)
+        most_effort = min(most_effort, progress.pool.efforts - 1)
+        return cls(progress, most_effort, threads, examples, columns=Columns.of(progress.pool.format))
 
     @property
     def pool(self) -> PoolDecoder:
