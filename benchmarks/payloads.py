@@ -16,7 +16,7 @@ from records import record
 from dnacodec.core.batches import Reads, reverse_complement, to_bases, to_letters
 from dnacodec.reads.files.sources import read_batches, read_sequences
 from dnacodec.reads.trimming.flanks import locate
-from dnacodec.reads.trimming.payloads import find_payloads
+from dnacodec.reads.trimming.payloads import Trimmer
 
 WORD = 14
 LEAST_WORDS = 8
@@ -73,8 +73,9 @@ def score(path: Path, before: int, after: int) -> None:
     letters = reads.letters()
     mapped = path.name.endswith(".fasta.gz")
     matches = matched_by_name(path, designs) if mapped else matched_by_words(letters, list(designs.values()))
-    layouts, _ = find_payloads([reads], None, tally=Counter())
-    spans, _ = locate(reads, layouts)
+    trimmer = Trimmer(None, Counter())
+    trimmer.payloads([reads])
+    spans, _ = locate(reads, layouts := trimmer.layouts)
     found, tight = set(), set()
     for row, start, stop in zip(spans.rows.tolist(), spans.starts, spans.stops, strict=True):
         if row in matches:

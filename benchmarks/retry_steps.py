@@ -57,6 +57,8 @@ class Scenario(NamedTuple):
     depth: float
     prepare: Prepare | None = None
     options: dict | None = None
+    lost: bool = True
+    """Whether a sixth of the strands is left out. The outer code must be able to help one step."""
 
 
 FEW_MOLECULES = {"synthesis": errors(0.04), "sequencing": errors(0.05), "molecules": 1.5}
@@ -70,6 +72,7 @@ SCENARIOS = {
     "cluster_again": Scenario("13% errors, 4 reads", errors(0.13), 4),
     "split_chained": Scenario("Half are chimeras, 8% errors", each_once(0.08), 1, with_chimeras),
     "gather_around_drafts": Scenario("40% errors, exactly 30 reads", VERY_NOISY, 30),
+    "decode_by_columns": Scenario("4.5% errors, exactly 1 read", each_once(0.045), 1, None, None, lost=False),
     "search_harder": Scenario("8% errors, 2 reads", errors(0.08), 2),
     "join_contigs": Scenario("`decay`, 12 pairs", "decay", 12),
     "temper_shared_errors": Scenario("1.5 molecules with 4% errors, 12 reads with 5%", FEW_MOLECULES, 12),
@@ -82,7 +85,9 @@ def make_reads(folder: Path, scenario: Scenario, seed: int) -> Path:
     (folder / "file").write_bytes(rng.bytes(8000))
     dnacodec.encode(folder / "file", folder / "pool.fasta", dnacodec.PoolSettings(primers="none"))
     lines = (folder / "pool.fasta").read_text().split()
-    oligos = [oligo for n, oligo in enumerate(lines[1::2]) if n % 6 or "label" in lines[2 * n]]
+    oligos = [
+        oligo for n, oligo in enumerate(lines[1::2]) if n % 6 or "label" in lines[2 * n] or not scenario.lost
+    ]
     molecules = scenario.prepare(oligos, rng) if scenario.prepare else oligos
     (folder / "pool.fasta").write_text("".join(f">m\n{molecule}\n" for molecule in molecules))
     dnacodec.simulate(folder / "pool.fasta", reads, channel=scenario.channel, depth=scenario.depth, seed=seed)

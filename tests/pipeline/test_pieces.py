@@ -1,6 +1,7 @@
 """Decoding, reconstructing and profiling runs of pieces. The reads are simulated, without the library."""
 
 import json
+import sys
 from collections import Counter
 
 import numpy as np
@@ -56,6 +57,9 @@ def test_contigs_that_barely_overlap_or_leave_a_gap_are_joined_by_a_retry(
         cut, overlap = 150 + row % 20, (10, 3, -1)[row % 3]
         halves += [*tiles(rng, strand[:cut], 8), turned(strand[cut - overlap :])]
     decoded(rng, tmp_path, halves, effort=1)
+    if overlap >= 0:  # As in a large pool, whose joints are screened.
+        monkeypatch.setattr(sys.modules[loop.join_contigs.__module__], "_MOST_PILED", 8)
+        decoded(rng, tmp_path, halves, effort=1, overwrite=True)
     monkeypatch.setattr(loop, "STEPS", tuple(step for step in loop.STEPS if step is not loop.join_contigs))
     with pytest.raises(RecoveryError):
         decoded(rng, tmp_path, halves, effort=1, overwrite=True)

@@ -9,11 +9,16 @@ from dnacodec.core.errors import InputError
 from dnacodec.pool.primers import DEFAULT_PRIMERS, NO_PRIMERS, Primers
 from dnacodec.reads import tally as fates
 from dnacodec.reads.files.sources import read_batches, read_sequences
-from dnacodec.reads.trimming.payloads import find_payloads
+from dnacodec.reads.trimming.payloads import Trimmer
 from tests.reads.simulated import ADAPTER, Pool, noisy, random_letters, turned
 
 SHIPPED = (DEFAULT_PRIMERS.forward, DEFAULT_PRIMERS.reverse)
 LIGATED = "AATGTACTTCGTTCAGTTACGTATTGCT"
+
+
+def find_payloads(batches, primers, *, tally, threads=1):
+    trimmer = Trimmer(primers, tally, threads)
+    return trimmer.layouts, trimmer.payloads(batches)
 
 
 def find(reads, primers=None, threads=1):

@@ -20,8 +20,6 @@ from dnacodec.reads.trimming.joining import Joiner, StrandLength
 from dnacodec.reads.trimming.layouts import discover_layouts, match_layouts, with_counts
 from dnacodec.reads.trimming.samples import SAMPLE_BASES, SAMPLE_READS, common_words, sample_of
 
-__all__ = ["Flanking", "Trimmer", "find_payloads"]
-
 _SURPRISE = 0.2
 """A rise this large in the share of reads with no flank means that a later file holds another pool."""
 _NEW_WORDS = 6
@@ -164,11 +162,3 @@ class Trimmer:
         opened = int(np.count_nonzero(payloads.flags & OPEN))
         self.tally.update(+Counter({PAYLOADS: len(payloads), OPEN_PAYLOADS: opened}))
         return payloads
-
-
-def find_payloads(
-    batches: Iterable[Reads], primers: Primers | None, *, tally: Counter[str], threads: int = 1
-) -> tuple[list[Flanking], Iterator[Reads]]:
-    """The layouts of the pools in `batches`, and a stream of their payloads. See `Trimmer`."""
-    trimmer = Trimmer(primers, tally, threads)
-    return trimmer.layouts, trimmer.payloads(batches)
