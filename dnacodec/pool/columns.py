@@ -60,6 +60,15 @@ class Columns:
         rows[from_bits(addresses)] = np.arange(len(addresses))
         return Heads(label.address_bits, rows, rest[:, : _WORD_BITS * len(self.known)].copy(), _WORD_BITS)
 
+    def starts(self, heads: Heads) -> np.ndarray:
+        """uint8[count, bases]: as much of each strand that is sought as is known."""
+        addresses = np.flatnonzero(heads.rows >= 0)
+        guesses = Guesses(addresses, np.zeros_like(addresses), np.zeros(len(addresses)))
+        known = np.searchsorted(
+            self.code.rules.bits_due, heads.address_bits + heads.known.shape[1], side="right"
+        )
+        return self.code.encode(self.messages(heads, guesses))[:, :known]
+
     def messages(self, heads: Heads, guesses: Guesses) -> np.ndarray:
         """uint8[guesses, message_bits], with zeros after the guessed word."""
         known = heads.known[heads.rows[guesses.addresses]]

@@ -33,6 +33,7 @@ FOREIGN_ODDS = 0.25
 """The prior odds that a cluster is no strand of this code at all."""
 HOPELESS = 2.0**-16
 """The search stops when the beam holds this little of the credit."""
+LARGEST_CREDIT = 1e200
 SCORE, CREDIT, _MERGED = range(3)
 _STATE, TALLY, _HISTORY = range(3)
 _BINS = 1024
@@ -307,6 +308,16 @@ def open_cluster(
 
 
 @inlined
+def shrink_credit(beam: Beam, side: int, count: int, credit: float) -> float:
+    """Keep a long strand's credit from overflowing. Gives the number that it was divided by."""
+    if credit < LARGEST_CREDIT:
+        return 1.0
+    for prefix in range(count):
+        beam.weights[side, prefix, CREDIT] /= credit
+    return credit
+
+
+@inlined
 def plant_root(code: Code, beam: Beam) -> None:
     weights, root, is_tree = beam.weights[0, 0], beam.nodes[0, 0], not len(code.priors)
     weights[SCORE], weights[CREDIT], weights[_MERGED] = 1.0, np.float64(is_tree), 0.0
@@ -343,10 +354,7 @@ def _search(
         scale *= best
         if not 1e-30 < scale < 1e30:
             scale, exponent = 1.0, exponent + np.log2(scale)
-        if credit > 1e200:
-            missed /= credit
-            for prefix in range(count):
-                beam.weights[1 - (position & 1), prefix, CREDIT] /= credit
+        missed /= shrink_credit(beam, 1 - (position & 1), count, credit)
     winner, best, others = _conclude(model, code, bands, beam, reads, count, temper)
     if winner < 0:
         return -np.inf, -np.inf

@@ -70,6 +70,17 @@ def _apply_heads(heads: Heads, beam: Beam, guesses: np.ndarray, side: int, child
 
 
 @inlined
+def _support(beam: Beam, guesses: np.ndarray, side: int, count: int, leader: int) -> tuple[float, float]:
+    """The credit of the prefixes that make the leader's guess, and of the others."""
+    own = rivals = 0.0
+    for prefix in range(count):
+        same = guesses[side, prefix] == guesses[side, leader]
+        own += beam.weights[side, prefix, CREDIT] * same
+        rivals += beam.weights[side, prefix, CREDIT] * (not same)
+    return own, rivals
+
+
+@inlined
 def _search(
     model: Scoring,
     code: Code,
@@ -104,18 +115,16 @@ def _search(
         steps.follow_leader(bands, beam, reads, 1 - side, count, leader)
         if beam.nodes[1 - side, leader, TALLY] >> 32 < all_bits:
             missed_early = missed
-            continue
-        # What is dropped from here on may be a rival's or the leader's own, so it is shared as the beam is.
-        own = rivals = 0.0
-        for prefix in range(count):
-            same = guesses[1 - side, prefix] == guesses[1 - side, leader]
-            own += beam.weights[1 - side, prefix, CREDIT] * same
-            rivals += beam.weights[1 - side, prefix, CREDIT] * (not same)
-        missed_early += (dropped + pruned) * rivals / credit
-        if rivals + missed_early < doubt * own:
-            guess, doubt = guesses[1 - side, leader], (rivals + missed_early) / own
+        else:
+            # What is dropped from here on may be a rival's or the leader's own, so it is shared as the beam is.
+            own, rivals = _support(beam, guesses, 1 - side, count, leader)
+            missed_early += (dropped + pruned) * (rivals / credit)
+            if (rivals + missed_early) / own < doubt:
+                guess, doubt = guesses[1 - side, leader], (rivals + missed_early) / own
             if doubt < _SETTLED:
                 break
+        shrunk = steps.shrink_credit(beam, 1 - side, count, credit)
+        missed, missed_early = missed / shrunk, missed_early / shrunk
     return guess, -np.log2(doubt)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from dnacodec.codes.tree import TreeCode, TreeRules, branches, follow
 from dnacodec.core.batches import OPEN_START, Clusters
 from dnacodec.core.jit import inlined, kernel
-from dnacodec.traces.beam import FOREIGN_ODDS, HOPELESS
+from dnacodec.traces.beam import FOREIGN_ODDS, HOPELESS, LARGEST_CREDIT
 
 FEWEST_VOTERS, MOST_VOTERS = 3, 12
 """Two reads seldom settle a strand by votes, and more than a dozen hardly ever change one."""
@@ -194,7 +194,7 @@ def _search(rules: TreeRules, scratch: _Scratch, strand: np.ndarray) -> float:
         missed += dropped + pruned
         if held < missed * HOPELESS:
             return -np.inf
-        if held > 1e200:
+        if held > LARGEST_CREDIT:
             missed /= held
             for prefix in range(count):
                 scratch.credits[1 - (position & 1), prefix] /= held

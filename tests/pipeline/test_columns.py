@@ -84,3 +84,11 @@ def test_single_noisy_reads_give_a_file_that_whole_strands_do_not(rng, tmp_path,
     monkeypatch.setattr(loop, "STEPS", [step for step in loop.STEPS if step.__name__ != "decode_by_columns"])
     with pytest.raises(dnacodec.RecoveryError):
         dnacodec.decode(reads, tmp_path / "plain", **settings)
+
+
+def test_the_last_word_of_the_longest_strand_is_guessed(rng):
+    code = TreeCode(1000, 1608, Constraints(4, 40, 60))
+    message = np.hstack([np.zeros((1, 8), np.uint8), rng.integers(2, size=(1, 1600), dtype=np.uint8)])
+    heads = Heads(8, np.arange(256, dtype=np.int32).clip(max=1) * -1, message[:, 8:-16].copy(), 16)
+    guesses = guess_words(Clusters.of([code.encode(message)]), MODEL, code, heads, 16, 25.0)
+    assert guesses.evidence[0] > 7 and guesses.words == from_bits(message[:, -16:])

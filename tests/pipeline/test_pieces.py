@@ -52,17 +52,32 @@ def test_the_inner_code_supplies_bases_that_no_piece_has_at_either_end(rng, tmp_
 def test_contigs_that_barely_overlap_or_leave_a_gap_are_joined_by_a_retry(
     rng, tmp_path, strands, monkeypatch
 ):
+    monkeypatch.setattr(loop, "STEPS", [step for step in loop.STEPS if step is not loop.decode_by_columns])
     halves = []
     for row, strand in enumerate(strands):
         cut, overlap = 150 + row % 20, (10, 3, -1)[row % 3]
         halves += [*tiles(rng, strand[:cut], 8), turned(strand[cut - overlap :])]
     decoded(rng, tmp_path, halves, effort=1)
-    if overlap >= 0:  # As in a large pool, whose joints are screened.
-        monkeypatch.setattr(sys.modules[loop.join_contigs.__module__], "_MOST_PILED", 8)
-        decoded(rng, tmp_path, halves, effort=1, overwrite=True)
+    # As in a large pool, whose joints are screened.
+    monkeypatch.setattr(sys.modules[loop.join_contigs.__module__], "_MOST_PILED", 8)
+    decoded(rng, tmp_path, halves, effort=1, overwrite=True)
     monkeypatch.setattr(loop, "STEPS", tuple(step for step in loop.STEPS if step is not loop.join_contigs))
     with pytest.raises(RecoveryError):
         decoded(rng, tmp_path, halves, effort=1, overwrite=True)
+
+
+def test_strands_that_lack_different_stretches_are_decoded_by_columns(rng, tmp_path, strands, monkeypatch):
+    pieces = []
+    for row, strand in enumerate(strands):
+        # A third of the strands has a gap that nothing bridges, but no word is missing from more than one in nine.
+        start, stop = (
+            ((0, 25), (120, 145), (len(strand) - 40, len(strand)))[row % 9] if row % 9 < 3 else (0, 0)
+        )
+        pieces += [piece for part in (strand[:start], strand[stop:]) if part for piece in tiles(rng, part, 8)]
+    decoded(rng, tmp_path, pieces, effort=1)
+    monkeypatch.setattr(loop, "STEPS", [step for step in loop.STEPS if step is not loop.decode_by_columns])
+    with pytest.raises(RecoveryError):
+        decoded(rng, tmp_path, pieces, effort=1, overwrite=True)
 
 
 def test_a_library_that_is_cut_at_both_ends_is_placed_by_its_primers(rng, tmp_path):

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 from rapidfuzz.distance import Levenshtein
 
-from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters, Reads
+from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters, Reads, to_bases
 from dnacodec.reads.clustering.linking import cluster_reads
 from dnacodec.reads.clustering.pieces.alignment import align_pieces, misfits
 from dnacodec.reads.clustering.pieces.contigs import contigs_of
+from dnacodec.reads.clustering.pieces.continuations import Continuations
 from dnacodec.reads.clustering.pieces.coverage import Coverage
 from dnacodec.reads.clustering.pieces.evidence import find_breakage
 from dnacodec.reads.clustering.pieces.joins import Ends
@@ -208,3 +209,22 @@ def test_what_many_contigs_keep_of_the_primers_is_left_out_of_their_reads(rng):
     pieces = loose(*([text[:110], text[70:]] for text in (*cut[:30], *map(turned, cut[30:]))))
     assert pool.exact(as_whole_reads(pieces, 1).reads.letters()) >= 58
     assert pool.exact(as_whole_reads(loose(*([each] for each in pool.payloads)), 1).reads.letters()) == 60
+
+
+def test_a_known_start_is_continued_by_the_contigs_that_hold_its_end(rng):
+    strand, other = random_letters(rng, 100), random_letters(rng, 100)
+    misread = strand[10:38] + "N" + strand[39:70]
+    contigs = [other, strand[20:60], strand[:40], strand[25:] + "CT", misread, strand[38:]]
+    reads, rows = Continuations(Reads.of(contigs), 100).after(to_bases(strand[:40])[None])
+    assert dict(zip(rows.tolist(), reads.letters(), strict=True)) == {
+        1: strand[:58],
+        3: strand,
+        4: strand[:68],
+    }
+
+
+def test_a_long_contig_may_begin_a_strand_give_or_take_two_bases(rng):
+    contig = random_letters(rng, 60)
+    reads, rows = Continuations(Reads.of([contig[:30], contig]), 100).beginnings()
+    assert set(rows) == {1}
+    assert reads.letters() == [contig[:58], contig[1:58], "N" + contig[:58], contig[2:58], "NN" + contig[:58]]

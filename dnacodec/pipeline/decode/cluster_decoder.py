@@ -20,6 +20,12 @@ from dnacodec.reads.clustering.pieces.pileup import in_pieces
 TASK_CLUSTERS = (1024, 128, 8, 2, 1)
 """By effort: the clusters that a thread takes at a time, which is about a tenth of a second's work."""
 MOST_EFFORT = len(TASK_CLUSTERS) - 1
+TASKS_PER_BLOCK = 16
+"""Between two looks at the count of strands, there is a task for each core of a large node."""
+PATIENCE = (4096, 2048, 384, 96, 32)
+"""By effort: the failures in a row after which a search is given up, which cost 0.5 to 15 s."""
+UNSEEN_SUCCESSES = 3
+"""The rule of three: so many more might have decoded by luck, at 95% confidence."""
 _LEAST_TASKS, _SMALLEST_TASK = 16, 64
 """Few clusters are still cut into tasks for several threads, but not so finely that calling them dominates."""
 _SHORTEST_WHOLE, _SHORTEST_CUT, _LONGEST = 0.6, 0.3, 1.4

@@ -4,23 +4,23 @@ import numpy as np
 
 from dnacodec.core.progress import progress
 from dnacodec.pipeline.decode.candidates import Candidates
-from dnacodec.pipeline.decode.cluster_decoder import TASK_CLUSTERS, Transform
+from dnacodec.pipeline.decode.cluster_decoder import (
+    PATIENCE,
+    TASK_CLUSTERS,
+    TASKS_PER_BLOCK,
+    UNSEEN_SUCCESSES,
+    Transform,
+)
 from dnacodec.pipeline.decode.retry.state import Batch, Retry
 from dnacodec.reads.clustering.pieces.pileup import in_pieces
 from dnacodec.reads.clustering.pieces.placing import CLEAN
 
-TASKS_PER_BLOCK = 16
-"""Between two looks at the count of strands, there is a task for each core of a large node."""
-PATIENCE = (4096, 2048, 384, 96, 32)
-"""By effort: the failures in a row after which a search is given up, which cost 0.5 to 15 s."""
 _LESS_PATIENCE = 4
 """A transform helps either at once or never."""
 _SEVERAL_READS = 3
 """Fewer reads cannot outvote the code."""
 _REASSEMBLY_GAIN = 1.005
 """The outer decoder, which takes seconds for a large pool, runs again after this growth in strands."""
-UNSEEN_SUCCESSES = 3
-"""The rule of three: so many more might have decoded by luck, at 95% confidence."""
 _GAIN_PER_EFFORT = 2
 """Each higher effort is taken to gain at most this many times what the present one does."""
 _DEAR_EFFORT = 3
@@ -57,7 +57,7 @@ def _search(state: Retry, batch: Batch, rows: np.ndarray, patience: int, transfo
     block = TASK_CLUSTERS[state.effort] * TASKS_PER_BLOCK
     block, needed = min(block, patience) if transform else block, pool.needed()
     start = count = _candidate_count(state)
-    failures = tried_with = 0
+    failures, tried_with = 0, pool.tried_with * (pool.recovered >= needed)
     for first in range(0, len(rows), block):
         progress(f"Searching harder (effort {state.effort})", first, len(rows))
         found.append(
@@ -68,7 +68,9 @@ def _search(state: Retry, batch: Batch, rows: np.ndarray, patience: int, transfo
             pool.doubtful.append(found[-1].doubtful())
         before, count = count, _candidate_count(state)
         failures = 0 if len(found[-1].verified()) or count > before else failures + block
-        if count > max(needed + 1, _REASSEMBLY_GAIN * max(pool.tried_with, tried_with)):
+        if count > needed + 1 and state.effort < _DEAR_EFFORT:
+            needed = pool.needed()  # It grows while one block of the outer code is short.
+        if count > max(needed + 1, _REASSEMBLY_GAIN * tried_with):
             if pool.assemble(state.threads):
                 break
             tried_with = count
