@@ -70,17 +70,15 @@ def _consensuses(clusters: Clusters) -> _Sample:
     )
 
 
-def _passing(
-    codec: Codec, sample: _Sample, lead: int, addresses: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The rows with a codeword at `lead`, and the places of their addresses in the sorted `addresses`."""
+def _passing(codec: Codec, sample: _Sample, lead: int, addresses: np.ndarray) -> np.ndarray:
+    """The rows with a codeword at `lead`, whose address is among the sorted `addresses`."""
     reader, (rows, strands) = codec.reader(), sample.windows(lead, codec.strand_length)
     numbers = as_numbers(strands[:, reader.address_bases(codec)]).astype(addresses.dtype)
     places = np.searchsorted(addresses, numbers) % len(addresses)
     known = np.flatnonzero(addresses[places] == numbers)
     if len(known):
         known = known[~reader.syndromes(codec, strands[known]).any(axis=1)]
-    return rows[known], places[known]
+    return rows[known]
 
 
 def _leads(codec: Codec) -> Iterator[int]:
@@ -112,7 +110,7 @@ def _fitting_variant(codec: Codec, sample: _Sample, lead: int, least: float) -> 
     longest = int(np.quantile(sample.strands.lengths, 0.6)) - lead if len(sample.strands) else 0
     addresses = _first_addresses(codec)
     for keys in codec.reader().variants(codec, sample.windows(lead, max(longest, 0))[1]):
-        if len(_passing(codec.model_copy(update=keys), sample, lead, addresses)[0]) >= least:
+        if len(_passing(codec.model_copy(update=keys), sample, lead, addresses)) >= least:
             return keys
     return None
 
@@ -138,20 +136,20 @@ class Placed(NamedTuple):
     """A first guess at the reads' edits per base."""
 
 
-def _errors(codec: Codec, sample: _Sample, lead: int, rows: np.ndarray) -> float:
+def _errors(codec: Codec, sample: _Sample, lead: int, rows: np.ndarray, addresses: np.ndarray) -> float:
     """The errors that consensus removes, plus those that leave only `rows` of the addressed strands exact."""
     strands = sample.windows(lead, codec.strand_length)[1][:, codec.reader().address_bases(codec)]
-    addressed = np.isin(as_numbers(strands), _first_addresses(codec)).sum()
+    addressed = np.isin(as_numbers(strands), addresses).sum()
     return float(sample.errors[rows].mean() + np.log(addressed / len(rows)) / codec.strand_length)
 
 
 def place(codec: Codec, expected: Expected, clusters: Clusters) -> Placed:
     sample, addresses = _consensuses(clusters), _first_addresses(codec)
-    found = {lead: _passing(codec, sample, lead, addresses)[0] for lead in _leads(codec)}
+    found = {lead: _passing(codec, sample, lead, addresses) for lead in _leads(codec)}
     lead = max(found, key=lambda lead: len(found[lead]) * (len(found[lead]) >= _ENOUGH // 2))
     rows, seen = found[lead], len(found[lead]) >= _ENOUGH
     keys = _other_parameters(codec, sample, lead, rows)
-    errors = _errors(codec, sample, lead, rows) if len(rows) else _UNKNOWN_ERRORS
+    errors = _errors(codec, sample, lead, rows, addresses) if len(rows) else _UNKNOWN_ERRORS
     if not seen:  # The reads' usual length must do.
         rows = np.flatnonzero(sample.strands.lengths >= lead + codec.strand_length - _ENOUGH)
     lengths = sample.strands.lengths[rows[sample.closed[rows]]]
