@@ -1,6 +1,6 @@
 """Recovery from pieces of strands, on the product's own simulated channels (docs/pieces.md).
 
-    python benchmarks/pieces.py [SCENARIO ...] [--seeds 20]
+    python benchmarks/pieces.py [SCENARIO[=DENSITY] ...] [--seeds 20]
     python benchmarks/pieces.py --megabytes 10 [decay-150] [photolithography-80]
 
 Each seed makes a new random file, pool and run. With --megabytes there is one seed, and `dnacodec decode` is
@@ -34,8 +34,8 @@ class Scenario(NamedTuple):
     depth: int
 
 
-def challenge(name: str, length: int, density: float, preset: str = "nanopore") -> Scenario:
-    pool = {"length": length, "density": density, "preset": preset, "primers": "none"}
+def challenge(name: str, length: int, density: float) -> Scenario:
+    pool = {"length": length, "density": density, "primers": "none"}
     return Scenario(52_000, pool, name, 30 if name == "decay" else 50)
 
 
@@ -48,8 +48,7 @@ SCENARIOS = {
     "both-ends-illumina": Scenario(5000, {}, PAIRS | cut(2, 10, 60), 40),
     "both-ends-nanopore": Scenario(5000, {}, {"base": "nanopore-r9"} | cut(2, 10, 60), 40),
     "decay-150": challenge("decay", 150, 1.5),
-    "decay-300": challenge("decay", 300, 1.2, "degraded"),
-    "decay-300-default": challenge("decay", 300, 1.2),
+    "decay-300": challenge("decay", 300, 1.2),
     "photolithography-80": challenge("photolithography", 80, 1.5),
 }
 LARGE_DENSITIES = {"decay-150": 1.5, "photolithography-80": 1.25}
@@ -76,11 +75,17 @@ def described(scenario: Scenario) -> dict[str, Any]:
     }
 
 
+def named(name: str) -> Scenario:
+    """NAME=DENSITY is the scenario at another density."""
+    scenario, density = SCENARIOS[name.partition("=")[0]], name.partition("=")[2]
+    return scenario._replace(pool=scenario.pool | {"density": float(density)}) if density else scenario
+
+
 def run_seeds(name: str, seeds: int) -> None:
     recovered, seconds, shares, needed = 0, [], [], []
     for seed in range(1, seeds + 1):
         with tempfile.TemporaryDirectory() as scratch:
-            file, reads = prepare(SCENARIOS[name], seed, folder := Path(scratch))
+            file, reads = prepare(named(name), seed, folder := Path(scratch))
             start = time.process_time()
             try:
                 dnacodec.decode(reads, folder / "out", report=folder / "report.json", threads=1)
@@ -93,13 +98,12 @@ def run_seeds(name: str, seeds: int) -> None:
                 needed.append(pool["data_strands"] / pool["total_strands"])
     figures = {"strands": f"{statistics.mean(shares or [0]):.1%}", "needed": f"{max(needed, default=0):.1%}"}
     figures["cpu_seconds"] = f"{statistics.median(seconds):.1f}"
-    record("pieces", name, seeds, recovered, f"1-{seeds}", **described(SCENARIOS[name]), **figures)
+    record("pieces", name, seeds, recovered, f"1-{seeds}", **described(named(name)), **figures)
 
 
 def run_large(name: str, megabytes: float) -> None:
-    scenario = SCENARIOS[name]
-    scenario = scenario._replace(
-        size=round(megabytes * 1e6), pool=scenario.pool | {"density": LARGE_DENSITIES[name]}
+    scenario = named(name if "=" in name else f"{name}={LARGE_DENSITIES[name]}")._replace(
+        size=round(megabytes * 1e6)
     )
     with tempfile.TemporaryDirectory() as scratch:
         file, reads = prepare(scenario, 1, folder := Path(scratch))
@@ -118,7 +122,7 @@ if __name__ == "__main__":
     parser.add_argument("--megabytes", type=float)
     arguments = parser.parse_args()
     known = LARGE_DENSITIES if arguments.megabytes else SCENARIOS
-    if unknown := {*arguments.scenarios} - {*known}:
+    if unknown := {name.partition("=")[0] for name in arguments.scenarios} - {*known}:
         parser.error(f"no scenario {unknown.pop()}; choose from {', '.join(known)}")
     for name in arguments.scenarios or known:
         if arguments.megabytes:

@@ -1,6 +1,6 @@
 """Decompress one gzip file on several threads, if it is made of many members.
 
-Such are BAM files, what Illumina's converters and `simulate` write, and files that were joined with `cat`. Nothing
+Such are BAM files, what `bgzip` and `simulate` write, and small files that were joined with `cat`. Nothing
 marks where a member begins, so each thread guesses. A guess counts only if the member before it ended just there.
 rapidgzip can share out a file of one member too, but took two to five times the CPU, and missed that a file was cut.
 """
