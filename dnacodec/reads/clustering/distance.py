@@ -1,5 +1,6 @@
 """Edit distances between many pairs of reads, by Myers's bit-parallel method (J. ACM, 1999)."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +41,10 @@ class Pairs(NamedTuple):
     @classmethod
     def of(cls, first: np.ndarray, second: np.ndarray) -> "Pairs":
         return cls(first, second, np.zeros(len(first), bool), np.zeros(len(first), np.int64))
+
+    @classmethod
+    def join(cls, parts: Iterable["Pairs"]) -> "Pairs":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 @inlined

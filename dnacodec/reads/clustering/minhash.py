@@ -113,7 +113,7 @@ def link_by_minhash(reads: Reads, groups: Groups, threads: int, oriented: bool =
             break
     _place_strays(
         groups,
-        Pairs(*map(np.concatenate, zip(*(pairs for pairs, _ in loose), strict=True))),
+        Pairs.join(pairs for pairs, _ in loose),
         np.concatenate([apart for _, apart in loose]),
     )
     return usual

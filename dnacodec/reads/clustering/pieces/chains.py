@@ -6,6 +6,7 @@ import numpy as np
 
 from dnacodec.core.batches import Reads
 from dnacodec.core.progress import progress
+from dnacodec.reads.clustering.distance import Pairs
 from dnacodec.reads.clustering.groups import Groups
 from dnacodec.reads.clustering.minhash import close_limit
 from dnacodec.reads.clustering.pieces.evidence import seed_length
@@ -45,7 +46,9 @@ def link_pieces(
     limit, least = close_limit(usual), sure_bits(reads) - _ROUGH_BITS * rough
     sound, shares = ~chimeras(reads, limit + usual, threads), index.shares // (1 + rough)
     for share in range(shares):
+        joining = []
         for found in index.overlaps(share, groups.links):
             usable = sound[found.pairs.first] & sound[found.pairs.second] & ~(found.pairs.flipped & oriented)
-            groups.join(found.pairs.where(usable & (found.bits >= least) & (found.apart <= limit)))
+            joining.append(found.pairs.where(usable & (found.bits >= least) & (found.apart <= limit)))
+        groups.join(Pairs.join(joining))  # Once a share, since it visits every read.
         progress("Chaining pieces", share + 1, shares)

@@ -78,7 +78,7 @@ class Overlaps:
 
     @classmethod
     def join(cls, parts: Sequence["Overlaps"]) -> "Overlaps":
-        pairs = Pairs(*map(np.concatenate, zip(*(part.pairs for part in parts), strict=True)))
+        pairs = Pairs.join(part.pairs for part in parts)
         return cls(
             pairs,
             np.concatenate([part.sizes for part in parts]),
@@ -145,7 +145,7 @@ class KmerIndex:
         return Overlaps(pairs, stops - np.maximum(pairs.offset, 0), apart)
 
     def overlaps(self, share: int, links: np.ndarray) -> Iterator[Overlaps]:
-        """In slices. `links` are those of `Groups`; pairs that it has joined by then are passed over."""
+        """In slices. `links` are those of `Groups`; pairs that it has joined are passed over."""
         return map(self._weighed, self._candidates(share, links))
 
     def distinct_overlaps(self, shares: int) -> Iterator[Overlaps]:
