@@ -113,7 +113,7 @@ class Row(NamedTuple):
 
 HIGH, LOW = ("dt4dds, high fidelity", "dt4dds, low fidelity")
 LIMITS = {
-    "errors-1.5": Row("Exactly 30 reads", "nanopore", 1.5, exactly(30), 0.38, "errors"),
+    "errors-1.5": Row("Exactly 30 reads", "nanopore", 1.5, exactly(30), 0.42, "errors"),
     "errors-1.0": Row("Exactly 30 reads", "nanopore", 1.0, exactly(30), 0.40, "errors"),
     "single-read": Row("Exactly 1 read", "degraded", 0.5, exactly(1), 0.20, "errors"),
     "two-reads": Row("Exactly 2 reads", "nanopore", 1.2, exactly(2), 0.10, "errors"),

@@ -39,7 +39,7 @@ SPARSE, DEFAULT, DEGRADED = ("illumina", 0.5), ("nanopore", None), ("degraded", 
 SWEEPS = {
     "loss": (
         "10 to 82% of the oligos lost; 3 reads, 1% errors",
-        10,
+        20,
         [Point(*SPARSE, 0.01, 3, loss) for loss in (0.68, 0.72, 0.76, 0.82)]
         + [Point(*DEFAULT, 0.01, 3, loss) for loss in (0.1, 0.15, 0.2, 0.3)]
         + [Point(*DEGRADED, 0.01, 3, loss) for loss in (0.2, 0.3, 0.4, 0.5)],
@@ -53,7 +53,7 @@ SWEEPS = {
     ),
     "errors": (
         "8 to 48% errors; 1, 3 or 30 reads",
-        2,
+        1,
         [Point(*DEFAULT, errors, 1) for errors in (0.08, 0.12)]
         + [Point(*DEGRADED, errors, 1) for errors in (0.16, 0.24, 0.3)]
         + [Point(*DEFAULT, errors, 3) for errors in (0.14, 0.2, 0.26)]

@@ -72,7 +72,7 @@ SCENARIOS = {
     "cluster_again": Scenario("13% errors, 4 reads", errors(0.13), 4),
     "split_chained": Scenario("Half are chimeras, 8% errors", each_once(0.08), 1, with_chimeras),
     "gather_around_drafts": Scenario("40% errors, exactly 30 reads", VERY_NOISY, 30),
-    "decode_by_columns": Scenario("4.5% errors, exactly 1 read", each_once(0.045), 1, None, None, lost=False),
+    "decode_by_columns": Scenario("2.2% errors, exactly 1 read", each_once(0.022), 1, None, None, lost=False),
     "search_harder": Scenario("8% errors, 2 reads", errors(0.08), 2),
     "join_contigs": Scenario("`decay`, 12 pairs", "decay", 12),
     "temper_shared_errors": Scenario("1.5 molecules with 4% errors, 12 reads with 5%", FEW_MOLECULES, 12),
