@@ -46,6 +46,8 @@ class PoolDecoder:
     """The highest effort of the first pass."""
     fewest_reads: int = 1
     """The first pass leaves out smaller clusters."""
+    fewest_for_effort: int = 1
+    """Smaller clusters get effort 0 alone."""
 
     @property
     def length(self) -> int:
@@ -85,6 +87,7 @@ class PoolDecoder:
         waiting, parts = waiting & (molecules.sizes > (transform is not None)), [self.no_candidates]
         depths, soft = molecules.sizes.astype(np.int32), self.format.uses_doubtful and transform is None
         for effort in efforts:
+            waiting &= molecules.sizes >= (self.fewest_for_effort if effort else 1)
             for flip in self.flips:
                 if len(places := np.flatnonzero(waiting)):
                     flips = np.full(len(places), flip)

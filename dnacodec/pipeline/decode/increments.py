@@ -24,6 +24,8 @@ from dnacodec.pipeline.decode.trim import Trimmed
 
 QUICK_EFFORT = 1
 """While more reads are coming, they are cheaper than a harder search."""
+_FEWEST_FOR_QUICK_EFFORT = 3
+"""A smaller cluster mostly fails, at ten times the cost of effort 0, and will have more reads at the next try."""
 
 
 class Decoded(NamedTuple):
@@ -40,7 +42,7 @@ class Decoded(NamedTuple):
 
 
 def first_pass(
-    payloads: ArrayFile, trimmed: Trimmed, settings: DecodeSettings, threads: int
+    payloads: ArrayFile, trimmed: Trimmed, settings: DecodeSettings, threads: int, fewest_for_effort: int = 1
 ) -> tuple[Calibration, list[ArrayFile], Path]:
     """The calibration, the cluster files and the folder of candidates. `payloads` must be alone in a scratch
     folder, and is used up."""
@@ -49,7 +51,8 @@ def first_pass(
     parts = cluster_parts(payloads, trimmed, folder, threads, thorough=thorough)
     payloads.unlink()
     calibration, shard = calibrate(parts, settings, threads), folder / "candidates"
-    decode_shard(parts, calibration, shard, threads)
+    sparing = [replace(pool, fewest_for_effort=fewest_for_effort) for pool in calibration.pools]
+    decode_shard(parts, replace(calibration, pools=sparing), shard, threads)
     return calibration, parts, shard
 
 
@@ -107,7 +110,7 @@ class Increments:
             # A pool that is asked for by name may not have appeared yet.
             settings = replace(self._quick(QUICK_EFFORT), pool=None)
             calibration, parts, shard = first_pass(
-                *self._joined(files, folder, trimmed), settings, self.threads
+                *self._joined(files, folder, trimmed), settings, self.threads, _FEWEST_FOR_QUICK_EFFORT
             )
             self._gather(calibration, [shard / part.name for part in parts])
             write_payloads(_undecoded(parts, shard), rest, bool(trimmed.primers))
