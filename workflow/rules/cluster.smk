@@ -10,8 +10,8 @@ rule cluster:
         "../envs/dnacodec.yaml"
     threads: lambda wildcards: max(1, min(8, 16 // int(wildcards.jobs)))
     resources:
-        mem_mb=scaled(1000, 4, 4000),
-        runtime=scaled(15, 0.1, 240),
+        mem_mb=scaled(1000, 8, 3000),
+        runtime=scaled(15, 0.05, 60),
     params:
         thorough=lambda wildcards: EXPERIMENT.clusters_thoroughly(wildcards.sample),
         library=LIBRARY,

@@ -12,8 +12,8 @@ rule calibrate:
         "../envs/dnacodec.yaml"
     threads: 8
     resources:
-        mem_mb=scaled_by_reads(1500, 0.5, 3000),
-        runtime=scaled_by_reads(20, 0.02, 240),
+        mem_mb=scaled_by_reads(1000, 0.5, 2000),
+        runtime=scaled_by_reads(20, 0.002, 240),
     params:
         arguments=lambda wildcards: EXPERIMENT.calibrate_arguments(wildcards.sample),
         manifest=manifest_flag,
@@ -36,8 +36,8 @@ rule decode:
         "../envs/dnacodec.yaml"
     threads: 2
     resources:
-        mem_mb=scaled_by_reads(1500, 2, 3000),
-        runtime=scaled_by_reads(30, 0.5, 720),
+        mem_mb=scaled_by_reads(1000, 1, 2000),
+        runtime=scaled_by_reads(30, 0.1, 720),
     params:
         library=LIBRARY,
     shell:

@@ -36,7 +36,7 @@ rule outer_code:
         "../envs/dnacodec.yaml"
     threads: 16
     resources:
-        mem_mb=scaled(1000, 8),
+        mem_mb=scaled(1000, 3),
         runtime=scaled(10, 0.05),
     params:
         library=LIBRARY,

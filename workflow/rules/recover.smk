@@ -17,7 +17,7 @@ rule recover:
         "../envs/dnacodec.yaml"
     threads: 16
     resources:
-        mem_mb=scaled_by_reads(1500, 10, 4000),
+        mem_mb=scaled_by_reads(1500, 2, 4000),
         runtime=scaled_by_reads(60, 0.5, 720),
     params:
         shards=lambda wildcards, input: os.path.dirname(input.calls[0]),

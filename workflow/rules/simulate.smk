@@ -10,8 +10,8 @@ rule simulate:
         "../envs/dnacodec.yaml"
     threads: 16
     resources:
-        mem_mb=scaled(1000, 3),
-        runtime=scaled(15, 0.1),
+        mem_mb=scaled(1000, 2),
+        runtime=scaled(15, 0.03),
     params:
         channel=lambda wildcards: EXPERIMENT.channel(sample_row(wildcards).channel),
         depth=lambda wildcards: sample_row(wildcards).depth,

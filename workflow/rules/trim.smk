@@ -12,8 +12,8 @@ rule trim:
         "../envs/dnacodec.yaml"
     threads: 16
     resources:
-        mem_mb=scaled(1000),
-        runtime=scaled(10, 0.02, files=lambda wildcards: EXPERIMENT.read_files(wildcards.sample)),
+        mem_mb=scaled(1000, 0.5, 4000, files=lambda wildcards: EXPERIMENT.read_files(wildcards.sample)),
+        runtime=scaled(10, 0.005, files=lambda wildcards: EXPERIMENT.read_files(wildcards.sample)),
     params:
         arguments=lambda wildcards: EXPERIMENT.trim_arguments(wildcards.sample),
         library=LIBRARY,
