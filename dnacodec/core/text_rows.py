@@ -12,16 +12,15 @@ def _digits(numbers: np.ndarray) -> np.ndarray:
     return ((leading % 10 + _ZERO) * ((leading > 0) | (powers == 1))).astype(np.uint8)
 
 
+def _letters(column: str | np.ndarray) -> np.ndarray:
+    if isinstance(column, str):
+        return np.frombuffer(column.encode(), np.uint8)[None]
+    return _digits(column) if column.ndim == 1 else column
+
+
 def text_rows(*columns: str | np.ndarray) -> bytes:
     """A column is the same text in every row, int[rows] of 32-bit natural numbers, or uint8[rows, width] of letters."""
     rows = next(len(column) for column in columns if isinstance(column, np.ndarray))
-    blocks = [
-        np.frombuffer(column.encode(), np.uint8)[None]
-        if isinstance(column, str)
-        else _digits(column)
-        if column.ndim == 1
-        else column
-        for column in columns
-    ]
+    blocks = map(_letters, columns)
     table = np.hstack([np.broadcast_to(block, (rows, block.shape[1])) for block in blocks])
     return table.tobytes().replace(b"\0", b"")

@@ -108,6 +108,7 @@ class PoolDecoder:
         def search(stitched: Clusters, efforts: range) -> Candidates:
             return self._search(stitched, efforts, transform, stitched.sizes > 0)
 
+        efforts = range(efforts.start, min(efforts.stop, self.efforts))
         chosen, parts = clusters.take(rows), [self.no_candidates]
         waiting = self.fits(chosen)
         if len(broken := np.flatnonzero(waiting & in_pieces(chosen))):
@@ -133,7 +134,6 @@ class PoolDecoder:
         transform: Transform | None = None,
     ) -> Candidates:
         """Try the numbered clusters at each of `efforts` in turn, until they pass their check."""
-        efforts = range(efforts.start, min(efforts.stop, self.efforts))
         step = min(TASK_CLUSTERS[efforts.start], max(_SMALLEST_TASK, len(rows) // _LEAST_TASKS))
         parts = map_ranges(
             lambda start, stop: self.decode_rows(clusters, rows[start:stop], efforts, transform),

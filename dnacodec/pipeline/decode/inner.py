@@ -22,7 +22,7 @@ def _decode_span(file: ClusterFile, calibration: Calibration, start: int, stop: 
     clusters, waiting, found = file.read(start, stop), np.ones(stop - start, bool), []
     for pool in calibration.pools:
         rows = np.flatnonzero(waiting & (clusters.sizes >= pool.fewest_reads))
-        decoded = pool.decode_rows(clusters, rows, range(min(pool.effort + 1, pool.efforts)))
+        decoded = pool.decode_rows(clusters, rows, range(pool.effort + 1))
         waiting[decoded.verified().clusters] = False
         found.append(replace(decoded, clusters=decoded.clusters + start))
     return found

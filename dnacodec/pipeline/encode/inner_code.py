@@ -17,7 +17,7 @@ from dnacodec.pool.primers import Primers
 from dnacodec.pool.spelling import UnspellableError, label_choices, spell, spell_labels
 
 _STEP = 4096
-BATCH_STRANDS = 16 * _STEP
+_BATCH_STRANDS = 16 * _STEP
 
 
 def _spell_all(
@@ -30,8 +30,8 @@ def _spell_all(
         rows = np.fromfile(payloads, np.uint8, (stop - start) * width, offset=(first + start) * width)
         return spell(label, code, primers, first + start, rows.reshape(-1, width), motifs).data
 
-    for first in range(0, label.total_strands, BATCH_STRANDS):
-        count = min(BATCH_STRANDS, label.total_strands - first)
+    for first in range(0, label.total_strands, _BATCH_STRANDS):
+        count = min(_BATCH_STRANDS, label.total_strands - first)
         target.writelines(map_ranges(functools.partial(spell_range, first), count, _STEP, threads))
         progress("Spelling strands", first + count, label.total_strands)
 

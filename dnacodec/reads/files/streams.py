@@ -141,14 +141,15 @@ def _pieces_up_to_damage(
 ) -> Generator[bytes, None, None]:
     """isal drops the whole piece that meets the damage. The slower standard reader gives its good part."""
     given = start = 0
-    if threads > 1 and isinstance(stream, gzip.GzipFile) and raw.seekable():
+    seekable_gzip = isinstance(stream, gzip.GzipFile) and raw.seekable()
+    if seekable_gzip and threads > 1:
         source.skip_to(start := (yield from leading_members(raw, threads)))
     try:
         for piece in _pieces(stream):
             given += len(piece)
             yield piece
     except DamagedStreamError:
-        if isinstance(stream, gzip.GzipFile) and raw.seekable():
+        if seekable_gzip:
             raw.seek(start)
             for piece in _pieces(gzip.open(raw)):  # noqa: SIM115 (it holds nothing but `raw`)
                 yield piece[max(given, 0) :]

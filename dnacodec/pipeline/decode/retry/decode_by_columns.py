@@ -6,7 +6,7 @@ import numpy as np
 
 from dnacodec.pipeline.decode.candidates import Candidates
 from dnacodec.pipeline.decode.column_search import ColumnSearch
-from dnacodec.pipeline.decode.retry.search_harder import undecoded
+from dnacodec.pipeline.decode.retry.search_harder import undecoded, undecoded_pieces
 from dnacodec.pipeline.decode.retry.state import Batch, Retry
 from dnacodec.pool.strands import Strands
 from dnacodec.reads.clustering.molecules import one_read_per_molecule
@@ -22,26 +22,20 @@ _CONTIG_EFFORTS = (1, 2)
 
 def _whole_reads(state: Retry, batch: Batch) -> np.ndarray:
     rows = undecoded(state, batch)
-    return rows[~in_pieces(batch.clusters)[rows] & (state.effort >= _FIRST_EFFORT)]
-
-
-def _pieces(state: Retry, batch: Batch) -> np.ndarray:
-    waiting = in_pieces(batch.clusters) & (state.effort in _CONTIG_EFFORTS)
-    waiting[batch.found.verified().clusters] = False
-    return np.flatnonzero(waiting)
+    return rows[~in_pieces(batch.clusters)[rows]]
 
 
 def decode_by_columns(state: Retry, batch: Batch) -> None:
     pool, columns, length = state.progress, state.columns, state.pool.length
     if columns is None or state.parts > 1:
         return
-    whole, broken, missing = _whole_reads(state, batch), _pieces(state, batch), pool.needed() - pool.recovered
+    whole = _whole_reads(state, batch) if state.effort >= _FIRST_EFFORT else np.empty(0, np.int64)
+    broken = undecoded_pieces(batch) if state.effort in _CONTIG_EFFORTS else np.empty(0, np.int64)
+    missing = pool.needed() - pool.recovered
     if len(whole) + len(broken) <= missing:
         return
-    molecules, verified = (
-        one_read_per_molecule(batch.clusters.take(whole), length),
-        Strands.join(pool.verified),
-    )
+    molecules = one_read_per_molecule(batch.clusters.take(whole), length)
+    verified = Strands.join(pool.verified)
     contigs = Continuations(Ends(batch.clusters.take(broken), length).contigs, length)
     while True:
         heads = columns.heads(verified)

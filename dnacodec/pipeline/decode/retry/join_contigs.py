@@ -7,9 +7,9 @@ import numpy as np
 from dnacodec.core.batches import Clusters
 from dnacodec.core.progress import progress
 from dnacodec.pipeline.decode.candidates import Candidates
+from dnacodec.pipeline.decode.retry.search_harder import undecoded_pieces
 from dnacodec.pipeline.decode.retry.state import Batch, Retry
 from dnacodec.reads.clustering.pieces.joins import Ends, Guesses, Joints
-from dnacodec.reads.clustering.pieces.pileup import in_pieces
 
 _OVERLAPS = (range(12, 1, -1), range(12, -3, -1), range(-3, -9, -1))
 """By effort, the overlaps to guess; a negative one is a gap. Most guesses are wrong, and higher efforts
@@ -26,9 +26,8 @@ def _screened(state: Retry, ends: Ends, joints: Joints) -> Joints:
     for first in range(0, len(joints), _MOST_PILED):
         rows = np.arange(first, min(first + _MOST_PILED, len(joints)))
         alone = Clusters(ends.spelt(joints.where(rows), state.pool.length), np.arange(len(rows) + 1))
-        passed[rows[state.pool.decode(alone, rows - first, range(1), state.threads).verified().clusters]] = (
-            True
-        )
+        found = state.pool.decode(alone, rows - first, range(1), state.threads)
+        passed[rows[found.verified().clusters]] = True
     return joints.where(passed)
 
 
@@ -42,9 +41,7 @@ def _settle(state: Retry, guesses: Guesses, solved: np.ndarray) -> tuple[Cluster
 
 
 def join_contigs(state: Retry, batch: Batch) -> None:
-    waiting = in_pieces(batch.clusters)
-    waiting[batch.found.verified().clusters] = False
-    if len(rows := np.flatnonzero(waiting)) < 2:
+    if len(rows := undecoded_pieces(batch)) < 2:
         return
     ends, solved = Ends(batch.clusters.take(rows), state.pool.length), np.zeros(len(rows), bool)
     settled, failures = [_settle(state, ends.chains(ends.likely()), solved)], 0

@@ -12,6 +12,7 @@ from dnacodec.pipeline.decode.cluster_decoder import (
     Transform,
 )
 from dnacodec.pipeline.decode.retry.state import Batch, Retry
+from dnacodec.pool.strands import distinct
 from dnacodec.reads.clustering.pieces.pileup import in_pieces
 from dnacodec.reads.clustering.pieces.placing import CLEAN
 
@@ -31,7 +32,7 @@ def _candidate_count(state: Retry) -> int:
     """The strands at hand. At a dear effort the doubtful ones count too, since nearly all of them are right."""
     if state.effort < _DEAR_EFFORT or state.pool.format.uses_doubtful:
         return state.progress.recovered
-    return len(np.unique(state.progress.strands().indices))
+    return len(distinct(state.progress.strands().indices))
 
 
 def undecoded(state: Retry, batch: Batch) -> np.ndarray:
@@ -43,6 +44,13 @@ def undecoded(state: Retry, batch: Batch) -> np.ndarray:
         np.random.default_rng(state.effort).exponential(size=len(sizes)) / np.maximum(sizes, 1)
     )
     return order[waiting[order]]
+
+
+def undecoded_pieces(batch: Batch) -> np.ndarray:
+    """The clusters of pieces that have no verified strand, however little of one they cover."""
+    waiting = in_pieces(batch.clusters)
+    waiting[batch.found.verified().clusters] = False
+    return np.flatnonzero(waiting)
 
 
 def _out_of_reach(state: Retry, gained: int, tried: int, clusters: int, missing: int) -> bool:
