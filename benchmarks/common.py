@@ -31,7 +31,7 @@ def options_with_trials(description: str | None) -> argparse.ArgumentParser:
 
 def real_data(name: str) -> Path:
     if not (folder := os.environ.get("DNACODEC_DATA")):
-        sys.exit("DNACODEC_DATA is not set; set it to the folder of real reads (docs/benchmarks.md)")
+        sys.exit("DNACODEC_DATA is not set; set it to the folder of real reads (docs/evidence/benchmarks.md)")
     return Path(folder, name)
 
 
@@ -47,9 +47,18 @@ def dt4dds_reads(
     pool: Path, fidelity: str, redundancy: float, seed: int, folder: Path, *flags: str
 ) -> tuple[Path, Path]:
     if not (python := os.environ.get("DT4DDS_PYTHON")):
-        sys.exit("DT4DDS_PYTHON is not set; set it to a Python that has dt4dds (benchmarks/dt4dds_reads.py)")
+        sys.exit(
+            "DT4DDS_PYTHON is not set; set it to a Python that has dt4dds (benchmarks/recovery/dt4dds_reads.py)"
+        )
     timed(
-        python, Path(__file__).with_name("dt4dds_reads.py"), pool, fidelity, redundancy, seed, folder, *flags
+        python,
+        Path(__file__).parent / "recovery/dt4dds_reads.py",
+        pool,
+        fidelity,
+        redundancy,
+        seed,
+        folder,
+        *flags,
     )
     return folder / "R1.fq.gz", folder / "R2.fq.gz"
 

@@ -1,6 +1,6 @@
 """The tables in benchmarks/results: benchmarks write them, and the docs show them.
 
-`python benchmarks/records.py` draws the docs' tables again. A page asks for one with two comments:
+`python -m benchmarks.records` draws the docs' tables again. A page asks for one with two comments:
 
     <!-- record NAME | column=Heading | other_column=Other heading -->
     <!-- end -->
@@ -77,7 +77,7 @@ def redrawn(page: str) -> str:
 
 
 def pages() -> list[Path]:
-    return [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+    return [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 if __name__ == "__main__":

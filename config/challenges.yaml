@@ -1,4 +1,4 @@
-# The highest density that survives each of the two ETH challenges, on simulated reads (docs/pieces.md):
+# The highest density that survives each of the two ETH challenges, on simulated reads (docs/guides/pieces.md):
 #   dnacodec run sweeps --configfile config/challenges.yaml
 pools: null
 samples: null

@@ -1,4 +1,4 @@
-"""Store files in DNA oligos, and recover them from sequencer reads. docs/api.md lists what is public."""
+"""Store files in DNA oligos, and recover them from sequencer reads. docs/reference/api.md lists what is public."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from dnacodec.core.bundle import snakefile
     from dnacodec.core.errors import DnacodecError, InputError, RecoveryError
-    from dnacodec.pipeline.decode.run import Recovery, decode
+    from dnacodec.decoding.run import Recovery, decode
+    from dnacodec.formats.native.settings import PoolSettings
     from dnacodec.pipeline.encode.layout_file import PoolSummary
     from dnacodec.pipeline.encode.run import encode
     from dnacodec.pipeline.simulate import simulate
     from dnacodec.pipeline.uncoded.profile import profile
     from dnacodec.pipeline.uncoded.reconstruct import cluster, reconstruct
-    from dnacodec.pool.settings import PoolSettings
 
 __version__ = "0.2.0"
 __all__ = [
@@ -34,13 +34,13 @@ __all__ = [
 _MODULES = {
     "core.bundle": ("snakefile",),
     "core.errors": ("DnacodecError", "InputError", "RecoveryError"),
-    "pipeline.decode.run": ("Recovery", "decode"),
+    "decoding.run": ("Recovery", "decode"),
     "pipeline.encode.layout_file": ("PoolSummary",),
     "pipeline.encode.run": ("encode",),
     "pipeline.uncoded.profile": ("profile",),
     "pipeline.uncoded.reconstruct": ("cluster", "reconstruct"),
     "pipeline.simulate": ("simulate",),
-    "pool.settings": ("PoolSettings",),
+    "formats.native.settings": ("PoolSettings",),
 }
 
 

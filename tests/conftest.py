@@ -12,7 +12,7 @@ def rng():
 
 @pytest.fixture(scope="session")
 def real_data():
-    """The folder of public sequencer reads that docs/benchmarks.md describes."""
+    """The folder of public sequencer reads that docs/evidence/benchmarks.md describes."""
     folder = os.environ.get("DNACODEC_DATA")
     if not folder:
         pytest.skip("DNACODEC_DATA does not name the folder of real reads")

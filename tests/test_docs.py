@@ -1,4 +1,4 @@
-"""The examples of docs/api.md run, its list of names is true, and no page has a broken link."""
+"""The examples of docs/reference/api.md run, its list of names is true, and no page has a broken link."""
 
 import inspect
 import re
@@ -10,7 +10,7 @@ import pytest
 import dnacodec
 
 ROOT = Path(__file__).parent.parent
-API = ROOT / "docs/api.md"
+API = ROOT / "docs/reference/api.md"
 FOLDERS = ("benchmarks", "config", "dnacodec", "docs", "resources", "tests", "workflow")
 PAGES = sorted([*ROOT.glob("*.md"), *(page for folder in FOLDERS for page in (ROOT / folder).rglob("*.md"))])
 FENCED = re.compile(r"(?ms)^```(\w*)\n(.*?)^```$")

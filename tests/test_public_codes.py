@@ -1,4 +1,4 @@
-"""Each public name of the code library is lazy, is in docs/codes.md, and has an example that runs."""
+"""Each public name of the code library is lazy, is in docs/reference/codes.md, and has an example that runs."""
 
 import doctest
 import inspect
@@ -13,7 +13,7 @@ from tests.public_codes import PACKAGES, SHOWN, exported, resolve
 
 DOCS = Path(__file__).parent.parent / "docs"
 WITHOUT_EXAMPLE = ("dnacodec.codes.bivariate", "dnacodec.experiments")
-"""Kernels for other kernels to call, and the parts of a study, whose example is in docs/studies.md."""
+"""Kernels for other kernels to call, and the parts of a study, whose example is in docs/guides/studies.md."""
 DOCUMENTED = {resolve(path): path for path in [*SHOWN, *exported()] if not path.startswith(WITHOUT_EXAMPLE)}
 
 
@@ -31,7 +31,9 @@ def test_importing_the_packages_loads_neither_numpy_nor_numba():
 
 
 def test_the_reference_lists_exactly_the_exported_names():
-    sections = re.findall(r"(?ms)^## `(dnacodec\.\w+)`\n(.*?)(?=^## )", (DOCS / "codes.md").read_text())
+    sections = re.findall(
+        r"(?ms)^## `(dnacodec\.\w+)`\n(.*?)(?=^## )", (DOCS / "reference/codes.md").read_text()
+    )
     listed = [
         f"{package}.{name}" for package, text in sections for name in re.findall(r"(?m)^\| `(\w+)", text)
     ]
@@ -40,7 +42,7 @@ def test_the_reference_lists_exactly_the_exported_names():
 
 @pytest.mark.parametrize("page", ["codes", "vt", "concatenated", "list-recovery", "constant-traces"])
 def test_the_examples_of_a_page_recover_what_they_sent(page, capsys):
-    blocks = re.findall(r"(?ms)^```python\n(.*?)^```$", (DOCS / f"{page}.md").read_text())
+    blocks = re.findall(r"(?ms)^```python\n(.*?)^```$", next(DOCS.rglob(f"{page}.md")).read_text())
     for block in blocks:
         exec(block, {})
     assert blocks and capsys.readouterr().out.split() == ["True"] * len(blocks)

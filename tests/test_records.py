@@ -7,7 +7,7 @@ from benchmarks import records
 
 @pytest.mark.parametrize("page", records.pages(), ids=lambda page: page.name)
 def test_a_page_shows_what_was_recorded(page):
-    assert records.redrawn(page.read_text()) == page.read_text(), "run python benchmarks/records.py"
+    assert records.redrawn(page.read_text()) == page.read_text(), "run python -m benchmarks.records"
 
 
 def test_a_figure_or_table_that_differs_from_its_record_is_redrawn(tmp_path, monkeypatch):

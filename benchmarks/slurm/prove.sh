@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Start a one-node Slurm, run check.py against it, and stop it (docs/cluster.md).
+# Start a one-node Slurm, run check.py against it, and stop it (docs/guides/cluster.md).
 # Arguments choose among its proofs: cold_start, whole_experiment.
 set -euo pipefail
 here="$(cd "$(dirname "$0")" && pwd)"

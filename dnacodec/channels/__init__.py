@@ -1,4 +1,4 @@
-"""Error models: draw reads, score reads, fit to reads. docs/codes.md lists what is public."""
+"""Error models: draw reads, score reads, fit to reads. docs/reference/codes.md lists what is public."""
 
 from typing import TYPE_CHECKING
 

@@ -41,7 +41,7 @@ class Transposase:
 
 @dataclass(frozen=True)
 class Library:
-    """docs/channels.md describes each field. The defaults leave molecules whole."""
+    """docs/guides/channels.md describes each field. The defaults leave molecules whole."""
 
     fraying: tuple[float, ...] = ()
     breakage: float = 0.0

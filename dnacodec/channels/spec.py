@@ -1,4 +1,4 @@
-"""The channel file (docs/channels.md): what users write, and what `profile` fits."""
+"""The channel file (docs/guides/channels.md): what users write, and what `profile` fits."""
 
 import json
 from dataclasses import asdict, replace
@@ -19,7 +19,7 @@ from dnacodec.core.plugin_table import CHANNEL, require
 from dnacodec.core.validation import Strict, load_mapping, parse_mapping, validated
 
 CHANNEL_FORMAT = 1
-MANUAL = "docs/channels.md"
+MANUAL = "docs/guides/channels.md"
 Share = Annotated[float, Field(ge=0, le=1)]
 Rate = Annotated[float, Field(ge=0, lt=0.9)]
 Weight = Annotated[float, Field(ge=0, le=1e12)]

@@ -36,7 +36,7 @@ _SPARE_CYCLES = 24
 
 @dataclass(frozen=True)
 class Channel:
-    """docs/channels.md describes each field."""
+    """docs/guides/channels.md describes each field."""
 
     sequencing: ErrorModel
     synthesis: ErrorModel | None = None

@@ -69,7 +69,7 @@ def command(reads: tuple[Path, ...], output: Path, **settings: Any) -> None:
     Only a file that matches its stored hash is written, and the exit code is 0 only if all do.
     With --codec, a file that nothing confirms gets a name ending in .unverified, and the exit code is 1.
     """
-    from dnacodec.pipeline.decode.run import decode
+    from dnacodec.decoding.run import decode
 
     with showing_progress():
         report = decode(reads, output, **settings).report

@@ -82,10 +82,10 @@ def command(
     paths: tuple[Path, ...], output: Path, config: Path | None, codec: Any, threads: int | None, **flags: Any
 ) -> None:
     """Store files and folders in a pool of oligos that describes itself."""
+    from dnacodec.decoding.identify.manifest import manifest_of
+    from dnacodec.formats.native.settings import PoolSettings
     from dnacodec.pipeline.encode.run import encode
-    from dnacodec.pipeline.manifest import manifest_of
-    from dnacodec.pool.primers import DEFAULT_PRIMERS, NO_PRIMERS
-    from dnacodec.pool.settings import PoolSettings
+    from dnacodec.reads.primers import DEFAULT_PRIMERS, NO_PRIMERS
 
     keys = {}
     if config is not None:

@@ -18,7 +18,7 @@ def output(metavar: str, what: str) -> Decorator:
 
 
 def channel(what: str, default: str | None = None) -> Decorator:
-    names = "nanopore-r9, illumina or another name in docs/channels.md, or a channel file"
+    names = "nanopore-r9, illumina or another name in docs/guides/channels.md, or a channel file"
     return click.option(
         "--channel", default=default, show_default=True, metavar="NAME|FILE", help=f"{what}: {names}."
     )

@@ -47,5 +47,5 @@ def command(reads: tuple[Path, ...], output: Path, **settings: Any) -> None:
             "Pieces that cover base " + ", ".join(f"{at}: {share:.0%}" for at, share in shares.items())
         )
         click.echo(
-            "The channel file holds their errors, but not how they broke; see docs/channels.md for those keys."
+            "The channel file holds their errors, but not how they broke; see docs/guides/channels.md for those keys."
         )

@@ -36,7 +36,7 @@ def encode(
     """Encode a pool that trials share. Impossible settings are a result, and not an error."""
     from dnacodec.core.threads import usable_threads
     from dnacodec.experiments.sweeps.trials import encode_pool
-    from dnacodec.pool.settings import PoolSettings
+    from dnacodec.formats.native.settings import PoolSettings
 
     encode_pool(paths, PoolSettings(**json.loads(settings)), fasta, usable_threads(threads), codec)
 

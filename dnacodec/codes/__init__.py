@@ -1,4 +1,4 @@
-"""Codes on arrays, with their decoders for single words. docs/codes.md lists what is public."""
+"""Codes on arrays, with their decoders for single words. docs/reference/codes.md lists what is public."""
 
 from typing import TYPE_CHECKING
 

@@ -2,7 +2,7 @@
 
 Each base carries up to two message bits, added to a hash of all earlier bits, so that a wrong
 bit scrambles the rest of the strand. The last bases carry none, and act as the check. The idea
-is that of HEDGES (Press et al., PNAS 2020). docs/format.md defines the mapping.
+is that of HEDGES (Press et al., PNAS 2020). docs/reference/format.md defines the mapping.
 """
 
 import copy

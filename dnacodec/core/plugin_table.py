@@ -1,4 +1,4 @@
-"""The plug-ins of this process, by kind and name, and how they are loaded (docs/extending.md).
+"""The plug-ins of this process, by kind and name, and how they are loaded (docs/guides/extending.md).
 
 Nothing is looked for until a name that is not built in is asked for, so a run without plug-ins pays nothing.
 """
@@ -19,7 +19,7 @@ from dnacodec.core.plugin_files import environment_files, set_environment_files
 
 INNER_CODE, OUTER_CODE, CODEC = "inner code", "outer code", "codec"
 TRACE_DECODER, CHANNEL, STUDY = "trace decoder", "channel", "study"
-MANUAL = "docs/extending.md"
+MANUAL = "docs/guides/extending.md"
 ENTRY_POINTS = "dnacodec.plugins"
 
 

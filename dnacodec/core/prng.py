@@ -1,4 +1,4 @@
-"""The one generator behind everything pseudo-random in the pool format (docs/format.md)."""
+"""The one generator behind everything pseudo-random in the pool format (docs/reference/format.md)."""
 
 import numpy as np
 

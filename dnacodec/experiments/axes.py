@@ -10,7 +10,7 @@ from pydantic import Field
 from dnacodec.core.errors import InputError
 from dnacodec.core.validation import Strict, validated
 
-MANUAL = "docs/sweeps.md"
+MANUAL = "docs/guides/sweeps.md"
 MOST_TRIALS = 100_000
 Key = tuple[str, ...]
 """The path of a setting, such as ("channel", "error_rate")."""

@@ -24,9 +24,9 @@ from dnacodec.core.plugin_table import CHANNEL, load_files, require
 from dnacodec.core.validation import Strict, load_mapping, validated
 from dnacodec.experiments.axes import informal_range, needs_sweep, varied, with_value
 from dnacodec.experiments.inputs import about, expanded
-from dnacodec.peers.spec import OWN_CODEC, Codec, load_codec
-from dnacodec.pool.primers import Primers
-from dnacodec.pool.settings import POOL_KEYS, PoolSettings
+from dnacodec.formats.native.settings import POOL_KEYS, PoolSettings
+from dnacodec.formats.spec import OWN_CODEC, Codec, load_codec
+from dnacodec.reads.primers import Primers
 from dnacodec.traces.plugged import trace_plugin
 
 MANUAL = "config/README.md"

@@ -10,13 +10,13 @@ from typing import Any
 from dnacodec.channels.spec import shipped_channels
 from dnacodec.core.errors import InputError
 from dnacodec.core.progress import LOG
+from dnacodec.decoding.store.scratch_files import part_count
 from dnacodec.experiments import inputs, plugin_inputs, pools
 from dnacodec.experiments.config import FIND_PRIMERS, Config, parse_config
 from dnacodec.experiments.idle_settings import idle_settings
 from dnacodec.experiments.inputs import about, expanded
 from dnacodec.experiments.samples import Sample, load_samples
 from dnacodec.experiments.sweeps.batches import Sweep
-from dnacodec.pipeline.decode.scratch_files import part_count
 from dnacodec.pipeline.ordering.vendors import vendor_limits
 
 _BASES_PER_SHARD = 30_000_000

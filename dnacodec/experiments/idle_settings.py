@@ -10,7 +10,10 @@ from dnacodec.experiments.sweeps.batches import Sweep
 def _idle_columns(row: Sample, config: Config) -> Iterator[tuple[set[str], str]]:
     """Columns that have no effect in this row, with the reason and the remedy."""
     if row.reads:
-        yield {"depth", "seed"}, "beside real reads; to use fewer reads, sweep 'fraction' (docs/sweeps.md)"
+        yield (
+            {"depth", "seed"},
+            "beside real reads; to use fewer reads, sweep 'fraction' (docs/guides/sweeps.md)",
+        )
     else:
         yield {"salvage"} if row.salvage else set(), "on simulated reads; clear it"
     if row.wants_strands:

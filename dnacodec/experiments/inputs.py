@@ -13,7 +13,7 @@ from dnacodec.core.bundle import bundled
 from dnacodec.core.errors import InputError
 from dnacodec.core.plugin_sources import source_files
 from dnacodec.experiments.stamps import total_bytes
-from dnacodec.pool.container import collect
+from dnacodec.formats.native.container import collect
 
 _BASES_PER_BYTE = 1.5
 """Of a compressed FASTQ file, roughly. Estimates only size the jobs; results do not depend on them."""

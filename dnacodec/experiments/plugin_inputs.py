@@ -8,9 +8,9 @@ from dnacodec.core.plugin_table import INNER_CODE, OUTER_CODE, Plugin, all_plugi
 from dnacodec.core.validation import load_mapping
 from dnacodec.experiments.config import Pool
 from dnacodec.experiments.study_names import study_plugin
-from dnacodec.peers.spec import codec_plugin
-from dnacodec.pool.inner.registry import INNER_CODES
-from dnacodec.pool.outer.registry import OUTER_CODES
+from dnacodec.formats.native.inner.registry import INNER_CODES
+from dnacodec.formats.native.outer.registry import OUTER_CODES
+from dnacodec.formats.spec import codec_plugin
 from dnacodec.traces.plugged import trace_plugin
 
 

@@ -8,9 +8,9 @@ from typing import Any
 from dnacodec.core.errors import InputError
 from dnacodec.experiments.config import Pool
 from dnacodec.experiments.inputs import expanded, stored_sizes
-from dnacodec.peers.spec import load_codec
+from dnacodec.formats.native.presets import PRESETS
+from dnacodec.formats.spec import load_codec
 from dnacodec.pipeline.encode.pack_files import preview_layout
-from dnacodec.pool.presets import PRESETS
 
 
 def _only_size(pool: Pool) -> int:

@@ -13,7 +13,7 @@ from dnacodec.experiments import studies
 from dnacodec.experiments.study_names import study_plugin
 
 RESULT_COLUMNS = ("series", "metric", "value", "low", "high", "trials", "errors")
-_MANUAL = "docs/studies.md"
+_MANUAL = "docs/guides/studies.md"
 
 
 class Settings(Strict):

@@ -8,8 +8,8 @@ from typing import Any
 from dnacodec.core.errors import RecoveryError
 from dnacodec.core.files import write_text
 from dnacodec.experiments.stamps import file_sha256
-from dnacodec.pool.container import collect
-from dnacodec.pool.extraction import safe_name
+from dnacodec.formats.native.container import collect
+from dnacodec.formats.native.extraction import safe_name
 
 
 def _hashes(files: Mapping[str, Path]) -> dict[str, str]:

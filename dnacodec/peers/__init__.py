@@ -1,1 +1,1 @@
-"""The formats of other people's codecs, written and read by our own code (docs/peers.md)."""
+"""The import paths that docs/guides/extending.md gave for a whole codec. The code is in `dnacodec.formats`."""

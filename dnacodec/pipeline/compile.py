@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from dnacodec.pipeline.decode.run import decode
+from dnacodec.decoding.run import decode
 from dnacodec.pipeline.encode.run import encode
 from dnacodec.pipeline.simulate import simulate
 

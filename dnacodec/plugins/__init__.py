@@ -1,4 +1,4 @@
-"""Add a code, a codec, a trace decoder, a channel or a study of your own. docs/extending.md shows how."""
+"""Add a code, a codec, a trace decoder, a channel or a study of your own. docs/guides/extending.md shows how."""
 
 from typing import TYPE_CHECKING
 
@@ -6,13 +6,13 @@ from dnacodec.core.exports import on_first_use
 
 if TYPE_CHECKING:
     from dnacodec.experiments.estimates import Exact, Mean, Rate
-    from dnacodec.peers.consensus_codec import ConsensusCodec
+    from dnacodec.formats.native.inner.protocol import Attempt, Decoded, StrandShape
+    from dnacodec.formats.native.outer.protocol import PoolShape
+    from dnacodec.formats.plugin.consensus_codec import ConsensusCodec
+    from dnacodec.formats.strands import Strands
     from dnacodec.plugins.bases import Channel, InnerCode, OuterCode, Study, TraceDecoder
     from dnacodec.plugins.contracts import check
     from dnacodec.plugins.registration import load, register
-    from dnacodec.pool.inner.protocol import Attempt, Decoded, StrandShape
-    from dnacodec.pool.outer.protocol import PoolShape
-    from dnacodec.pool.strands import Strands
 
 __all__ = [
     "Attempt",
@@ -37,13 +37,13 @@ __getattr__ = on_first_use(
     __name__,
     {
         "experiments.estimates": ("Exact", "Mean", "Rate"),
-        "peers.consensus_codec": ("ConsensusCodec",),
+        "formats.plugin.consensus_codec": ("ConsensusCodec",),
         "plugins.bases": ("Channel", "InnerCode", "OuterCode", "Study", "TraceDecoder"),
         "plugins.contracts": ("check",),
         "plugins.registration": ("load", "register"),
-        "pool.inner.protocol": ("Attempt", "Decoded", "StrandShape"),
-        "pool.outer.protocol": ("PoolShape",),
-        "pool.strands": ("Strands",),
+        "formats.native.inner.protocol": ("Attempt", "Decoded", "StrandShape"),
+        "formats.native.outer.protocol": ("PoolShape",),
+        "formats.strands": ("Strands",),
     },
 )
 

@@ -10,9 +10,9 @@ from dnacodec.channels.model import ErrorModel
 from dnacodec.codes.constraints import Constraints
 from dnacodec.core.batches import Clusters, Reads
 from dnacodec.experiments.study import Settings
-from dnacodec.pool.inner.protocol import Attempt, Decoded, StrandShape
-from dnacodec.pool.outer.protocol import PoolShape
-from dnacodec.pool.strands import Strands
+from dnacodec.formats.native.inner.protocol import Attempt, Decoded, StrandShape
+from dnacodec.formats.native.outer.protocol import PoolShape
+from dnacodec.formats.strands import Strands
 
 if TYPE_CHECKING:
     from dnacodec.experiments.estimates import Measurements

@@ -15,11 +15,11 @@ from dnacodec.core.batches import UNKNOWN, Clusters, Reads, reverse_complement
 from dnacodec.core.errors import InputError
 from dnacodec.core.plugin_table import Plugin, PluginError
 from dnacodec.core.validation import validated
-from dnacodec.peers.consensus_codec import ConsensusCodec, confirms_a_wrong_file
+from dnacodec.formats.native.inner.protocol import Attempt, StrandShape
+from dnacodec.formats.native.outer.protocol import PoolShape
+from dnacodec.formats.plugin.consensus_codec import ConsensusCodec, confirms_a_wrong_file
+from dnacodec.formats.strands import VERIFIED, Strands
 from dnacodec.plugins.guards import Guard
-from dnacodec.pool.inner.protocol import Attempt, StrandShape
-from dnacodec.pool.outer.protocol import PoolShape
-from dnacodec.pool.strands import VERIFIED, Strands
 
 _LENGTH, _COUNT, _SEED = 152, 4, 7
 _POOL = PoolShape(40, 60, 10)

@@ -18,8 +18,8 @@ from dnacodec.core.plugin_table import (
     TRACE_DECODER,
     PluginError,
 )
-from dnacodec.pool.inner.protocol import Attempt, Decoded
-from dnacodec.pool.strands import Strands
+from dnacodec.formats.native.inner.protocol import Attempt, Decoded
+from dnacodec.formats.strands import Strands
 
 MOST_CHECK_BITS, MOST_EFFORTS = 32, 5
 _BYTE = 255

@@ -10,12 +10,12 @@ from dnacodec.channels.spec import shipped_channels
 from dnacodec.core import plugin_table as table
 from dnacodec.core.plugin_table import MANUAL, Plugin, PluginError
 from dnacodec.experiments.study_names import built_in_studies
-from dnacodec.peers.consensus_codec import ConsensusCodec
-from dnacodec.peers.spec import CODECS, OWN_CODEC, Codec
+from dnacodec.formats.native.inner.registry import INNER_CODES
+from dnacodec.formats.native.outer.registry import OUTER_CODES
+from dnacodec.formats.plugin.consensus_codec import ConsensusCodec
+from dnacodec.formats.spec import CODECS, OWN_CODEC, Codec
 from dnacodec.plugins.bases import Channel, InnerCode, OuterCode, Study, TraceDecoder
 from dnacodec.plugins.guards import GUARDS, Guard
-from dnacodec.pool.inner.registry import INNER_CODES
-from dnacodec.pool.outer.registry import OUTER_CODES
 from dnacodec.traces.plugged import DECODERS
 
 _NAME = re.compile("[a-z][a-z0-9_-]*")

@@ -1,4 +1,4 @@
-"""The parts of the versioned JSON documents that a page shows (docs/report.md, docs/ordering.md)."""
+"""The parts of the versioned JSON documents that a page shows (docs/reference/report.md, docs/guides/ordering.md)."""
 
 from pathlib import Path
 from typing import Any
@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, PositiveInt, 
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import read_text
 from dnacodec.core.validation import parse_json
-from dnacodec.pipeline.decode.report import REPORT_FORMAT
+from dnacodec.decoding.explain.report import REPORT_FORMAT
 from dnacodec.pipeline.ordering.order import ORDER_FORMAT
 
 REMEDY = "give the JSON of 'dnacodec decode --report' or 'dnacodec order', or a sweep's TSV"

@@ -1,4 +1,4 @@
-"""Decoders that turn many reads of one strand into that strand. docs/codes.md lists what is public."""
+"""Decoders that turn many reads of one strand into that strand. docs/reference/codes.md lists what is public."""
 
 from typing import TYPE_CHECKING
 

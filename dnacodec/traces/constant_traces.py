@@ -27,7 +27,7 @@ _MARGIN = 18.0
 
 @dataclass(frozen=True)
 class BlockLayout:
-    """The constants of `ConstantTraceCode`, in bits where they are lengths; docs/constant-traces.md has each.
+    """The constants of `ConstantTraceCode`, in bits where they are lengths; docs/internals/constant-traces.md has each.
 
     The defaults were measured at deletion probability 0.05 and rate 0.7. A worse channel needs a longer
     `buffer` and `sync_unit`.

@@ -61,7 +61,7 @@ def test_without_cycles_the_posteriors_equal_brute_force(order, rng):
 
 
 def test_the_error_rate_in_gaussian_noise_is_that_of_an_independent_decoder(rng):
-    """The `ldpc` package fails about 6% of frames at 1.5 dB (benchmarks/ldpc_library.py)."""
+    """The `ldpc` package fails about 6% of frames at 1.5 dB (benchmarks/codes/ldpc_library.py)."""
     code, variance = wimax_code(), 10**-0.15
     sent = code.encode(rng.integers(2, size=(1000, 480), dtype=np.uint8))
     posteriors, valid = decode_binary(code, (2 * rng.normal(1 - 2.0 * sent, variance**0.5) / variance).T)

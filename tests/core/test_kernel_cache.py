@@ -10,7 +10,7 @@ import pytest
 from dnacodec.core import jit, kernel_cache, numba_internals
 from dnacodec.core.bundle import bundled
 from dnacodec.core.fingerprint import fingerprint
-from dnacodec.pool.primers import DEFAULT_PRIMERS
+from dnacodec.reads.primers import DEFAULT_PRIMERS
 
 HELPER = """
 import os
@@ -108,8 +108,8 @@ def test_closures_and_the_fields_of_arguments_are_told_apart():
 
 def test_a_new_process_loads_without_the_compiler():
     script = (
-        "import sys; from dnacodec.core import lanes; from dnacodec.pool.primers import _contain as k;"
-        "from dnacodec.pool.primers import DEFAULT_PRIMERS as p; p.found_in(p.before[None]);"
+        "import sys; from dnacodec.core import lanes; from dnacodec.reads.primers import _contain as k;"
+        "from dnacodec.reads.primers import DEFAULT_PRIMERS as p; p.found_in(p.before[None]);"
         "print(len(k.stats.cache_hits), 'numba.np.linalg' in sys.modules)"
     )
     import_module("dnacodec.core.lanes")

@@ -3,9 +3,9 @@ import pytest
 
 from dnacodec.channels.spec import load_channel
 from dnacodec.experiments.planning.piece_probing import PieceCoverage, PieceProbe, uncut
+from dnacodec.formats.native.settings import PoolSettings
 from dnacodec.pipeline.encode.pack_files import preview_layout
-from dnacodec.pool.primers import DEFAULT_PRIMERS, NO_PRIMERS
-from dnacodec.pool.settings import PoolSettings
+from dnacodec.reads.primers import DEFAULT_PRIMERS, NO_PRIMERS
 
 
 @pytest.mark.parametrize(

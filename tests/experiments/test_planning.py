@@ -20,8 +20,8 @@ from dnacodec.experiments.planning.request import Request, parse_size
 from dnacodec.experiments.planning.risk import Coverage, pool_failure
 from dnacodec.experiments.sweeps.tasks import Task, Trial
 from dnacodec.experiments.sweeps.trials import encode_pool, run_tasks
+from dnacodec.formats.native.settings import PoolSettings
 from dnacodec.pipeline.encode.pack_files import preview_layout
-from dnacodec.pool.settings import PoolSettings
 
 QUICK = ["--channel", "{base: illumina, loss: 0.05}", "--inner", "tree", "--threads", "1"]
 

@@ -15,8 +15,8 @@ import tempfile
 from pathlib import Path
 
 import dnacodec
-from dnacodec.pool.inner.registry import INNER_CODES
-from dnacodec.pool.outer.registry import OUTER_CODES
+from dnacodec.formats.native.inner.registry import INNER_CODES
+from dnacodec.formats.native.outer.registry import OUTER_CODES
 
 GOLDEN = Path(__file__).with_name("golden")
 MANIFEST = GOLDEN / "pools.json"

@@ -1,4 +1,4 @@
-"""A reader of error-free pools, written from docs/format.md with the standard library alone.
+"""A reader of error-free pools, written from docs/reference/format.md with the standard library alone.
 
 It shares no code with dnacodec, so it fails if the page and the encoder ever part ways.
 """

@@ -5,8 +5,8 @@ import itertools
 import pytest
 
 import dnacodec
-from dnacodec.pool.inner.registry import INNER_CODES
-from dnacodec.pool.outer.registry import OUTER_CODES
+from dnacodec.formats.native.inner.registry import INNER_CODES
+from dnacodec.formats.native.outer.registry import OUTER_CODES
 from tests.format import golden_pools
 from tests.format.golden_pools import hashes_in, reads_of, sha256
 

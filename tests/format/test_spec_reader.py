@@ -1,4 +1,4 @@
-"""docs/format.md is enough to read what the encoder writes."""
+"""docs/reference/format.md is enough to read what the encoder writes."""
 
 import os
 import random

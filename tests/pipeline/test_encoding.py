@@ -3,7 +3,7 @@ import re
 import pytest
 
 import dnacodec
-from dnacodec.pool.primers import DEFAULT_PRIMERS
+from dnacodec.reads.primers import DEFAULT_PRIMERS
 from tests.pipeline.lab import make_pool
 from tests.reads.simulated import turned
 

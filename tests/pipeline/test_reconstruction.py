@@ -6,7 +6,7 @@ import pytest
 
 import dnacodec
 from dnacodec.core.batches import Clusters
-from dnacodec.pipeline.uncoded.learning import learnt_model
+from dnacodec.decoding.model.uncoded_learning import learnt_model
 from tests.pipeline.lab import oligos_in, sequence, write_reads
 from tests.reads.simulated import Pool, noisy, random_letters, turned
 

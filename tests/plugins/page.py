@@ -1,10 +1,10 @@
-"""The examples of docs/extending.md, which the tests use as their plug-ins."""
+"""The examples of docs/guides/extending.md, which the tests use as their plug-ins."""
 
 import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-TEXT = (ROOT / "docs/extending.md").read_text()
+TEXT = (ROOT / "docs/guides/extending.md").read_text()
 
 
 def blocks(language):

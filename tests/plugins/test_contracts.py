@@ -4,10 +4,10 @@ import pytest
 
 import dnacodec
 from dnacodec import plugins
+from dnacodec.formats.native.inner.registry import INNER_CODES
+from dnacodec.formats.native.outer.registry import OUTER_CODES
 from dnacodec.plugins.contracts import inner_code_contract, outer_code_contract
 from dnacodec.plugins.guards import Guard
-from dnacodec.pool.inner.registry import INNER_CODES
-from dnacodec.pool.outer.registry import OUTER_CODES
 from tests.plugins import page
 
 

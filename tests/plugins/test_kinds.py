@@ -10,10 +10,10 @@ import pytest
 import dnacodec
 from dnacodec import plugins
 from dnacodec.channels.spec import load_channel
-from dnacodec.pipeline.decode.find_formats import restored_format
+from dnacodec.decoding.identify.find_formats import restored_format
+from dnacodec.formats.native.labelled_format import LabelledFormat
+from dnacodec.formats.plugin.traced_format import with_decoder
 from dnacodec.pipeline.ordering.pool_file import open_pool
-from dnacodec.pool.labelled_format import LabelledFormat
-from dnacodec.pool.traced_format import with_decoder
 from tests.pipeline.lab import files_in, make_pool, oligos_in, sequence, write_reads
 from tests.plugins import page
 

@@ -7,8 +7,8 @@ import pytest
 
 import dnacodec
 from dnacodec.core.batches import OPEN_END, OPEN_START, Reads
-from dnacodec.pool.primers import DEFAULT_PRIMERS
 from dnacodec.reads import tally as fates
+from dnacodec.reads.primers import DEFAULT_PRIMERS
 from dnacodec.reads.trimming.kits import RAPID_ADAPTER
 from dnacodec.reads.trimming.pairs import merge_pairs
 from dnacodec.reads.trimming.payloads import Trimmer

@@ -8,7 +8,7 @@ import pytest
 
 from dnacodec.core.batches import Reads
 from dnacodec.core.errors import InputError
-from dnacodec.pipeline.decode.trim import Trimmed, trim_files
+from dnacodec.decoding.trim import Trimmed, trim_files
 from dnacodec.reads import tally as fates
 from dnacodec.reads.files import mates
 from dnacodec.reads.files.delivery import survey

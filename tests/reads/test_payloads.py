@@ -6,9 +6,9 @@ from rapidfuzz.distance import Levenshtein
 
 from dnacodec.core.batches import OPEN_END, OPEN_START, REVERSED, Reads
 from dnacodec.core.errors import InputError
-from dnacodec.pool.primers import DEFAULT_PRIMERS, NO_PRIMERS, Primers
 from dnacodec.reads import tally as fates
 from dnacodec.reads.files.sources import read_batches, read_sequences
+from dnacodec.reads.primers import DEFAULT_PRIMERS, NO_PRIMERS, Primers
 from dnacodec.reads.trimming.payloads import Trimmer
 from tests.reads.simulated import ADAPTER, Pool, noisy, random_letters, turned
 

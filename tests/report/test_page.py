@@ -208,7 +208,7 @@ def keys_of(part):
 
 
 @pytest.mark.parametrize(
-    ("document", "manual"), [("good/report.json", "report"), ("pool.order.json", "ordering")]
+    ("document", "manual"), [("good/report.json", "reference/report"), ("pool.order.json", "guides/ordering")]
 )
 def test_every_key_is_documented(lab, document, manual):
     documented = set(re.findall("`([^`\n]+)`", bundled(f"docs/{manual}.md").read_text()))

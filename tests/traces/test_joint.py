@@ -12,7 +12,7 @@ from dnacodec.codes.constraints import UNCONSTRAINED, Constraints
 from dnacodec.codes.tree import TreeCode
 from dnacodec.codes.trellis import Trellis
 from dnacodec.core.batches import Clusters, Reads
-from dnacodec.pool.strands import VERIFIED
+from dnacodec.formats.strands import VERIFIED
 from dnacodec.traces.joint import search
 from dnacodec.traces.scores import read_scores
 

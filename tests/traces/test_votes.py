@@ -5,9 +5,9 @@ from dnacodec.channels.model import ErrorModel
 from dnacodec.codes.constraints import Constraints
 from dnacodec.codes.tree import TreeCode
 from dnacodec.core.batches import Clusters, Reads
-from dnacodec.pool.inner import tree
-from dnacodec.pool.inner.protocol import Attempt
-from dnacodec.pool.label import Label
+from dnacodec.formats.native.inner import tree
+from dnacodec.formats.native.inner.protocol import Attempt
+from dnacodec.formats.native.label import Label
 from dnacodec.traces.votes import search_by_votes
 from tests.reads.simulated import noisy, random_letters
 

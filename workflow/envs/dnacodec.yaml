@@ -1,4 +1,4 @@
-# The dependencies of pyproject.toml. See docs/cluster.md.
+# The dependencies of pyproject.toml. See docs/guides/cluster.md.
 name: dnacodec
 channels:
   - conda-forge

@@ -10,9 +10,9 @@ from dnacodec.cli import options
 from dnacodec.cli.stage.arguments import job, parts_in, paths, threads
 
 if TYPE_CHECKING:
-    from dnacodec.pipeline.decode.increments import Decoded
-    from dnacodec.pipeline.decode.run_ending import Ending
-    from dnacodec.pipeline.decode.settings import DecodeSettings
+    from dnacodec.decoding.increments import Decoded
+    from dnacodec.decoding.run_ending import Ending
+    from dnacodec.decoding.settings import DecodeSettings
 
 group = click.Group()
 
@@ -35,9 +35,9 @@ def _decoding(command: Callable[..., Any]) -> Callable[..., Any]:
 def _settings(
     channel: str | None, codec: str | None, manifest: Path | None, **others: Any
 ) -> "DecodeSettings":
-    from dnacodec.pipeline.decode.error_fitting import given_model
-    from dnacodec.pipeline.decode.settings import DecodeSettings, given_codec
-    from dnacodec.pipeline.manifest import given_manifest
+    from dnacodec.decoding.identify.manifest import given_manifest
+    from dnacodec.decoding.model.error_fitting import given_model
+    from dnacodec.decoding.settings import DecodeSettings, given_codec
 
     return DecodeSettings(
         model=given_model(channel), codec=given_codec(codec), manifest=given_manifest(manifest), **others
@@ -48,8 +48,8 @@ def _write_results(
     decoded: "Decoded", ending: "Ending | None", folder: Path, report: Path, depths: Path
 ) -> None:
     from dnacodec.core.files import write_json
-    from dnacodec.pipeline.decode.outer import deliver, write_depths
-    from dnacodec.pipeline.decode.report import decode_report
+    from dnacodec.decoding.explain.report import decode_report
+    from dnacodec.decoding.outer import deliver, write_depths
 
     folder.mkdir(parents=True, exist_ok=True)
     deliver(decoded.pools, folder, overwrite=False)
@@ -73,7 +73,7 @@ def trim(
     threads: int,
 ) -> None:
     """Reads to trimmed, oriented payloads."""
-    from dnacodec.pipeline.decode.trim import trim_files
+    from dnacodec.decoding.trim import trim_files
 
     trim_files(reads, mates, primers, salvage, payloads, threads).save(trimmed)
 
@@ -87,8 +87,8 @@ def cluster(
     payloads: Path, trimmed: Path, folder: Path, thorough: bool, job: tuple[int, int], threads: int
 ) -> None:
     """Cluster this job's share of the parts."""
-    from dnacodec.pipeline.decode.cluster import cluster_parts
-    from dnacodec.pipeline.decode.trim import Trimmed
+    from dnacodec.decoding.store.cluster_parts import cluster_parts
+    from dnacodec.decoding.trim import Trimmed
 
     cluster_parts(payloads, Trimmed.load(trimmed), folder, threads, thorough, job)
 
@@ -99,7 +99,7 @@ def cluster(
 @threads
 def calibrate(calibration: Path, clusters: tuple[Path, ...], threads: int, **settings: Any) -> None:
     """Find the pools and learn the errors."""
-    from dnacodec.pipeline.decode import calibrate as stage
+    from dnacodec.decoding.model import calibrate as stage
 
     stage.calibrate(parts_in(clusters), _settings(**settings), threads).save(calibration)
 
@@ -112,8 +112,8 @@ def decode(
     calibration: Path, folder: Path, clusters: tuple[Path, ...], job: tuple[int, int], threads: int
 ) -> None:
     """Decode this job's share of every part's clusters."""
-    from dnacodec.pipeline.decode.calibrate import Calibration
-    from dnacodec.pipeline.decode.inner import decode_shard
+    from dnacodec.decoding.model.calibrate import Calibration
+    from dnacodec.decoding.search.first_pass import decode_shard
 
     decode_shard(parts_in(clusters), Calibration.load(calibration), folder, threads, job)
 
@@ -134,10 +134,10 @@ def recover(
     threads: int,
 ) -> None:
     """Outer decoding and retries. A failed recovery is written in REPORT, and is not an error."""
-    from dnacodec.pipeline.decode.calibrate import Calibration
-    from dnacodec.pipeline.decode.increments import Decoded
-    from dnacodec.pipeline.decode.outer import recover_pools
-    from dnacodec.pipeline.decode.trim import Trimmed
+    from dnacodec.decoding.increments import Decoded
+    from dnacodec.decoding.model.calibrate import Calibration
+    from dnacodec.decoding.outer import recover_pools
+    from dnacodec.decoding.trim import Trimmed
 
     loaded, folders = Calibration.load(calibration), [shards / f"{job}-of-{jobs}" for job in range(jobs)]
     pools = recover_pools(loaded, parts_in(clusters), folders, threads)
@@ -161,7 +161,7 @@ def early_stop(
     **settings: Any,
 ) -> None:
     """Every decoding stage, on as many reads as it takes. A failed recovery is not an error."""
-    from dnacodec.pipeline.decode.run import decode_in_steps
+    from dnacodec.decoding.run import decode_in_steps
 
     _write_results(
         *decode_in_steps(reads, mates, primers, salvage, _settings(**settings), threads),

@@ -15,8 +15,8 @@ group = click.Group()
 @paths("bits", "layout", "paths*")
 def pack(settings: str, bits: Path, layout: Path, paths: tuple[Path, ...]) -> None:
     """Files to bits."""
+    from dnacodec.formats.native.settings import PoolSettings
     from dnacodec.pipeline.encode.pack_files import pack_files
-    from dnacodec.pool.settings import PoolSettings
 
     pack_files(paths, PoolSettings(**json.loads(settings)), bits, layout)
 
@@ -58,8 +58,8 @@ def fasta(strands: Path, summary: Path, output: Path, threads: int) -> None:
 def encode_codec(file: Path, output: Path, summary: Path, codec: str, primers: str) -> None:
     """A file to oligos in a peer's format."""
     from dnacodec.core.files import write_json
+    from dnacodec.formats.native.settings import PoolSettings
     from dnacodec.pipeline.encode import encode_codec as stage
-    from dnacodec.pool.settings import PoolSettings
 
     pool = stage.encode_codec([file], codec, PoolSettings(primers=primers), output)
     write_json(summary, vars(pool) | {"codec": json.loads(codec)})

@@ -30,8 +30,8 @@ def reconstruct(
 ) -> None:
     """Clusters to strands with no code, compared with a design."""
     from dnacodec.core.files import write_json
-    from dnacodec.pipeline.decode.error_fitting import given_model
-    from dnacodec.pipeline.decode.trim import Trimmed
+    from dnacodec.decoding.model.error_fitting import given_model
+    from dnacodec.decoding.trim import Trimmed
     from dnacodec.pipeline.uncoded.compare import reconstruct_sample
 
     model = given_model(channel)

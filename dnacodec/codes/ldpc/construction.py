@@ -70,7 +70,7 @@ def _spread(keys: list[int], count: int, checks: int) -> np.ndarray:
 
 
 def repeat_accumulate_code(dimension: int, length: int, order: int = 2) -> LdpcCode:
-    """An irregular repeat-accumulate code, as docs/format-concatenated.md defines it.
+    """An irregular repeat-accumulate code, as docs/reference/format-concatenated.md defines it.
 
     It has any rate, and `order` is a power of two up to 256. Its encoder takes linear time.
 

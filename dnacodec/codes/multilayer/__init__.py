@@ -1,1 +1,1 @@
-"""Multilayer codes: intersecting VT syndromes that recover a word from an edited copy (docs/vt.md)."""
+"""Multilayer codes: intersecting VT syndromes that recover a word from an edited copy (docs/internals/vt.md)."""

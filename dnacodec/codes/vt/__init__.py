@@ -1,1 +1,1 @@
-"""Varshamov-Tenengolts codes, and the codes that are built from them (docs/vt.md)."""
+"""Varshamov-Tenengolts codes, and the codes that are built from them (docs/internals/vt.md)."""

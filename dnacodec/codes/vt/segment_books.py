@@ -57,7 +57,7 @@ def _binary_insertion(length: int, position: int, memory: np.ndarray, symbols: n
 def _qary_insertion(position: int, memory: np.ndarray, symbols: np.ndarray) -> np.ndarray:
     """The word starts 001 but not 00101, which two insertions around a segment's start can also spell.
 
-    The thesis allows 00101, and its code is then not free of errors (docs/vt.md).
+    The thesis allows 00101, and its code is then not free of errors (docs/internals/vt.md).
     """
     if position < 3:
         return np.where(symbols == position // 2, memory, FORBIDDEN)

@@ -1,1 +1,1 @@
-"""The planner (docs/planning.md): measure the inner code on simulated reads, and calculate the rest."""
+"""The planner (docs/guides/planning.md): measure the inner code on simulated reads, and calculate the rest."""

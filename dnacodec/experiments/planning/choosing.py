@@ -14,12 +14,12 @@ from dnacodec.experiments.planning.piece_probing import PieceCoverage, PieceProb
 from dnacodec.experiments.planning.probing import Failures, Probe
 from dnacodec.experiments.planning.request import Plan, Request
 from dnacodec.experiments.planning.risk import DEEPEST, Coverage, pool_failure
+from dnacodec.formats.native.inner.registry import INNER_CODES
+from dnacodec.formats.native.label import MAX_STRANDS
+from dnacodec.formats.native.layout import FEWEST_PARITY, LOWEST_DENSITY, Layout
+from dnacodec.formats.native.settings import PoolSettings
 from dnacodec.pipeline.encode.pack_files import preview_layout
-from dnacodec.pool.inner.registry import INNER_CODES
-from dnacodec.pool.label import MAX_STRANDS
-from dnacodec.pool.layout import FEWEST_PARITY, LOWEST_DENSITY, Layout
-from dnacodec.pool.primers import Primers
-from dnacodec.pool.settings import PoolSettings
+from dnacodec.reads.primers import Primers
 
 USUAL_DEPTH = 10.0
 MARGIN = 1.15

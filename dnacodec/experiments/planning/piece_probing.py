@@ -11,8 +11,8 @@ from dnacodec.channels.storage import Channel, draw_directed
 from dnacodec.core.batches import OPEN_END, OPEN_START, REVERSED, Clusters, Reads, offsets_of
 from dnacodec.experiments.planning.probing import Probe
 from dnacodec.experiments.planning.risk import DEEPEST, Coverage
-from dnacodec.pool.primers import Primers
 from dnacodec.reads.clustering.pieces.alignment import align_pieces
+from dnacodec.reads.primers import Primers
 
 DEPTHS = np.array([2, 4, 7, 12, 20, 32, 55, 100, DEEPEST])
 """One for each of the probe's cluster sizes."""

@@ -10,11 +10,11 @@ from dnacodec.channels.edits import corrupt
 from dnacodec.channels.model import ErrorModel
 from dnacodec.channels.storage import Channel, draw_reads
 from dnacodec.core.batches import REVERSED, Clusters, Reads, offsets_of
-from dnacodec.pipeline.decode.cluster_decoder import MOST_EFFORT, PoolDecoder
-from dnacodec.pipeline.decode.error_fitting import Examples, decoding_model
-from dnacodec.pool.framing import frame
-from dnacodec.pool.label import Label
-from dnacodec.pool.labelled_format import LabelledFormat
+from dnacodec.decoding.model.error_fitting import Examples, decoding_model
+from dnacodec.decoding.search.cluster_decoder import MOST_EFFORT, PoolDecoder
+from dnacodec.formats.native.framing import frame
+from dnacodec.formats.native.label import Label
+from dnacodec.formats.native.labelled_format import LabelledFormat
 
 SIZES = np.array([1, 2, 3, 4, 6, 9, 14, 21, 32])
 """The cluster sizes that are tried."""

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass
 
 from dnacodec.core.errors import InputError
-from dnacodec.pool.layout import Layout
-from dnacodec.pool.motifs import Motifs
-from dnacodec.pool.settings import PoolSettings
+from dnacodec.formats.native.layout import Layout
+from dnacodec.formats.native.motifs import Motifs
+from dnacodec.formats.native.settings import PoolSettings
 
 _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "ki": 2**10, "mi": 2**20, "gi": 2**30}
 

@@ -16,7 +16,7 @@ from dnacodec.core.files import atomic_path, check_writable, write_text
 from dnacodec.core.plugin_table import loaded_files
 from dnacodec.core.validation import parse_mapping
 from dnacodec.experiments.planning.request import Plan
-from dnacodec.pool.read_length import read_lengths
+from dnacodec.reads.read_length import read_lengths
 
 _NAME = "planned"
 _POOL_KEYS = ("inner", "outer", "length", "primers", "density", "inner_rate", "outer_rate")

@@ -1,1 +1,1 @@
-"""One module per Monte-Carlo study, found by its name (docs/studies.md)."""
+"""One module per Monte-Carlo study, found by its name (docs/guides/studies.md)."""

@@ -11,9 +11,9 @@ from dnacodec.codes.constraints import Constraints
 from dnacodec.core.batches import Clusters, Reads
 from dnacodec.experiments.estimates import Measurements, Rate
 from dnacodec.experiments.study import Settings
-from dnacodec.pool.inner.protocol import Attempt, InnerCode, StrandShape
-from dnacodec.pool.inner.registry import INNER_CODES
-from dnacodec.pool.inner.tree import TreeInner
+from dnacodec.formats.native.inner.protocol import Attempt, InnerCode, StrandShape
+from dnacodec.formats.native.inner.registry import INNER_CODES
+from dnacodec.formats.native.inner.tree import TreeInner
 
 _SERIES = (
     ("vt", "published"),

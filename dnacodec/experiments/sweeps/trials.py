@@ -19,18 +19,18 @@ from dnacodec.core.batches import Reads
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import check_writable, write_json, write_text
 from dnacodec.core.progress import progress
+from dnacodec.decoding.explain.report import decode_report
+from dnacodec.decoding.model.calibrate import DecodeSettings
+from dnacodec.decoding.run import decode_payloads
+from dnacodec.decoding.trim import Trimmed, trim_batches
 from dnacodec.experiments.stamps import file_sha256
 from dnacodec.experiments.sweeps.tasks import Task, Trial
-from dnacodec.peers.consensus_codec import ConsensusCodec
-from dnacodec.peers.spec import load_codec
-from dnacodec.pipeline.decode.calibrate import DecodeSettings
-from dnacodec.pipeline.decode.report import decode_report
-from dnacodec.pipeline.decode.run import decode_payloads
-from dnacodec.pipeline.decode.trim import Trimmed, trim_batches
+from dnacodec.formats.native.container import collect
+from dnacodec.formats.native.settings import PoolSettings
+from dnacodec.formats.plugin.consensus_codec import ConsensusCodec
+from dnacodec.formats.spec import load_codec
 from dnacodec.pipeline.encode.run import encode
 from dnacodec.pipeline.simulate import open_channel, simulated_batches
-from dnacodec.pool.container import collect
-from dnacodec.pool.settings import PoolSettings
 from dnacodec.reads.files.sources import read_batches, read_oligos
 from dnacodec.reads.tally import read_fates
 from dnacodec.reads.trimming.pairs import first_mates

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from dnacodec.core.batches import to_letters
 from dnacodec.core.errors import InputError
-from dnacodec.peers.spec import CodecSource, load_codec
+from dnacodec.formats.native.settings import PoolSettings
+from dnacodec.formats.spec import CodecSource, load_codec
 from dnacodec.pipeline.encode.layout_file import PoolSummary
-from dnacodec.pool.settings import PoolSettings
 from dnacodec.reads.files.writers import open_output
 
 

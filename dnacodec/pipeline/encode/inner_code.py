@@ -10,11 +10,11 @@ import numpy as np
 from dnacodec.core.files import atomic_path
 from dnacodec.core.progress import progress
 from dnacodec.core.threads import map_ranges
+from dnacodec.formats.native.label import Label
+from dnacodec.formats.native.motifs import Motifs
+from dnacodec.formats.native.spelling import UnspellableError, label_choices, spell, spell_labels
 from dnacodec.pipeline.encode.layout_file import load_layout, load_motifs, save_layout
-from dnacodec.pool.label import Label
-from dnacodec.pool.motifs import Motifs
-from dnacodec.pool.primers import Primers
-from dnacodec.pool.spelling import UnspellableError, label_choices, spell, spell_labels
+from dnacodec.reads.primers import Primers
 
 _STEP = 4096
 _BATCH_STRANDS = 16 * _STEP

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dnacodec.core.files import write_json
-from dnacodec.pool.label import FORMAT_VERSION, Label
-from dnacodec.pool.layout import Layout
-from dnacodec.pool.motifs import NO_MOTIFS, Motifs
-from dnacodec.pool.primers import Primers
+from dnacodec.formats.native.label import FORMAT_VERSION, Label
+from dnacodec.formats.native.layout import Layout
+from dnacodec.formats.native.motifs import NO_MOTIFS, Motifs
+from dnacodec.reads.primers import Primers
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,10 @@ import numpy as np
 
 from dnacodec.core.files import atomic_path
 from dnacodec.core.progress import LOG
+from dnacodec.formats.native import container
+from dnacodec.formats.native.layout import Layout, plan_layout
+from dnacodec.formats.native.settings import PoolSettings
 from dnacodec.pipeline.encode.layout_file import save_layout
-from dnacodec.pool import container
-from dnacodec.pool.layout import Layout, plan_layout
-from dnacodec.pool.settings import PoolSettings
 
 
 def _layout_of(entries: list[container.Entry], settings: PoolSettings) -> Layout:

@@ -8,13 +8,13 @@ from typing import Any
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import as_paths, check_writable
 from dnacodec.core.threads import usable_threads
+from dnacodec.decoding.identify.manifest import write_manifest
+from dnacodec.formats.native.settings import PoolSettings
 from dnacodec.pipeline.encode.inner_code import apply_inner_code
 from dnacodec.pipeline.encode.layout_file import PoolSummary
 from dnacodec.pipeline.encode.outer_code import apply_outer_code
 from dnacodec.pipeline.encode.pack_files import pack_files
 from dnacodec.pipeline.encode.write_fasta import write_fasta
-from dnacodec.pipeline.manifest import write_manifest
-from dnacodec.pool.settings import PoolSettings
 
 
 def encode(

@@ -7,8 +7,8 @@ import numpy as np
 
 from dnacodec.core.batches import LETTERS, to_letters
 from dnacodec.core.text_rows import text_rows
+from dnacodec.formats.native.spelling import spell_labels
 from dnacodec.pipeline.encode.layout_file import PoolSummary, load_layout, load_motifs, pool_summary
-from dnacodec.pool.spelling import spell_labels
 from dnacodec.reads.files.writers import open_output
 from dnacodec.reads.in_order import map_in_order
 

@@ -1,7 +1,7 @@
 """The melting temperature of a primer's strongest hairpin, by the nearest-neighbour model that Primer3 uses.
 
 The model is that of SantaLucia and Hicks (2004). Primer3 itself is under the GPL, so it is only the reference of
-the tests; benchmarks/ordering.py measures the agreement.
+the tests; benchmarks/experiments/ordering.py measures the agreement.
 """
 
 import functools

@@ -11,14 +11,14 @@ from dnacodec import __version__
 from dnacodec.core.files import check_writable, write_json
 from dnacodec.core.progress import progress
 from dnacodec.core.threads import usable_threads
-from dnacodec.peers.spec import Codec, CodecSource, load_codec
+from dnacodec.formats.spec import Codec, CodecSource, load_codec
 from dnacodec.pipeline.ordering.pool_file import OligoFile, open_pool
 from dnacodec.pipeline.ordering.read_back import Contents, checked_contents
 from dnacodec.pipeline.ordering.sheets import split, write_sheets
 from dnacodec.pipeline.ordering.synthesis_check import SynthesisCheck
 from dnacodec.pipeline.ordering.vendors import vendor_limits
 from dnacodec.pipeline.ordering.workbook import worksheet_count
-from dnacodec.pool.read_length import read_lengths
+from dnacodec.reads.read_length import read_lengths
 
 ORDER_FORMAT = 1
 
@@ -31,7 +31,7 @@ class Order:
     xlsx: Path
     json: Path
     check: dict[str, Any]
-    """The content of `json` (docs/ordering.md)."""
+    """The content of `json` (docs/guides/ordering.md)."""
 
 
 def _opened(fasta: Path, peer: Codec | None) -> tuple[OligoFile, Callable[..., Contents]]:

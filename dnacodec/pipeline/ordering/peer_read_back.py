@@ -9,16 +9,16 @@ import numpy as np
 
 from dnacodec.core.batches import reverse_complement, to_letters
 from dnacodec.core.errors import InputError, RecoveryError
-from dnacodec.peers.consensus_codec import ConsensusCodec
-from dnacodec.peers.consensus_format import ConsensusFormat
-from dnacodec.peers.list_decoder import as_numbers
-from dnacodec.peers.peer_format import FILE_NAME, Expected, Placement
-from dnacodec.peers.spec import Codec, DnaRs
+from dnacodec.formats.peers.list_decoder import as_numbers
+from dnacodec.formats.peers.peer_format import FILE_NAME, Expected, Placement
+from dnacodec.formats.plugin.consensus_codec import ConsensusCodec
+from dnacodec.formats.plugin.consensus_format import ConsensusFormat
+from dnacodec.formats.protocol import PoolFormat
+from dnacodec.formats.spec import Codec, DnaRs
+from dnacodec.formats.strands import Strands
 from dnacodec.pipeline.ordering.pool_file import DamagedPoolError, OligoFile, consensus, usual_oligos
 from dnacodec.pipeline.ordering.read_back import Contents
-from dnacodec.pool.format import PoolFormat
-from dnacodec.pool.primers import SHORTEST_PRIMER, Primers
-from dnacodec.pool.strands import Strands
+from dnacodec.reads.primers import SHORTEST_PRIMER, Primers
 
 _PLACING_SAMPLE = 256
 _CERTAIN = 60.0

@@ -9,11 +9,11 @@ import numpy as np
 from dnacodec.codes.tree import TreeCode
 from dnacodec.core.batches import UNKNOWN, reverse_complement, to_letters
 from dnacodec.core.errors import InputError, RecoveryError
-from dnacodec.pool.label import Label, UnnamedPluginError, label_codes, packed_label, span_for
-from dnacodec.pool.name_strands import is_name
-from dnacodec.pool.primers import Primers
+from dnacodec.formats.native.label import Label, UnnamedPluginError, label_codes, packed_label, span_for
+from dnacodec.formats.native.name_strands import is_name
 from dnacodec.reads.files.design_sheets import design_records
 from dnacodec.reads.files.records import SALVAGE_ADVICE, Records
+from dnacodec.reads.primers import Primers
 
 _SHARED = 0.8
 """Of the oligos, for a base to count as part of a primer."""

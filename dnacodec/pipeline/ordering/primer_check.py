@@ -1,4 +1,4 @@
-"""Judge a primer pair by the usual rules of thumb for PCR (docs/ordering.md)."""
+"""Judge a primer pair by the usual rules of thumb for PCR (docs/guides/ordering.md)."""
 
 import re
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from Bio.SeqUtils.MeltingTemp import Tm_NN
 from rapidfuzz.distance import Levenshtein
 
 from dnacodec.pipeline.ordering.hairpins import hairpin_temperature
-from dnacodec.pool.primers import Primers, shipped_primers
+from dnacodec.reads.primers import Primers, shipped_primers
 
 _LENGTHS = 18, 35
 _GC_PERCENT = 35, 65

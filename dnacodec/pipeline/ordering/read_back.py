@@ -13,14 +13,14 @@ from dnacodec.core.batches import Clusters, Reads
 from dnacodec.core.errors import RecoveryError
 from dnacodec.core.progress import progress
 from dnacodec.core.threads import map_ranges
+from dnacodec.formats.native.container import Entry, collect
+from dnacodec.formats.native.extraction import find_entries, holds, is_complete
+from dnacodec.formats.native.framing import unframe
+from dnacodec.formats.native.inner.protocol import Attempt, InnerCode
+from dnacodec.formats.native.label import packed_label
+from dnacodec.formats.native.layout import FEWEST_LABELS
+from dnacodec.formats.strands import Strands
 from dnacodec.pipeline.ordering.pool_file import DamagedPoolError, Oligos, PoolFile
-from dnacodec.pool.container import Entry, collect
-from dnacodec.pool.extraction import find_entries, holds, is_complete
-from dnacodec.pool.framing import unframe
-from dnacodec.pool.inner.protocol import Attempt, InnerCode
-from dnacodec.pool.label import packed_label
-from dnacodec.pool.layout import FEWEST_LABELS
-from dnacodec.pool.strands import Strands
 
 _STEP = 4096
 _EFFORTS = 3

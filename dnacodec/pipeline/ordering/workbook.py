@@ -1,6 +1,6 @@
 """Stream rows of text into an xlsx workbook whose bytes depend on the rows alone.
 
-openpyxl stamps its files with the time, and is many times slower: benchmarks/ordering.py measures both.
+openpyxl stamps its files with the time, and is many times slower: benchmarks/experiments/ordering.py measures both.
 """
 
 import itertools

@@ -10,10 +10,10 @@ from dnacodec import __version__
 from dnacodec.channels.model import ErrorModel
 from dnacodec.core.batches import Clusters
 from dnacodec.core.errors import InputError
-from dnacodec.pipeline.decode.report import REPORT_FORMAT
-from dnacodec.pipeline.decode.trim import Trimmed
+from dnacodec.decoding.explain.report import REPORT_FORMAT
+from dnacodec.decoding.model.strand_length import settle_length
+from dnacodec.decoding.trim import Trimmed
 from dnacodec.pipeline.uncoded.designs import count_exact, designed_payloads
-from dnacodec.pipeline.uncoded.length import settle_length
 from dnacodec.pipeline.uncoded.reconstruct import slabs_of, write_strands
 from dnacodec.reads.files.sources import read_oligos
 

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from dnacodec.core.batches import Clusters, Reads, offsets_of
-from dnacodec.pool.primers import Primers
 from dnacodec.reads.clustering.neighbours import nearest
 from dnacodec.reads.clustering.pieces.pileup import as_whole_reads
 from dnacodec.reads.files.sources import read_oligos
+from dnacodec.reads.primers import Primers
 from dnacodec.reads.trimming.flanks import Flanking, locate
 
 _PROBES = 2

@@ -9,7 +9,7 @@ from dnacodec.core.batches import Clusters
 from dnacodec.core.plugin_table import Plugin
 from dnacodec.core.progress import progress
 from dnacodec.core.threads import map_ranges
-from dnacodec.pipeline.uncoded.learning import learnt_model
+from dnacodec.decoding.model.uncoded_learning import learnt_model
 from dnacodec.reads.files.writers import open_output
 
 _TASK_CLUSTERS = 256

@@ -17,14 +17,14 @@ from dnacodec.core.errors import InputError
 from dnacodec.core.files import Paths, check_writable
 from dnacodec.core.progress import progress
 from dnacodec.core.threads import usable_threads
-from dnacodec.pipeline.decode.calibrate import DecodeSettings, calibrate, examples_of
-from dnacodec.pipeline.decode.cluster import cluster_parts
-from dnacodec.pipeline.decode.error_fitting import MOST_SHARED, Examples
-from dnacodec.pipeline.decode.trim import Trimmed, trimmed_in_scratch
-from dnacodec.pipeline.uncoded.assembling import contig_examples, mostly_pieces, spanning_clusters
+from dnacodec.decoding.model.calibrate import DecodeSettings, calibrate, examples_of
+from dnacodec.decoding.model.error_fitting import MOST_SHARED, Examples
+from dnacodec.decoding.model.strand_length import LONGEST_STRAND, infer_length
+from dnacodec.decoding.model.uncoded_learning import FEWEST_VOTERS, GUESS, learnt_model, sure_examples
+from dnacodec.decoding.regroup.assembling import contig_examples, mostly_pieces, spanning_clusters
+from dnacodec.decoding.store.cluster_parts import cluster_parts
+from dnacodec.decoding.trim import Trimmed, trimmed_in_scratch
 from dnacodec.pipeline.uncoded.designs import designed_payloads, group_by_design
-from dnacodec.pipeline.uncoded.learning import FEWEST_VOTERS, GUESS, learnt_model, sure_examples
-from dnacodec.pipeline.uncoded.length import LONGEST_STRAND, infer_length
 from dnacodec.pipeline.uncoded.reconstruct import slabs_of
 from dnacodec.traces.consensus import consensus, direction_odds, with_direction
 

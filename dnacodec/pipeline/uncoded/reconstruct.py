@@ -15,14 +15,14 @@ from dnacodec.core.errors import InputError
 from dnacodec.core.files import Paths, check_writable
 from dnacodec.core.progress import progress
 from dnacodec.core.threads import usable_threads
-from dnacodec.pipeline.decode.cluster import cluster_parts
-from dnacodec.pipeline.decode.error_fitting import given_model
-from dnacodec.pipeline.decode.scratch_files import ClusterFile
-from dnacodec.pipeline.decode.trim import trimmed_in_scratch
-from dnacodec.pipeline.uncoded.assembling import as_pieces, assemble, holds_pieces, mostly_pieces, piece_model
+from dnacodec.decoding.model.error_fitting import given_model
+from dnacodec.decoding.model.strand_length import settle_length
+from dnacodec.decoding.model.uncoded_learning import learnt_model, search_all
+from dnacodec.decoding.regroup.assembling import as_pieces, assemble, holds_pieces, mostly_pieces, piece_model
+from dnacodec.decoding.store.cluster_parts import cluster_parts
+from dnacodec.decoding.store.scratch_files import ClusterFile
+from dnacodec.decoding.trim import trimmed_in_scratch
 from dnacodec.pipeline.uncoded.confidence import Calibration
-from dnacodec.pipeline.uncoded.learning import learnt_model, search_all
-from dnacodec.pipeline.uncoded.length import settle_length
 from dnacodec.pipeline.uncoded.plugin_strands import write_plugin_strands
 from dnacodec.reads.clustering.pieces.pileup import in_pieces
 from dnacodec.reads.files.sources import read_clusters

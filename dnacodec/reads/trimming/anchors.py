@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from dnacodec.core.batches import UNKNOWN, Reads, to_bases, to_letters
 from dnacodec.core.jit import kernel
-from dnacodec.pool.primers import SHORTEST_PRIMER
+from dnacodec.reads.primers import SHORTEST_PRIMER
 from dnacodec.reads.trimming.flanks import WIDEST_PRIMER
 
 _K = 10

@@ -15,7 +15,7 @@ import numpy as np
 from dnacodec.core.batches import OPEN_END, OPEN_START, Reads, to_bases
 from dnacodec.core.jit import inlined, kernel
 from dnacodec.core.threads import map_ranges
-from dnacodec.pool.primers import Primers
+from dnacodec.reads.primers import Primers
 
 SHORTEST_PAYLOAD = 24
 """Less than this behind a primer is a dimer, or too little to place in a strand."""

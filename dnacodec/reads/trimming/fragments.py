@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dnacodec.core.batches import OPEN_END, OPEN_START, Reads
-from dnacodec.pool.primers import Primers, shipped_primers
+from dnacodec.reads.primers import Primers, shipped_primers
 from dnacodec.reads.trimming.anchors import find_anchors
 from dnacodec.reads.trimming.ends import stop_short, trim_poly_g
 from dnacodec.reads.trimming.flanks import Flanking, Spans, locate

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dnacodec.core.batches import OPEN_END, Reads, to_bases
-from dnacodec.pool.primers import Primers
+from dnacodec.reads.primers import Primers
 from dnacodec.reads.trimming.flanks import Flanking, locate
 from dnacodec.reads.trimming.samples import sample_of
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from dnacodec.core.batches import OPEN_END, UNKNOWN, Reads, to_letters
-from dnacodec.pool.primers import SHORTEST_PRIMER, Primers, shipped_primers
+from dnacodec.reads.primers import SHORTEST_PRIMER, Primers, shipped_primers
 from dnacodec.reads.trimming.anchors import find_anchors, flank_many
 from dnacodec.reads.trimming.ends import stop_short
 from dnacodec.reads.trimming.flanks import SHORTEST_PAYLOAD, WIDEST_PRIMER, Flanking, Spans, locate

@@ -9,8 +9,8 @@ import numpy as np
 
 from dnacodec.core.batches import Reads
 from dnacodec.core.errors import InputError
-from dnacodec.pool.primers import NO_PRIMERS, Primers
 from dnacodec.reads.in_order import map_in_order
+from dnacodec.reads.primers import NO_PRIMERS, Primers
 from dnacodec.reads.tally import MERGED, NO_PRIMER, OPEN_PAYLOADS, PAYLOADS, UNMERGED_PAIRS, USED
 from dnacodec.reads.trimming.cutting import NO_LAYOUT, Cut, Plan
 from dnacodec.reads.trimming.ends import mark_cycle_limit

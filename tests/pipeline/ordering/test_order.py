@@ -15,7 +15,7 @@ from dnacodec.pipeline.encode import run as encoding
 from dnacodec.pipeline.ordering import workbook
 from dnacodec.pipeline.ordering.order import order
 from dnacodec.pipeline.ordering.pool_file import open_pool
-from dnacodec.pool.primers import DEFAULT_PRIMERS, Primers
+from dnacodec.reads.primers import DEFAULT_PRIMERS, Primers
 from tests.pipeline.lab import make_pool
 
 

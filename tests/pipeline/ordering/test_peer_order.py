@@ -5,7 +5,7 @@ import pytest
 import dnacodec
 from dnacodec.core.errors import InputError, RecoveryError
 from dnacodec.pipeline.ordering.order import order
-from dnacodec.pool.primers import DEFAULT_PRIMERS
+from dnacodec.reads.primers import DEFAULT_PRIMERS
 
 DNA_RS = {"name": "dna-rs", "N": 42, "K": 39, "nuss": 15, "n": 40, "k": 30}
 FOUNTAIN = {"name": "dna-fountain", "size": 20, "rs": 1, "chunks": 30, "alpha": 1.5}

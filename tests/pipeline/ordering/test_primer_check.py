@@ -5,7 +5,7 @@ from Bio.Seq import reverse_complement
 from dnacodec.core.batches import to_letters
 from dnacodec.pipeline.ordering.hairpins import hairpin_temperature
 from dnacodec.pipeline.ordering.primer_check import HAIRPIN_LIMIT, SOUND_PAIRS, primer_warnings
-from dnacodec.pool.primers import DEFAULT_PRIMERS, NO_PRIMERS, Primers, shipped_primers
+from dnacodec.reads.primers import DEFAULT_PRIMERS, NO_PRIMERS, Primers, shipped_primers
 
 GOOD = "GTAAAACGACGGCCAGTGAA"
 """The M13 forward primer, and the three bases that follow it."""

@@ -1,4 +1,4 @@
-# See docs/cluster.md. The rules set their own threads, memory and time.
+# See docs/guides/cluster.md. The rules set their own threads, memory and time.
 executor: slurm
 jobs: 100
 retries: 2 # Each retry doubles a job's memory and time.

@@ -50,7 +50,7 @@ class Coverage:
         return lengths | {f"coverage_at_{place + 1}": float(self.shares[place]) for place in places}
 
     def report(self) -> dict[str, Any]:
-        """As docs/report.md describes `pieces`."""
+        """As docs/reference/report.md describes `pieces`."""
         return {
             "sampled": int(self.lengths.sum()),
             "median_length": self.length_at(0.5),

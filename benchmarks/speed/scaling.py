@@ -1,0 +1,96 @@
+"""Measure each job of the workflow, and work out from that what more cores would give.
+
+    python -m benchmarks.speed.scaling MEGABYTES [CORES]
+
+job_costs.py says how a job's work is split. The model is checked against the wall time of the run itself,
+which needs an idle machine, and py-spy on the PATH. 100 MB takes 25 GB under TMPDIR.
+"""
+
+import heapq
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.common import DNACODEC
+from benchmarks.records import record
+from benchmarks.speed.job_costs import Job, watch_workflow
+
+# The rules on the path from files to files, in order, with the threads that each asks for.
+THREADS = {
+    **{"pack": 1, "outer": 16, "inner": 16, "fasta": 8, "simulate": 16, "trim": 16, "cluster": 8},
+    **{"calibrate": 8, "decode": 2, "recover": 16, "report": 1},
+}
+PIPELINED = ("fasta", "simulate", "trim", "decode")
+LOCK_SAMPLED = ("simulate", "trim", "recover")
+
+
+def rule_seconds(jobs: list[Job], cores: int) -> float:
+    """Jobs start as soon as the cores that they ask for are free."""
+    rule = jobs[0].rule
+    threads = min(cores, max(1, min(8, 16 // len(jobs))) if rule == "cluster" else THREADS[rule])
+    ends = [0.0] * (cores // threads)
+    for job in jobs:
+        heapq.heapreplace(ends, ends[0] + job.seconds(threads, rule in PIPELINED))
+    return max(ends)
+
+
+def modelled(by_rule: dict[str, list[Job]], cores: int) -> float:
+    """Other jobs, such as the check of the order, run beside the path and take their share of the cores."""
+    path = sum(rule_seconds(by_rule[rule], cores) for rule in THREADS)
+    return max(path, sum(job.cpu for jobs in by_rule.values() for job in jobs) / cores)
+
+
+def measure(folder: Path, megabytes: int, cores: int) -> None:
+    (folder / "config").mkdir()
+    (folder / "file.bin").write_bytes(np.random.default_rng(0).bytes(megabytes * 1_000_000))
+    (folder / "config/config.yaml").write_text(
+        "pools: {large: {files: file.bin}}\ndecode: {manifest: false}\n"
+    )
+    (folder / "config/samples.tsv").write_text("sample,pool,channel,depth\nlarge,large,nanopore-r9,10\n")
+    start, by_rule = time.perf_counter(), defaultdict(list)
+    for job in watch_workflow([*DNACODEC, "run", "--cores", str(cores)], folder, LOCK_SAMPLED):
+        by_rule[job.rule].append(job)
+    wall, sample = time.perf_counter() - start, folder / "results/samples/large"
+    assert (sample / "files/file.bin").read_bytes() == (folder / "file.bin").read_bytes()
+    for rule in [*THREADS, "order"]:
+        jobs = by_rule[rule]
+        record(
+            f"scaling-jobs-{megabytes}",
+            rule,
+            1,
+            1,
+            "0",
+            jobs=len(jobs),
+            cpu_seconds=f"{sum(job.cpu for job in jobs):.0f}",
+            serial_seconds=f"{sum(job.serial for job in jobs):.0f}",
+            locked_seconds=f"{sum(job.locked for job in jobs):.0f}" if rule in LOCK_SAMPLED else "",
+            on_16_cores=f"{rule_seconds(jobs, 16):.0f}" if rule in THREADS else "",
+            megabytes=f"{max(job.megabytes for job in jobs):,.0f}",
+        )
+    one, sixteen = modelled(by_rule, 1), modelled(by_rule, 16)
+    decoding = sum(
+        job.cpu for rule in ("trim", "cluster", "calibrate", "decode", "recover") for job in by_rule[rule]
+    )
+    record(
+        "scaling",
+        f"{megabytes} MB",
+        1,
+        1,
+        "0",
+        cores=cores,
+        measured=f"{wall:.0f}",
+        modelled=f"{modelled(by_rule, cores):.0f}",
+        one_core=f"{one:.0f}",
+        sixteen_cores=f"{sixteen:.0f}",
+        gain=f"{one / sixteen:.1f}",
+        decoding_cpu_seconds=f"{decoding:.0f}",
+    )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        measure(Path(scratch).resolve(), int(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else 2)

@@ -1,0 +1,1 @@
+"""Hold the reads against the strands that were recovered."""

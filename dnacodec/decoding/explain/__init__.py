@@ -1,0 +1,1 @@
+"""The report of a decode, and the diagnosis of one that failed."""

@@ -1,0 +1,205 @@
+"""Why a pool failed, and what the user can do about it (docs/guides/failures.md)."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.decoding.explain.depth_advice import Census, Outlook, outlook
+from dnacodec.decoding.explain.short_reads import (
+    ReadsNeeded,
+    are_pieces,
+    are_short,
+    described,
+    miss_a_primer,
+    reads_needed,
+)
+from dnacodec.decoding.identify.formats import parameter_source
+from dnacodec.decoding.pool_progress import PoolProgress
+from dnacodec.decoding.search.cluster_decoder import MOST_EFFORT
+from dnacodec.decoding.trim import Trimmed
+from dnacodec.formats.strands import VERIFIED
+from dnacodec.reads.read_length import read_lengths
+from dnacodec.reads.tally import read_fates
+
+OPEN_QUESTION, LIKELY_FUTILE, SURELY_FUTILE = 0.05, 0.5, 0.98
+"""Of the chance that no depth would do: from these on, the message admits it, expects it, and asserts it."""
+_MOST_FUTILE_IF_GUESSED = 0.9
+"""With no label or manifest, the number of strands needed is a guess, on which nothing is asserted."""
+_MOSTLY_UNREAD = 0.5
+"""Of the strands still to be found. With fewer unread, it is the errors that hold them back."""
+_FEWEST_STRANDS, _NOISY = 5, 0.04
+"""Fewer verified strands, at more errors per base or from pieces, say nothing of the depth."""
+_DEPTH_PER_ERRORS = 120
+"""The reads per strand to advise then, for each unit of the error rate: 12 at 10%."""
+_OUTVOTING_FACTOR = 2
+"""A strand that was misread from one or two reads is seldom misread from twice as many."""
+_MOST_SHORT_FACTOR = 3
+"""Where short reads would have to be this many times more, longer ones are the cheaper remedy."""
+UNLABELLED_DEPTH, UNLABELLED_FACTOR = 5, 3
+"""With no label: the reads per oligo that a pool needs with accurate reads, and the least worthwhile increase."""
+PIECES_DEPTH = 30
+"""The same for strands in pieces, of which each read shows about a third."""
+_DEFAULT_OLIGO = 192
+"""The length, with primers, that `encode` writes unless told otherwise."""
+
+
+class Diagnosis(NamedTuple):
+    limit: str | None = None
+    message: str | None = None
+    """The cause in words, with the remedy."""
+    depth_factor: float | None = None
+    futile_chance: float | None = None
+    reads_needed: ReadsNeeded | None = None
+
+
+def _hinted(pool: PoolProgress) -> int:
+    """The strands that are right although not verified, where the outer decoder makes use of such."""
+    if not pool.pool.format.uses_doubtful:
+        return 0
+    evidence = pool.strands().best_per_index().evidence
+    return round(float(np.sum(1 / (1 + np.exp2(-evidence[(evidence > 0) & (evidence < VERIFIED)])))))
+
+
+def census_of(pool: PoolProgress) -> Census:
+    shape, missing = pool.shape, max(1, pool.needed() - pool.recovered)
+    trials = pool.own_reads.trials(pool.pool)
+    return Census(
+        pool.strand_depths()[1], trials, shape.total_strands, missing, shape.total_is_bound, _hinted(pool)
+    )
+
+
+def _too_short(pool: PoolProgress, trimmed: Trimmed) -> Diagnosis:
+    needed = reads_needed(pool, trimmed)
+    return Diagnosis(
+        "read length",
+        f"the reads are too short: {described(trimmed)} do not span these {needed.single} nt oligos; sequence "
+        f"with {read_lengths(needed.single).advice}, plus any barcode, and aim for {needed.count:,} or more "
+        "reads or pairs of the pool",
+        reads_needed=needed,
+    )
+
+
+def _remedy(ahead: Outlook) -> str:
+    anew = "make a new library from more of the pool's molecules"
+    more = f"sequence about {ahead.factor:g} times as deep (extra depth: {ahead.factor - 1:.0%} more reads)"
+    doubt = "these reads cannot tell whether the other strands are absent from the sample or merely unread"
+    if ahead.futile >= SURELY_FUTILE:
+        return f"more reads will not help; {anew}"
+    if ahead.futile >= LIKELY_FUTILE:
+        return f"{doubt}, and absent is likelier; {anew}, or {more}"
+    return f"{more}; {doubt}" if ahead.futile >= OPEN_QUESTION else more
+
+
+def _too_little_to_judge(pool: PoolProgress, trimmed: Trimmed, errors: float) -> Diagnosis:
+    if are_pieces(pool, trimmed):
+        limit, depth, cause, other = "depth", float(PIECES_DEPTH), "from these pieces", ""
+    else:
+        limit, depth = "noise", max(UNLABELLED_DEPTH, _DEPTH_PER_ERRORS * errors)
+        cause, other = f"at about {errors:.0%} errors", "more accurately, or "
+    count = int(float(f"{depth * pool.shape.total_strands:.2g}"))
+    return Diagnosis(
+        limit,
+        f"hardly any strand decodes {cause}, so these reads cannot tell how many more would do; sequence "
+        f"{other}at least {UNLABELLED_FACTOR} times as deep and to {count:,} reads of the pool",
+        UNLABELLED_FACTOR,
+        reads_needed=replace(reads_needed(pool, trimmed), count=count),
+    )
+
+
+def _unconfirmed(pool: PoolProgress) -> tuple[str, str] | None:
+    if pool.recovered < pool.shape.data_strands or not pool.assembly.doubt:
+        return None
+    return "unconfirmed", f"the file is whole, but {pool.assembly.doubt}; give --sha256 if you know it"
+
+
+def _despite_enough_strands(pool: PoolProgress) -> Diagnosis:
+    limit, cause = _unconfirmed(pool) or ("wrong strands", "too many are wrong for the outer code")
+    return Diagnosis(
+        limit,
+        f"{cause}; these reads cannot tell whether more would mend that, so sequence about {_OUTVOTING_FACTOR} "
+        "times as deep, and make a new library if that fails",
+        _OUTVOTING_FACTOR,
+    )
+
+
+def _cause(pool: PoolProgress, trimmed: Trimmed, ahead: Outlook) -> tuple[str, str]:
+    """The limit, and its words."""
+    if ahead.futile >= SURELY_FUTILE:
+        return "loss", "the others are missing from this sample, or too damaged in it"
+    if ahead.futile >= LIKELY_FUTILE:
+        return "loss", "few new strands still turn up"
+    if are_pieces(pool, trimmed):
+        return "depth", "the reads are pieces, and too few strands are covered from end to end"
+    if ahead.unread >= _MOSTLY_UNREAD:
+        return "depth", "too few strands have a read"
+    if are_short(pool, trimmed):
+        return (
+            "depth",
+            f"{described(trimmed)} cover part of a strand each, and too few strands have both ends read",
+        )
+    return "noise", f"too many strands have too few reads for {sum(pool.pool.model.rates()):.1%} errors"
+
+
+def _shortage(pool: PoolProgress, trimmed: Trimmed) -> Diagnosis:
+    ahead, errors = outlook(census_of(pool)), sum(pool.pool.model.rates())
+    if parameter_source(pool.pool.format) == "strands":
+        ahead = ahead._replace(futile=min(ahead.futile, _MOST_FUTILE_IF_GUESSED))
+    depth_would_do = ahead.futile < LIKELY_FUTILE and ahead.factor <= _MOST_SHORT_FACTOR
+    if are_short(pool, trimmed) and not depth_would_do:
+        return _too_short(pool, trimmed)
+    if pool.recovered < _FEWEST_STRANDS and (errors > _NOISY or are_pieces(pool, trimmed)):
+        return _too_little_to_judge(pool, trimmed, errors)
+    if pool.recovered >= pool.needed():
+        return _despite_enough_strands(pool)
+    limit, cause = _unconfirmed(pool) or _cause(pool, trimmed, ahead)
+    factor = ahead.factor if ahead.futile < SURELY_FUTILE else None
+    return Diagnosis(limit, f"{cause}; {_remedy(ahead)}", factor, round(ahead.futile, 3))
+
+
+def diagnose(pool: PoolProgress, trimmed: Trimmed, most_effort: int) -> Diagnosis:
+    """Empty for a pool that is complete."""
+    assembly = pool.assembly
+    if pool.complete:
+        return Diagnosis()
+    if assembly.misfit:
+        return Diagnosis("parameters", assembly.misfit)
+    if assembly.settled:
+        found = Diagnosis("unconfirmed", str(assembly.doubt))
+    else:
+        found = _shortage(pool, trimmed)
+        harder = f"; first try --effort {MOST_EFFORT}, which needs no new reads" * (most_effort < MOST_EFFORT)
+        counts = f"recovered {pool.recovered} strands, need {pool.needed()}"
+        found = found._replace(message=f"{counts}: {found.message}{harder}")
+    if assembly.unverified:
+        guess = f"the best guess, which may be wrong, is in {assembly.unverified.entry.name}"
+        return found._replace(message=f"{found.message}; {guess}")
+    return found
+
+
+def without_pool(trimmed: Trimmed, sought: str | None, searched: str | None = None) -> tuple[str, str]:
+    """The limit and the message where no pool was found. `sought` and `searched` are as in `Calibration`.
+
+    Nothing then tells the pool's reads from foreign ones, so the advice is in reads per oligo ordered.
+    """
+    found = f"no {sought or 'dnacodec pool'} found in {sum(read_fates(trimmed.tally).values())} reads"
+    if miss_a_primer(trimmed):
+        return "read length", (
+            f"{found}; if they are of one, the reads are too short: {described(trimmed)} end before the second "
+            f"primer; sequence with reads that span the oligos, and aim for {UNLABELLED_DEPTH} or more per oligo; "
+            f"the default {_DEFAULT_OLIGO} nt take {read_lengths(_DEFAULT_OLIGO).advice}"
+            + "; if they do span the strand, check --codec"
+            * bool(sought)
+        )
+    if sought:
+        return "parameters", (
+            f"{found}, and no other parameters fit them; check --codec and --primers, that these are the "
+            "pool's reads, and that they span its oligos"
+        )
+    found += f"; {searched}" * bool(searched)
+    return "label", (
+        f"{found}; these reads cannot tell whether one is absent or has too few, too short or too noisy reads "
+        f"to show its label; give --primers, check that {described(trimmed)} span the oligos, or sequence at "
+        f"least {UNLABELLED_FACTOR} times as deep and to {UNLABELLED_DEPTH} reads per oligo ({PIECES_DEPTH} if "
+        "they are pieces); for other software's pools, give --codec, or use 'cluster' and 'reconstruct'"
+    )

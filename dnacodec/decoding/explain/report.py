@@ -1,0 +1,115 @@
+"""The report of a decode (docs/reference/report.md): what came back, where the reads went, and what to do."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from dnacodec import __version__
+from dnacodec.channels.model import DELETION, INSERTION, SUBSTITUTION, position_bins
+from dnacodec.decoding.explain.diagnosis import Diagnosis, diagnose, without_pool
+from dnacodec.decoding.identify.formats import parameter_source
+from dnacodec.decoding.model.calibrate import Calibration
+from dnacodec.decoding.outer import is_contaminant, named_entries
+from dnacodec.decoding.pool_progress import PoolProgress
+from dnacodec.decoding.trim import Trimmed
+from dnacodec.formats.native.container import FOLDER
+from dnacodec.formats.native.extraction import Recovered
+
+REPORT_FORMAT = 1
+_DEEPEST_BIN = 200
+"""Of the histogram of depths, which then stays short at any depth."""
+_KINDS = {"substitution": SUBSTITUTION, "insertion": INSERTION, "deletion": DELETION}
+
+
+def _pool_report(
+    pool: PoolProgress, entries: list[tuple[str, Recovered]], contaminant: bool, found: Diagnosis
+) -> dict[str, Any]:
+    shape, model = pool.shape, pool.pool.model
+    depths = pool.strand_depths()[1]
+    histogram = np.bincount(np.minimum(depths, _DEEPEST_BIN), minlength=1)
+    histogram[0] = max(0, shape.total_strands - len(depths))
+    rates = dict(zip(_KINDS, model.rates(), strict=True))
+    factors = model.by_position.mean(axis=0)[position_bins(shape.length)].astype(float)
+    return {
+        "name": shape.name,
+        "recovered": pool.complete,
+        "trace": contaminant,
+        "limit": found.limit,
+        "message": found.message,
+        "depth_factor": found.depth_factor,
+        "futile_chance": found.futile_chance,
+        "reads_needed": found.reads_needed and asdict(found.reads_needed),
+        **{key: getattr(shape, key) for key in ("inner", "outer", "length", "data_strands", "total_strands")},
+        "recovered_strands": len(depths),
+        "needed_strands": pool.needed(),
+        "effort": pool.effort,
+        "decoder": pool.pool.format.decoders[pool.pool.decoder],
+        "parameters_from": parameter_source(pool.pool.format),
+        "note": pool.assembly.note,
+        "unverified": pool.assembly.unverified and pool.assembly.unverified.entry.name,
+        "payloads": pool.payloads(),
+        "strands_by_depth": histogram.tolist(),
+        "errors": {kind: round(rate, 6) for kind, rate in rates.items()} | {"shared": round(model.shared, 3)},
+        "errors_by_position": {
+            kind: np.round(rates[kind] * factors[:, column], 6).tolist() for kind, column in _KINDS.items()
+        },
+        "pieces": pool.pieces and pool.pieces.report(),
+        "total_files": entries[0][1].entry.total if entries else None,
+        "files": [
+            {
+                "name": name,
+                "folder": item.entry.kind == FOLDER,
+                "size": item.entry.size,
+                "sha256": item.entry.sha256.hex(),
+                "whole": item.stored is not None,
+            }
+            for name, item in entries
+        ],
+    }
+
+
+def _summary(
+    trimmed: Trimmed, calibration: Calibration, pools: list[dict[str, Any]]
+) -> tuple[str | None, str]:
+    whole = sum(file["whole"] for pool in pools for file in pool["files"])
+    delivered = f"{whole} file{'s' * (whole != 1)}"
+    if failed := [pool for pool in pools if not pool["recovered"] and not pool["trace"]]:
+        which = f"{failed[0]['name']}: " * (len(pools) > 1)
+        rest = f"; {delivered} came back whole" * bool(whole)
+        rest += f"; {failed[0]['note']}" * (failed[0]["parameters_from"] in ("manifest", "strands"))
+        return failed[0]["limit"], f"{trimmed.source}: {which}{failed[0]['message']}{rest}"
+    if calibration.refusal or not pools:
+        limit, message = calibration.refusal or without_pool(
+            trimmed, calibration.sought, calibration.searched
+        )
+        return limit, f"{trimmed.source}: {message}" + f"; {delivered} of other pools came back" * bool(whole)
+    notes = [pool["note"] for pool in pools if pool["note"]]
+    notes += [f"ignored a few strands of {pool['name']}" for pool in pools if pool["trace"]]
+    return None, "; ".join([f"{delivered} recovered and verified", *notes])
+
+
+def decode_report(
+    trimmed: Trimmed, calibration: Calibration, progress: Sequence[PoolProgress]
+) -> dict[str, Any]:
+    pools = [
+        _pool_report(
+            pool, entries, is_contaminant(pool, progress), diagnose(pool, trimmed, calibration.most_effort)
+        )
+        for pool, entries in zip(progress, named_entries(progress), strict=True)
+    ]
+    limit, message = _summary(trimmed, calibration, pools)
+    # A read of joined oligos that the retries have cut apart can count for several strands.
+    decoded = min(trimmed.payloads, sum(pool["payloads"] for pool in pools))
+    fates = {"in a verified strand": decoded, "in no verified strand": trimmed.payloads - decoded}
+    return {
+        "format": REPORT_FORMAT,
+        "dnacodec": __version__,
+        "recovered": limit is None,
+        "limit": limit,
+        "message": message,
+        **trimmed.report(),
+        "payloads": {"total": trimmed.payloads, "fates": fates},
+        "pools": pools,
+    }

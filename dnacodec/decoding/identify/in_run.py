@@ -1,0 +1,82 @@
+"""Search a whole run for labels, as hard as its reads give reason to."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from dnacodec.core.batches import Clusters
+from dnacodec.core.threads import map_threads
+from dnacodec.decoding.identify.label_search import Hit, Sightings, label_hits, search_labels
+from dnacodec.decoding.identify.weak_copies import STRONG, Suspect, combine, label_like, suspects_among
+from dnacodec.decoding.store.scratch_files import ClusterFile
+
+DEEP = 16
+"""How many times more is searched with --deep-search, or once a cluster has surely begun as a label does."""
+_FEWEST_CLUSTERS, _FEWEST_PER_TASK = 32, 8
+"""The quick search tries this many, in the run and in each task, even if all have too many runs."""
+_TASK_READS = 100_000
+_PLAIN_COPIES = 3
+"""A label that the quick search read so often shows a run clean enough for it to have found any other too."""
+_SINGLE_READS = 20_000
+"""Clusters whose reads are searched one by one, which holds several labels of a pool of any size."""
+_MOST_SUSPECTS = 512
+"""Kept from slab to slab."""
+
+
+@dataclass
+class LabelSearch:
+    sightings: Sightings = field(default_factory=Sightings)
+    reads: int = 0
+    """How many were searched for noisy copies."""
+
+
+def _slabs(files: Sequence[ClusterFile]) -> Iterator[Clusters]:
+    return (clusters for file in files for _, clusters in file.slabs())
+
+
+def _plain_copies(files: Sequence[ClusterFile], threads: int) -> Iterator[Hit]:
+    tasks = [(file, span) for file in files for span in file.spans(_TASK_READS)]
+    fewest = max(_FEWEST_PER_TASK, -(-_FEWEST_CLUSTERS // max(len(tasks), 1)))
+
+    def search(task: tuple[ClusterFile, tuple[int, int]]) -> list[Hit]:
+        return label_hits(task[0].read(*task[1]), fewest, threads if len(tasks) == 1 else 1)
+
+    return itertools.chain.from_iterable(map_threads(search, tasks, threads))
+
+
+def _weak_copies(files: Sequence[ClusterFile], depth: int, search: LabelSearch, threads: int) -> bool:
+    """Slab by slab until a label is read. Says whether any cluster surely began as a label does."""
+    suspects: list[Suspect] = []
+    search.reads = 0
+    for clusters in _slabs(files):
+        chosen = label_like(clusters, depth)
+        search.reads += len(chosen.reads)
+        suspects = sorted(suspects + suspects_among(chosen, threads), key=lambda each: -each.bits)
+        del suspects[_MOST_SUSPECTS:]
+        combine(suspects, search.sightings)
+        if search.sightings:
+            break
+    return bool(suspects) and suspects[0].bits >= STRONG
+
+
+def find_labels(
+    files: Sequence[ClusterFile], deep: bool, threads: int, wanted: str | None = None
+) -> LabelSearch:
+    """`wanted` names a pool that the user expects."""
+    search = LabelSearch()
+    sightings = search.sightings
+    for hit in _plain_copies(files, threads):
+        sightings.add(*hit)
+    plain = [label.name for label, copies in sightings.copies.items() if copies >= _PLAIN_COPIES]
+    if plain and not deep and wanted in (None, *plain):
+        return search
+    begun = _weak_copies(files, DEEP if deep else 1, search, threads)
+    if not sightings:  # Reads that each join several oligos do not cluster by strand.
+        reads = files[0].read(0, min(len(files[0]), _SINGLE_READS)).reads
+        singles = Clusters(reads, np.arange(len(reads) + 1))
+        search_labels(singles, _FEWEST_CLUSTERS, sightings, threads, joined=True)
+    if begun and not sightings and not deep:
+        _weak_copies(files, DEEP, search, threads)
+    return search

@@ -1,0 +1,1 @@
+"""The model of a run's errors, and its fitting."""

@@ -1,0 +1,1 @@
+"""Steps from clusters to better clusters."""

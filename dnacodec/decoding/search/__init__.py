@@ -1,0 +1,1 @@
+"""Clusters to strands: from whole reads, from pieces, and by columns."""

@@ -1,0 +1,55 @@
+"""What inner decoding makes of clusters."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dnacodec.formats.strands import VERIFIED, Strands
+
+COLUMNS = 9
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """At most one candidate strand for each cluster."""
+
+    clusters: np.ndarray
+    flipped: np.ndarray
+    depths: np.ndarray
+    messages: np.ndarray
+    """What the format spells the strand from."""
+    strands: Strands
+
+    def __len__(self) -> int:
+        return len(self.clusters)
+
+    def columns(self) -> list[np.ndarray]:
+        return [self.clusters, self.flipped, self.depths, self.messages, *vars(self.strands).values()]
+
+    @classmethod
+    def of(cls, columns: Sequence[np.ndarray]) -> "Candidates":
+        return cls(columns[0], columns[1], columns[2], columns[3], Strands(*columns[4:]))
+
+    @classmethod
+    def join(cls, parts: Sequence["Candidates"]) -> "Candidates":
+        return cls.of(
+            [np.concatenate(column) for column in zip(*(part.columns() for part in parts), strict=True)]
+        )
+
+    def take(self, rows: np.ndarray) -> "Candidates":
+        return Candidates.of([column[rows] for column in self.columns()])
+
+    def renumbered(self, numbers: np.ndarray) -> "Candidates":
+        """For clusters that were taken from the places `numbers`."""
+        return replace(self, clusters=numbers[self.clusters])
+
+    def verified(self) -> "Candidates":
+        return self.take(self.strands.evidence >= VERIFIED)
+
+    def doubtful(self) -> Strands:
+        return self.strands.take(self.strands.evidence < VERIFIED)
+
+    def best_per_cluster(self) -> "Candidates":
+        order = np.lexsort((-self.strands.index_evidence, -self.strands.evidence, self.clusters))
+        return self.take(order[np.diff(self.clusters[order], prepend=-1) != 0])

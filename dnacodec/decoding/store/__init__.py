@@ -1,0 +1,1 @@
+"""Reads and clusters between the stages, in parts that fit in memory."""

@@ -1,0 +1,180 @@
+"""DNA-RS strands to a file, and the odds that it is right."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dnacodec.core.threads import map_threads
+from dnacodec.formats.dna_rs import layout, outer_code
+from dnacodec.formats.dna_rs.layout import INDEX_SYMBOLS, INNER_BITS
+from dnacodec.formats.dna_rs.outer_code import BITS
+from dnacodec.formats.peers.peer_format import MOST_RISK, Guess, PeerFormat, doubts
+from dnacodec.formats.peers.symbols import from_digits, regroup, syndromes
+from dnacodec.formats.spec import DnaRs
+from dnacodec.formats.strands import VERIFIED, Strands
+
+_UNSEEN_AT_THE_END = 8
+"""How many of a pool's last strands may all be missing, when other values of n are tried."""
+_LIKE_ERRORS = 6
+"""Bits that the first spare strand loses without an inner code: it is an XOR, in which equal slips cancel."""
+_MANY_MISSING = 40
+"""A gap that would hold this many strands, at the share seen elsewhere, is no accident."""
+
+
+class _Block(NamedTuple):
+    symbols: np.ndarray
+    """uint16[n, nuss]: corrected if possible, or else as received, with zeros for what is missing."""
+    risk: float
+    whole: bool
+
+
+def _risk(located: outer_code.Located, wrong_chances: np.ndarray, checked: bool) -> float:
+    """Wrong symbols agree with s spare strands only if there are more than s, and then once in 2^(14 s)."""
+    needed = located.spare + 1
+    enough_wrong = min(0.0, needed * math.log2(wrong_chances.sum()) - math.lgamma(needed + 1) / math.log(2))
+    bits = BITS * located.spare - _LIKE_ERRORS * (not checked)
+    return 2.0 ** min(0.0, enough_wrong + located.log2_choices - bits)
+
+
+@dataclass(frozen=True)
+class DnaRsFormat(PeerFormat[DnaRs]):
+    _confirmed: dict[int, _Block] = field(default_factory=dict, compare=False)
+    """Blocks that need not be decoded again when more strands come."""
+
+    @staticmethod
+    def syndromes(codec: DnaRs, strands: np.ndarray) -> np.ndarray:
+        return syndromes(from_digits(strands, 3), codec.N - codec.K, 1 << INNER_BITS)
+
+    @staticmethod
+    def address_bases(codec: DnaRs) -> slice:
+        return slice(3 * (codec.K - INDEX_SYMBOLS), 3 * codec.K)
+
+    @staticmethod
+    def index_ranges(codec: DnaRs) -> list[int]:
+        return [1 << 15, 1 << 19, 1 << 24]
+
+    @staticmethod
+    def addresses(codec: DnaRs, count: int) -> np.ndarray:
+        starts = layout.index_symbols(count).astype(np.uint32)
+        return starts @ np.uint32(64) ** np.arange(INDEX_SYMBOLS - 1, -1, -1, dtype=np.uint32)
+
+    @staticmethod
+    def variants(codec: DnaRs, strands: np.ndarray) -> list[dict[str, Any]]:
+        longest = min(63, strands.shape[1] // 3)
+        sizes = [(4 + 7 * step, 3 * step) for step in range(1, 9)]
+        checked = [{"N": N, "K": K, "nuss": nuss} for K, nuss in sizes for N in range(K + 1, longest + 1)]
+        given = {"N": codec.N, "K": codec.K, "nuss": codec.nuss}
+        return [given, *checked, *({"N": K, "K": K, "nuss": nuss} for K, nuss in sizes if longest >= K)]
+
+    @staticmethod
+    def usual_lead(codec: DnaRs) -> int:
+        return codec.primer_length
+
+    @property
+    def blocks(self) -> int:
+        if self.codec.numblocks or self.expected.size is not None:
+            return self.codec.numblocks or self.codec.blocks_for(self.expected.size or 0)
+        return max(1, -(-self.placement.usual_indices // self.codec.n))
+
+    @property
+    def strand_counts(self) -> tuple[int, int]:
+        return self.blocks * self.codec.k, self.blocks * self.codec.n
+
+    @property
+    def indices(self) -> int:
+        return max(self.placement.indices, self.blocks * self.codec.n)
+
+    def payloads(self, inserts: np.ndarray) -> np.ndarray:
+        return from_digits(inserts[:, : 3 * (self.codec.K - INDEX_SYMBOLS)], 3)
+
+    def needed(self, strands: Strands) -> int:
+        blocks = np.unique(strands.indices[strands.evidence >= VERIFIED]) // self.codec.n
+        counts = np.bincount(blocks, minlength=self.blocks)[: self.blocks]
+        return int(
+            np.maximum(counts, self.codec.k).sum() if counts.min() < self.codec.k else self.shape.data_strands
+        )
+
+    def _symbols(self, strands: Strands, masks: np.ndarray) -> np.ndarray:
+        return regroup(strands.payloads[:, ::-1], INNER_BITS, BITS) ^ masks[strands.indices]
+
+    def _block(self, strands: Strands, number: int, masks: np.ndarray) -> _Block:
+        if number in self._confirmed:
+            return self._confirmed[number]
+        codec, ours = self.codec, np.flatnonzero(strands.indices // self.codec.n == number)
+        strands = strands.take(ours[np.argsort(-strands.evidence[ours], kind="stable")])
+        positions, symbols = strands.indices % codec.n, self._symbols(strands, masks)
+        if len(strands) < codec.k:
+            received = np.zeros((codec.n, codec.nuss), np.uint16)
+            received[positions] = symbols
+            return _Block(received, 1.0, False)
+        if (located := outer_code.locate_errors(positions, symbols, codec.n, codec.k)) is None:
+            return _Block(outer_code.fill(positions[: codec.k], symbols[: codec.k], codec.n), 1.0, True)
+        risk = _risk(located, doubts(strands)[located.right], codec.N - codec.K > 1)
+        block = _Block(outer_code.fill(positions[located.right], symbols[located.right], codec.n), risk, True)
+        if risk < MOST_RISK / 1000:
+            self._confirmed[number] = block
+        return block
+
+    def _message(self, blocks: list[_Block]) -> np.ndarray:
+        return np.concatenate([block.symbols[self.codec.n - self.codec.k :].T.ravel() for block in blocks])
+
+    def _contradiction(self, first: _Block, size: int) -> str | None:
+        """What a confirmed first block, which states the file's `size`, says against the user's parameters."""
+        codec, blocks = self.codec, self.codec.blocks_for(size)
+        if outer_code.has_more_parity(first.symbols, codec.k):
+            return codec.misfit(
+                {"k": outer_code.measured_dimension(np.arange(codec.n), first.symbols, codec.n)}
+            )
+        if self.expected.size not in (None, size):
+            return f"the pool holds {size:,} bytes, not {self.expected.size:,}; leave --size out"
+        if blocks * codec.n > 2 * self.indices + codec.n:
+            return "the pool begins with no plausible length; DNA-RS before June 2020 wrote another format"
+        return codec.misfit({"numblocks": blocks}) if codec.numblocks not in (None, blocks) else None
+
+    def guess(self, strands: Strands, threads: int) -> Guess:
+        codec, count = self.codec, self.blocks
+        first = self._block(strands, 0, layout.outer_masks(1, codec.n, codec.nuss))
+        size = layout.stated_size(self._message([first]))
+        if first.risk < MOST_RISK:
+            if misfit := self._contradiction(first, size):
+                return Guess(None, misfit=misfit)
+            count = codec.blocks_for(size)
+        masks = layout.outer_masks(count, codec.n, codec.nuss)
+        blocks = [
+            first,
+            *map_threads(lambda number: self._block(strands, number, masks), range(1, count), threads),
+        ]
+        content = layout.file_bytes(self._message(blocks))
+        content = content[: size if first.whole or size else self.expected.size]
+        unsure = sum(block.risk >= MOST_RISK / len(blocks) for block in blocks)
+        doubt = f"too few spare strands agree with {unsure} of its {len(blocks)} blocks"
+        whole = all(block.whole for block in blocks)
+        return Guess(
+            content if len(strands) else None, sum(block.risk for block in blocks), doubt if whole else None
+        )
+
+    def misfit(self, strands: Strands) -> str | None:
+        codec, sure = self.codec, strands.take(strands.evidence >= VERIFIED).best_per_index()
+        if len(sure) < _MANY_MISSING or 0 in self._confirmed:
+            return None
+        top = int(sure.indices.max()) + 1
+        nearest = max(1, round(top / codec.n))
+        lengths = [
+            -(-(top + unseen) // blocks)
+            for blocks in dict.fromkeys((codec.numblocks or nearest, 1, nearest + 1, max(1, nearest - 1)))
+            for unseen in range(_UNSEEN_AT_THE_END)
+        ]
+        for length in dict.fromkeys(length for length in (codec.n, *lengths) if length < 1 << BITS):
+            block = sure.take(sure.indices < length)
+            # The second row's mask starts after the first's, so only the right n fits both.
+            symbols = self._symbols(block, layout.outer_masks(1, length, codec.nuss))[:, :2]
+            if dimension := outer_code.measured_dimension(block.indices, symbols, length):
+                fits = (length, dimension) == (codec.n, codec.k)
+                return None if fits else codec.misfit({"n": length, "k": dimension})
+        if top < codec.n and (codec.n - top) * len(sure) / top > _MANY_MISSING and codec.n > 1.5 * top:
+            return (
+                f"the strands' indices end at {top - 1}, so n is about {top}, not {codec.n}; correct --codec"
+            )
+        return None

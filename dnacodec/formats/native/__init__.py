@@ -1,0 +1,1 @@
+"""dnacodec's own pool format (docs/reference/format.md)."""

@@ -1,0 +1,1 @@
+"""The formats that plug-ins bring: a whole codec, or a trace decoder in front of any format."""

@@ -1,1 +1,0 @@
-"""What is tried when the first pass leaves a file incomplete."""

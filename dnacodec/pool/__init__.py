@@ -1,1 +1,0 @@
-"""The pool format: files to oligos, and decoded strands back to files."""
