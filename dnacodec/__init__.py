@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from dnacodec.pipeline.uncoded.profile import profile
     from dnacodec.pipeline.uncoded.reconstruct import cluster, reconstruct
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "DnacodecError",
     "InputError",
