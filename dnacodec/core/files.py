@@ -3,7 +3,6 @@
 import codecs
 import json
 import re
-import secrets
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -13,6 +12,7 @@ from typing import Any
 from dnacodec.core.encodings import decode_legacy
 from dnacodec.core.errors import InputError
 from dnacodec.core.progress import LOG
+from dnacodec.core.scratch import scratch_file
 
 Paths = str | Path | Sequence[str | Path]
 
@@ -29,13 +29,9 @@ def atomic_path(path: str | Path) -> Iterator[Path]:
     if target.exists() and not target.is_file():
         yield target  # A pipe or a device must not be replaced.
         return
-    scratch = target.with_name(f".partial-{secrets.token_hex(6)}{target.suffix[:16]}")
-    try:
-        scratch.touch()
+    with scratch_file(target) as scratch:
         yield scratch
         scratch.replace(target)
-    finally:
-        scratch.unlink(missing_ok=True)
 
 
 def check_writable(path: str | Path) -> None:

@@ -1,11 +1,11 @@
 """Draw a sweep's curves from its table alone: one plot for each metric."""
 
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
 
+from dnacodec.core.scratch import scratch_folder
 from dnacodec.experiments.study import RESULT_COLUMNS, Plot, Study
 from dnacodec.report.plots import literal, undated
 from dnacodec.report.study_plot import plot_study
@@ -20,7 +20,7 @@ def _curves(rows: pd.DataFrame, varied: list[str]) -> str:
     rows = rows.sort_values(x, kind="stable") if numeric else rows.fillna({x: ""}).astype({x: str})
     plot = Plot(x=x, log_x=bool(numeric and 0 < _LOG_RANGE * rows[x].min() <= rows[x].max()))
     study = Study(study="", title="", grid={name: [] for name in varied}, plot=plot)
-    with tempfile.TemporaryDirectory(prefix="dnacodec-") as scratch:
+    with scratch_folder() as scratch:
         plot_study(rows, study, path := Path(scratch, "plot.svg"))
         return undated(path.read_text(encoding="utf-8"))
 

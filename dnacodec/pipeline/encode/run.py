@@ -1,12 +1,12 @@
 """Files to oligos in one process: the same stages that the workflow runs as jobs."""
 
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import as_paths, check_writable
+from dnacodec.core.scratch import scratch_folder
 from dnacodec.core.threads import usable_threads
 from dnacodec.decoding.identify.manifest import write_manifest
 from dnacodec.formats.native.settings import PoolSettings
@@ -40,7 +40,7 @@ def encode(
         )
 
         return encode_codec(paths, codec, settings or PoolSettings(primers="none"), Path(fasta))
-    with tempfile.TemporaryDirectory(prefix="dnacodec-") as scratch:
+    with scratch_folder() as scratch:
         bits, plan, payloads, strands = (
             Path(scratch, name) for name in ("bits", "plan", "payloads", "strands")
         )
