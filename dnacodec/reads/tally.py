@@ -5,6 +5,7 @@ from collections.abc import Mapping
 USED = "used"
 MERGED = "merged into its mate"
 EMPTY = "empty"
+NO_SIGNAL = "blank"
 TOO_LONG = "longer than 1 Mb"
 DUPLEX_PARENT = "parent of a duplex read"
 MALFORMED = "malformed record"

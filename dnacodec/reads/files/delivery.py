@@ -15,6 +15,7 @@ from dnacodec.reads.files.streams import STANDARD_INPUT
 
 READS, FIRST_MATES, SECOND_MATES, BOTH_MATES = "reads", "first mates", "second mates", "both mates"
 INDEX_READS, DESIGN, REPEAT, UNCONVERTED, OTHER = "index reads", "design", "repeat", "unconverted", "other"
+BLANK_READS = "blank"
 
 _INDEX_NAME = re.compile(r"(^|[._-])(I[12]|index\d?|barcodes?|umi)(_\d{3})?\.", re.IGNORECASE)
 _DESIGN_NAME = re.compile(r"(?<![a-z])(refs?|references?|designs?|oligos|order|primers?|consensus)(?![a-z])")
@@ -26,6 +27,8 @@ _DESIGN_LENGTHS = 4
 """A design has a few lengths of oligo at the most; reads with indels or after trimming have more."""
 _FLAWLESS_BASES, _FLAWLESS_RECORDS = 12, 16
 """Reads lie on both strands and have errors, so this many do not all begin and end alike."""
+_MANY_BLANK = 0.4
+"""Of a file's reads; half of them if it holds both mates."""
 _NAME_IT = "name the file itself to have it read"
 
 
@@ -44,6 +47,13 @@ class DeliveredFile:
 
     def skip(self, role: str, reason: str) -> None:
         self.role, self.skipped = role, reason
+
+    def note_blank(self, count: int) -> None:
+        """Once it has been read. Every Illumina run has a few blank reads, which need no word."""
+        if count > _MANY_BLANK * self.reads:
+            reason = f"{count / self.reads:.0%} of its reads are blank (all G or N, as when a read fails)"
+            self.skip(BLANK_READS, reason)
+            LOG.warning("%s: %s", self.path, reason)
 
 
 @dataclass(frozen=True)

@@ -3,29 +3,35 @@
 import bisect
 import itertools
 import re
-from collections import defaultdict
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from dnacodec.core.batches import Reads
+from dnacodec.core.errors import InputError
 from dnacodec.reads.files.heads import MOST, Head, same_read
+from dnacodec.reads.files.records import CHUNK_BYTES, unchecked_records
+from dnacodec.reads.files.streams import DamagedStreamError
+from dnacodec.reads.trimming.joining import Halves
 from dnacodec.reads.trimming.pairs import overlaps
+from dnacodec.reads.trimming.samples import turned_over
 
 _MATE_NUMBER = re.compile(r"(?:(?<=[._-][Rr])|(?<=^[Rr])|(?<=[Rr]ead))[1-4](?=[._-])")
+_SIDE = re.compile(r"(?<![a-z\d])(r?[12]p?|f|r|fwd|rev|forward|reverse|left|right)(?![a-z\d])", re.IGNORECASE)
+"""What may stand for the mate in a path, but also for a repeat of a run."""
 _NEAREST_FILES = 12
 """Where many files number their reads alike, a file's mate is looked for among its neighbours by name."""
 _OVERLAPPING_SHARE = 0.25
 """Unrelated reads of one pool overlap far less often than this."""
-_OPENING = 12
+_TELLING_OVERLAP = 4
+"""Fewer bases may agree in every pair merely because they are those of primers."""
+OPENING = 12
 """Mates open with different primers, but reads of one pool often open with the same."""
 _MOST_WAITING = 100_000
 """Reads that wait for their mate. A sorted BAM file keeps mates closer than this, and memory stays bounded."""
-_INDEX_BASES = (0, 6, 8, 10, 12, 16, 20, 24)
-"""What one or two index reads add to a record that holds a whole spot."""
-_JOINED_LENGTHS = range(70, 700)
-"""From two reads of 35 cycles to two of 300 with their indices."""
 
 
 def named_as_mates(first: Path, second: Path) -> bool:
@@ -43,7 +49,38 @@ def shared_rows(first: Head, second: Head) -> list[tuple[int, int]]:
     return rows if 2 * len(rows) >= min(len(first), len(second)) else []
 
 
-def _are_mates(first: Head, second: Head, named: bool) -> bool:
+def open_alike(letters: Sequence[str]) -> bool:
+    """Whether most reads open with one of two sequences, as they do with a pair of primers."""
+    return 2 * sum(count for _, count in Counter(each[:OPENING] for each in letters).most_common(2)) >= len(
+        letters
+    )
+
+
+def meet(firsts: Reads, seconds: Reads) -> bool:
+    """Whether many pairs overlap, or most do so by the same few bases."""
+    if np.mean(overlaps(firsts, seconds)[0].lengths > 0) >= _OVERLAPPING_SHARE:
+        return True
+    halves = Halves(firsts, turned_over(seconds))
+    return bool(0 < halves.length_by_overlap() <= np.median(halves.lengths) - _TELLING_OVERLAP)
+
+
+def _of_one_strand(ours: str, theirs: str) -> bool:
+    return ours[:OPENING] == theirs[:OPENING] and ours[-2 * OPENING :][:OPENING] in theirs
+
+
+def _are_whole(firsts: Reads, seconds: Reads) -> bool:
+    """Whether most reads end in the primer that opens their partner. Mates that long would overlap."""
+    ends = zip(turned_over(firsts).letters(), seconds.letters(), strict=True)
+    return 2 * sum(ours[:OPENING] == theirs[:OPENING] for ours, theirs in ends) > len(firsts)
+
+
+def _record_count(path: Path) -> int:
+    with suppress(InputError, DamagedStreamError):
+        return sum(map(len, unchecked_records(path, CHUNK_BYTES)))
+    return -1
+
+
+def _are_mates(paths: tuple[Path, Path], first: Head, second: Head) -> bool:
     rows = shared_rows(first, second)
     if not rows or first.of_nanopore or first.holds_mates or second.holds_mates:
         return False
@@ -52,14 +89,24 @@ def _are_mates(first: Head, second: Head, named: bool) -> bool:
     pairs = [(first.letters[ours], second.letters[theirs]) for ours, theirs in rows]
     if 2 * sum(same_read(first.names[0], *pair) for pair in pairs) > len(pairs):
         return False
-    if named or first.machine_named:
+    if first.machine_named:
         return True
-    if sum(ours[:_OPENING] == theirs[:_OPENING] for ours, theirs in pairs) > (1 - MOST) * len(pairs):
+    # Scripts number the reads of every run alike, so from here on the names of reads prove nothing.
+    ours, theirs = zip(*pairs, strict=True)
+    sides, few = (Reads.of(ours), Reads.of(theirs)), (1 - MOST) * len(pairs)
+    overlapping = meet(*sides)
+    if sum(itertools.starmap(_of_one_strand, pairs)) > few or (not overlapping and _are_whole(*sides)):
         return False
-    merged = overlaps(*(Reads.of(side) for side in zip(*pairs, strict=True)))[0]
-    return bool(np.mean(merged.lengths > 0) >= _OVERLAPPING_SHARE) or (
-        first.fixed_length and second.fixed_length
-    )
+    if named_as_mates(*paths):
+        return True
+    if sum(one[:OPENING] == other[:OPENING] for one, other in pairs) > few:
+        return False
+    if overlapping or (open_alike(ours) and open_alike(theirs)):
+        return True
+    numbered = len({_SIDE.sub("", str(path)) for path in paths}) == 1
+    if not (numbered and first.fixed_length and second.fixed_length):
+        return False
+    return _record_count(paths[0]) == _record_count(paths[1])
 
 
 def files_sharing_names(heads: dict[Path, Head]) -> list[tuple[Path, Path]]:
@@ -89,8 +136,8 @@ def mate_files(heads: dict[Path, Head]) -> dict[Path, Path]:
     for first, second in files_sharing_names(heads) + blank:
         if first in taken or second in taken:
             continue
-        named = named_as_mates(first, second)
-        if _are_mates(heads[first], heads[second], named) if heads[first] and heads[second] else named:
+        pair, shown = (first, second), heads[first] and heads[second]
+        if _are_mates(pair, heads[first], heads[second]) if shown else named_as_mates(*pair):
             mate_of[first] = second
             taken |= {first, second}
     return mate_of
@@ -118,46 +165,3 @@ class MatesByName:
         expired, waiting = np.split(np.flatnonzero(alone), [max(0, alone.sum() - _MOST_WAITING)])
         self.waiting, self._keys = reads.take(waiting), keys[waiting]
         return reads.take(firsts), reads.take(seconds), reads.take(expired)
-
-
-@dataclass(frozen=True)
-class JoinedMates:
-    """How both mates lie end to end in one record, as `fastq-dump` writes them unless told to split."""
-
-    before: int = 0
-    between: int = 0
-    after: int = 0
-    """Bases of index reads, by where they lie."""
-
-    def split(self, reads: Reads) -> tuple[Reads, Reads]:
-        rows, lengths = np.arange(len(reads)), reads.lengths
-        cycles = np.maximum(lengths - self.before - self.between - self.after, 0) // 2
-        start, stop = np.minimum(self.before, lengths), np.maximum(lengths - self.after, 0)
-        return reads.cut(rows, start, start + cycles), reads.cut(rows, stop - cycles, stop)
-
-    @classmethod
-    def shown_by(cls, head: Head) -> "JoinedMates | None":
-        if not head or head.of_nanopore or head.holds_mates or max(head.lengths) not in _JOINED_LENGTHS:
-            return None
-        reads, forms = head.reads, [cls()]
-        if head.fixed_length and head.machine_named:
-            forms += [
-                form for size in _INDEX_BASES[1:] for form in (cls(size), cls(0, size), cls(0, 0, size))
-            ]
-        merged, _, best = max(
-            ((*overlaps(*form.split(reads)), form) for form in forms), key=lambda each: each[1]
-        )
-        if np.mean(merged.lengths > 0) > 0.5:
-            return best
-        return cls() if _has_two_openings(head) else None
-
-
-def _has_two_openings(head: Head) -> bool:
-    """Whether an archive's records show a primer at their start and another at their middle."""
-    if not head.fixed_length or "length=" not in head.names[0] or len(head) < 2 * _OPENING:
-        return False
-    for half in (0, 1):
-        starts = (letters[half * len(letters) // 2 :][:_OPENING] for letters in head.letters)
-        if 2 * np.sort(np.unique(list(starts), return_counts=True)[1])[-2:].sum() < len(head):
-            return False
-    return True

@@ -18,7 +18,7 @@ from dnacodec.core.batches import NO_QUALITY, UNKNOWN, Reads
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import inlined, kernel
 from dnacodec.core.progress import LOG
-from dnacodec.reads.files.names import end_in_mate_numbers, name_keys
+from dnacodec.reads.files.names import NO_MATE_PLACE, MatePlace, mate_place, name_keys
 from dnacodec.reads.files.streams import DamagedStreamError, text_chunks
 from dnacodec.reads.in_order import map_in_order
 from dnacodec.reads.tally import DAMAGED_FILES, MALFORMED
@@ -27,7 +27,9 @@ CHUNK_BYTES = 1 << 22
 """Large enough to hide the cost of a batch in Python, and small enough to stay near the processor's cache."""
 SALVAGE_ADVICE = "or use --salvage to keep what is readable"
 FASTQ, FASTA, LINES = range(3)
-READ, SEPARATOR, PARENT, _DUPLEX, REPEATED, BAD_HEADER, BAD_LETTER, BAD_QUALITIES, CUT_SHORT = range(9)
+READ, SEPARATOR, PARENT, _DUPLEX, REPEATED, BLANK, BAD_HEADER, BAD_LETTER, BAD_QUALITIES, CUT_SHORT = range(
+    10
+)
 _FAULTS = {
     BAD_HEADER: "it does not begin with '@'",
     BAD_LETTER: "its sequence holds a character that is not a base",
@@ -54,12 +56,12 @@ class Records:
 
     reads: Reads
     kinds: np.ndarray
-    """uint8[count]: READ, SEPARATOR (a line of '='), PARENT (of a duplex read), REPEATED, or a fault."""
+    """uint8[count]: READ, SEPARATOR (a line of '='), PARENT (of a duplex read), REPEATED, BLANK, or a fault."""
     text: np.ndarray
     name_spans: np.ndarray
     """int64[count, 2]: where in `text` each header line lies, without its first character."""
-    numbered: bool = False
-    """Whether the file's names end in the number of the mate, as 'SRR1.7.2' does."""
+    numbered: MatePlace = NO_MATE_PLACE
+    """Where the file's names hold the number of the mate, as 'SRR1.7.2' does."""
 
     def __len__(self) -> int:
         return len(self.kinds)
@@ -73,7 +75,7 @@ class Records:
     @cached_property
     def keys(self) -> np.ndarray:
         """int64[count], equal for records of one name, and so for mates."""
-        return name_keys(self.text, self.name_spans, self.numbered)
+        return name_keys(self.text, self.name_spans, *self.numbered)
 
     def name(self, row: int) -> str:
         start, stop = self.name_spans[row]
@@ -318,9 +320,7 @@ def unchecked_records(path: Path, chunk_bytes: int, threads: int = 1) -> Iterato
         len, map_in_order(lambda task: task(), _parsing_tasks(path, chunk_bytes, threads), threads)
     ):
         if numbered is None:
-            numbered = end_in_mate_numbers(
-                [records.name(row) for row in range(min(len(records), _NAMES_SEEN))]
-            )
+            numbered = mate_place([records.name(row) for row in range(min(len(records), _NAMES_SEEN))])
         yield replace(records, numbered=numbered)
 
 

@@ -12,12 +12,15 @@ import numpy as np
 from dnacodec.core.batches import Clusters, Reads
 from dnacodec.core.errors import InputError
 from dnacodec.core.progress import LOG
+from dnacodec.reads.files.blank_reads import are_blank
 from dnacodec.reads.files.delivery import BOTH_MATES, REPEAT, DeliveredFile, Delivery, Source, survey
 from dnacodec.reads.files.design_sheets import design_records
 from dnacodec.reads.files.heads import Head
-from dnacodec.reads.files.mates import JoinedMates, MatesByName
+from dnacodec.reads.files.joined_mates import joined_form
+from dnacodec.reads.files.mates import MatesByName
 from dnacodec.reads.files.names import mate_mark
 from dnacodec.reads.files.records import (
+    BLANK,
     PARENT,
     READ,
     REPEATED,
@@ -28,7 +31,7 @@ from dnacodec.reads.files.records import (
 )
 from dnacodec.reads.files.repeats import SeenReads
 from dnacodec.reads.in_order import map_in_order
-from dnacodec.reads.tally import DUPLEX_PARENT, EMPTY, INDEX_READ, TOO_LONG
+from dnacodec.reads.tally import DUPLEX_PARENT, EMPTY, INDEX_READ, NO_SIGNAL, TOO_LONG
 from dnacodec.reads.trimming.pairs import merge_pairs
 
 LONGEST_READ = 1_000_000
@@ -52,7 +55,8 @@ def _usable(records: Records, tally: Counter[str]) -> np.ndarray:
     """Which records are reads to keep. The others are counted."""
     lengths, ordinary = records.reads.lengths, records.kinds == READ
     empty, too_long = ordinary & (lengths == 0), ordinary & (lengths > LONGEST_READ)
-    for fate, dropped in ((EMPTY, empty), (TOO_LONG, too_long), (DUPLEX_PARENT, records.kinds == PARENT)):
+    marked = (DUPLEX_PARENT, records.kinds == PARENT), (NO_SIGNAL, records.kinds == BLANK)
+    for fate, dropped in ((EMPTY, empty), (TOO_LONG, too_long), *marked):
         if dropped.any():
             tally[fate] += int(dropped.sum())
     return ordinary & ~empty & ~too_long
@@ -112,7 +116,7 @@ class _Reader:
         )
 
     def _records(self, file: DeliveredFile, earlier: Path | None) -> Iterator[Records]:
-        repeats = 0
+        repeats = blanks = 0
         early, damage = self.parsed.pop(file.path, (None, Counter()))
         self.tally.update(damage)
         for records in early or read_records(file.path, self.tally if self.salvage else None, self.threads):
@@ -123,8 +127,11 @@ class _Reader:
             repeated = int(np.count_nonzero(records.kinds == REPEATED))
             file.reads += int(np.count_nonzero(records.kinds != SEPARATOR)) - repeated
             file.read_length = file.read_length or int(np.median(records.reads.lengths))
-            repeats += repeated
+            blank = are_blank(records.reads) & (records.kinds == READ)
+            records.kinds[blank] = BLANK
+            repeats, blanks = repeats + repeated, blanks + int(blank.sum())
             yield records
+        file.note_blank(blanks)
         if repeats:
             which = f"{repeats:,} of its reads" if file.reads else "all its reads"
             file.skip(file.role if file.reads else REPEAT, f"{which} were read already, as from {earlier}")
@@ -140,12 +147,12 @@ class _Reader:
             if not index_lengths or long_reads > len(set(head.keys)) * _READS_PER_PAIRED_SPOT:
                 file.role = BOTH_MATES
             yield from self._by_name(batches, index_lengths)
-        elif joined := JoinedMates.shown_by(head):
+        elif joined := joined_form(head):
             file.role, file.read_length = BOTH_MATES, int(np.median(joined.split(head.reads)[0].lengths))
             for records in batches:
-                reads = _where(records.reads, _usable(records, self.tally))
-                file.reads += len(reads)
-                yield joined.split(reads)
+                firsts, seconds, single = joined.split(_where(records.reads, _usable(records, self.tally)))
+                file.reads += len(firsts)
+                yield from ((firsts, seconds), (single, None))
         else:
             yield from ((_where(records.reads, _usable(records, self.tally)), None) for records in batches)
 
