@@ -1,10 +1,12 @@
-"""Show the library's progress on standard error: a bar on a terminal, a line now and then in a log."""
+"""Show the library's progress, as a bar on a terminal or a line now and then in a log, and never amid data."""
 
 import logging
+import os
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext, redirect_stderr, redirect_stdout
+from pathlib import Path
 from typing import Any
 
 from dnacodec.core.progress import LOG
@@ -58,3 +60,17 @@ def showing_progress() -> Iterator[None]:
         LOG.removeHandler(display)
         if display.bar is not None:
             display.bar.stop()
+
+
+def _leads_to(path: Path, descriptor: int) -> bool:
+    try:
+        return os.path.samestat(path.stat(), os.fstat(descriptor)) and not path.is_char_device()
+    except (OSError, ValueError):
+        return False
+
+
+def keeping_clear(path: Path) -> AbstractContextManager[Any]:
+    """If `path` is the standard output or the standard error, messages go to the other of the two."""
+    if _leads_to(path, 1):
+        return redirect_stdout(sys.stderr)
+    return redirect_stderr(sys.stdout) if _leads_to(path, 2) else nullcontext()

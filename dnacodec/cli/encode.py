@@ -7,6 +7,7 @@ import click
 
 from dnacodec.cli import options
 from dnacodec.cli.display import showing_progress
+from dnacodec.core.files import is_stream
 
 _MOST_READ_BACK, _MOST_SEARCHED = 50_000, 1000
 """The oligos that take about a second to decode: in the code 'tree', and in the others, which need a search.
@@ -20,7 +21,7 @@ def _read_back(fasta: Path, oligos: int, inner: str, threads: int | None) -> str
     from dnacodec.pipeline.ordering.pool_file import open_pool
     from dnacodec.pipeline.ordering.read_back import read_back
 
-    if oligos > (_MOST_READ_BACK if inner == "tree" else _MOST_SEARCHED) or not fasta.is_file():
+    if oligos > (_MOST_READ_BACK if inner == "tree" else _MOST_SEARCHED) or is_stream(fasta):
         return "Not yet decoded back: run 'dnacodec order' on it before you order"
     read_back(open_pool(fasta), usable_threads(threads))
     return "It decodes back to the files. 'dnacodec order' checks it for synthesis, and writes vendor sheets"

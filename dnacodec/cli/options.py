@@ -6,8 +6,20 @@ from typing import Any
 
 import click
 
+from dnacodec.cli.display import keeping_clear
+
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
-PATH = click.Path(path_type=Path, readable=False)
+
+
+class _Path(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        path = super().convert(value, param, ctx)
+        if ctx is not None:
+            ctx.with_resource(keeping_clear(path))
+        return path
+
+
+PATH = _Path(path_type=Path, readable=False)
 """The library checks paths, so that its messages are the same from Python."""
 
 threads = click.option("--threads", type=click.IntRange(1), metavar="N", help="[default: all cores]")

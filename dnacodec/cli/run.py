@@ -29,7 +29,8 @@ def command(arguments: tuple[str, ...], slurm: bool) -> None:
     Arguments go to Snakemake: --dry-run, --cores 16, --configfile FILE, or targets. All cores are used
     unless you say otherwise, and a failed job does not stop the other samples.
     """
-    from dnacodec.experiments.launch import check_config_file, run_snakemake
+    from dnacodec.experiments.config_copies import readable_config
+    from dnacodec.experiments.launch import run_snakemake
 
     def given(pattern: str) -> bool:
         return any(re.match(pattern, argument) for argument in arguments)
@@ -40,8 +41,11 @@ def command(arguments: tuple[str, ...], slurm: bool) -> None:
         raise InputError(
             f"{usual}: not found; go to an experiment's folder, or make one with 'dnacodec init'"
         )
-    for path in (usual, *places.configfiles):
-        check_config_file(path)
+    readable_config(usual, places.directory)
+    for path in places.configfiles:
+        readable = readable_config(path, places.directory)
+        swaps = {f"{flag}{path}": f"{flag}{readable}" for flag in ("", "--configfile=", "--configfiles=")}
+        arguments = tuple(swaps.get(argument, argument) for argument in arguments)
     defaults = ["--snakefile", str(snakefile()), "--keep-going", "--rerun-incomplete"]
     if slurm:
         defaults = ["--profile", str(bundled("workflow/profiles/slurm")), *defaults]

@@ -4,10 +4,9 @@ from pathlib import Path
 
 import click
 
+from dnacodec.cli import options
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import check_writable
-
-_FILE = click.Path(dir_okay=False, path_type=Path)
 
 
 @click.group("study")
@@ -16,9 +15,9 @@ def command() -> None:
 
 
 @command.command()
-@click.argument("config", type=_FILE)
-@click.option("-o", "--output", type=_FILE, required=True, help="The TSV to write.")
-@click.option("--plot", "image", type=_FILE, help="Draw the table too: a .png, .svg or .pdf.")
+@click.argument("config", type=options.PATH)
+@click.option("-o", "--output", type=options.PATH, required=True, help="The TSV to write.")
+@click.option("--plot", "image", type=options.PATH, help="Draw the table too: a .png, .svg or .pdf.")
 @click.option("--threads", type=click.IntRange(1), help="Worker processes.  [default: all cores]")
 @click.option("--trials", type=click.IntRange(1), help="The most trials per point, in place of stop.trials.")
 def run(config: Path, output: Path, image: Path | None, threads: int | None, trials: int | None) -> None:
@@ -43,9 +42,9 @@ def run(config: Path, output: Path, image: Path | None, threads: int | None, tri
 
 
 @command.command()
-@click.argument("config", type=_FILE)
-@click.argument("table", type=_FILE)
-@click.option("-o", "--output", type=_FILE, required=True, help="The .png, .svg or .pdf to write.")
+@click.argument("config", type=options.PATH)
+@click.argument("table", type=options.PATH)
+@click.option("-o", "--output", type=options.PATH, required=True, help="The .png, .svg or .pdf to write.")
 def plot(config: Path, table: Path, output: Path) -> None:
     """Draw the TABLE that `study run` made from CONFIG."""
     from dnacodec.experiments.montecarlo import read_table

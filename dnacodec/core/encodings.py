@@ -12,6 +12,8 @@ _WORD = re.compile(f"[^\\x00-@\\[-`{{-\\x7f{_SIGNS}]+")
 """ASCII letters, and whatever else is neither ASCII nor a usual sign."""
 _MISPLACED_SIGN = re.compile("[°µ±§€²\xd7][^\x00-\xa0]|[^\x00-\xa0][°µ±§€²\xd7]")
 """These stand beside digits and units. Beside another byte above 127 they are half of a character."""
+_SAMPLE_BYTES = 20_000
+"""Enough words to tell a code page by; a file that is no text at all would otherwise take minutes."""
 _Test = Callable[[str], bool]
 
 
@@ -60,5 +62,8 @@ def _odd_bytes(raw: bytes, codec: str) -> float:
 
 def decode_legacy(raw: bytes) -> tuple[str, str]:
     """The text in its likeliest code page, and the name of that."""
-    codec = min(_CODE_PAGES, key=lambda codec: _odd_bytes(raw, codec))
+    lines = b"\n".join(line for line in raw.splitlines() if not line.isascii())
+    # A cut after a space or a line splits no character of two bytes.
+    sample = lines if len(lines) <= _SAMPLE_BYTES else re.sub(rb"\S{1,200}\Z", b"", lines[:_SAMPLE_BYTES])
+    codec = min(_CODE_PAGES, key=lambda codec: _odd_bytes(sample, codec))
     return raw.decode(codec, "replace"), _CODE_PAGES[codec][0]

@@ -1,26 +1,18 @@
 """Read a table as people keep it: CSV, TSV or xlsx, perhaps with a title, comments and blank rows."""
 
 import csv
-import datetime
 import io
 import re
-import warnings
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from dnacodec.core.errors import InputError
-from dnacodec.core.files import read_text
+from dnacodec.core.files import MOST_TEXT_BYTES, read_text
 from dnacodec.core.progress import LOG
+from dnacodec.core.workbooks import Row, is_workbook, visible_sheets
 
 _DELIMITERS = "\t,;"
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_MOST_HAND_KEPT_BYTES = 500_000
-"""A larger workbook came from a program. It is streamed, which shows neither merged cells nor formulas."""
-_SAVE_AS = "save it as xlsx, or as CSV UTF-8"
-Row = tuple[int, list[str]]
-"""Its number in the file, from 1, and its cells."""
 
 
 @dataclass(frozen=True)
@@ -60,49 +52,15 @@ def _text_table(path: Path, key_columns: Collection[str]) -> Table:
         raise InputError(f"{path}: line {reader.line_num}: {error}; check its quotation marks") from error
 
 
-def _cell_text(value: Any) -> str:
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    if isinstance(value, datetime.datetime):
-        return str(value).removesuffix(" 00:00:00")
-    return "" if value is None else str(value)
-
-
-def _sheet_rows(sheet: Any, formulas: Any) -> list[Row]:
-    """`formulas` is the same sheet with its formulas in place of their results, unless it is streamed."""
-    if formulas is None:
-        sheet.reset_dimensions()  # Some programs state a wrong size, and streaming would stop there.
-    rows = [list(map(_cell_text, row)) for row in sheet.iter_rows(values_only=True)]
-    if formulas is not None:
-        for cell in (cell for row in formulas.iter_rows() for cell in row if cell.data_type == "f"):
-            if (result := sheet[cell.coordinate]).value is None and result.data_type == "n":
-                raise InputError(
-                    f"cell {cell.coordinate} is a formula with no saved result; open and save the workbook"
-                )
-        for merged in sheet.merged_cells.ranges:
-            for row in rows[merged.min_row : merged.max_row]:
-                row[merged.min_col - 1] = rows[merged.min_row - 1][merged.min_col - 1]
-    return _filled(enumerate(rows, 1))
-
-
 def _visible_sheets(path: Path) -> dict[str, list[Row]]:
-    import openpyxl  # It takes a fifth of a second, which text need not pay.
-
-    streamed = path.stat().st_size > _MOST_HAND_KEPT_BYTES
-    with path.open("rb") as file, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # About styles and extensions, which hold no values.
-        try:
-            book = openpyxl.load_workbook(file, read_only=streamed, data_only=True)
-            formulas = None if streamed else openpyxl.load_workbook(file)
-            return {
-                sheet.title: _sheet_rows(sheet, formulas and formulas[sheet.title])
-                for sheet in book.worksheets
-                if sheet.sheet_state == "visible"
-            }
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from error
-        except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise.
-            raise InputError(f"{path}: is damaged, or is not an xlsx workbook; {_SAVE_AS}") from error
+    sheets = {}
+    for sheet in visible_sheets(path, MOST_TEXT_BYTES):
+        if cell := sheet.unsaved_formula:
+            raise InputError(
+                f"{path}: cell {cell} is a formula with no saved result; open and save the workbook"
+            )
+        sheets[sheet.title] = _filled(sheet.rows)
+    return sheets
 
 
 def _workbook_table(path: Path, key_columns: Collection[str]) -> Table:
@@ -128,10 +86,5 @@ def read_table(path: str | Path, key_columns: Collection[str]) -> Table:
 
     The format is told by the file's content. Rows that begin with # are comments.
     """
-    path, start = Path(path), b""
-    if path.is_file():
-        with path.open("rb") as file:
-            start = file.read(len(_ZIP))
-    if start == _OLD_EXCEL:
-        raise InputError(f"{path}: is an xls workbook, or has a password; {_SAVE_AS}")
-    return _workbook_table(path, key_columns) if start == _ZIP else _text_table(path, key_columns)
+    path = Path(path)
+    return _workbook_table(path, key_columns) if is_workbook(path) else _text_table(path, key_columns)

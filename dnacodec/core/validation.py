@@ -4,7 +4,7 @@ import json
 import typing
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -14,6 +14,10 @@ from dnacodec.core.files import read_text
 
 MOST_LEVELS = 50
 """Of nesting in JSON and YAML. No file of ours needs ten."""
+MOST_YAML_VALUES, MOST_YAML_CHARACTERS = 250_000, 5_000_000
+"""With every alias written out. A fitted channel, which is usually JSON, has under 70,000 values."""
+_MOST_DIGITS = 400
+"""Of a number. YAML's numbers in base sixty take a time that grows with the square of their length."""
 
 
 class Strict(BaseModel):
@@ -25,8 +29,41 @@ class Strict(BaseModel):
 Model = TypeVar("Model", bound=BaseModel)
 
 
-class _NoRepeatsLoader(yaml.SafeLoader):
-    """PyYAML would keep the last of two equal keys, in silence."""
+class _Loader(yaml.SafeLoader):
+    """Bounds what aliases come to, and refuses two equal keys, of which PyYAML would keep the last in silence."""
+
+    def __init__(self, text: str) -> None:
+        self._values = self._characters = 0
+        self._weights: dict[yaml.Node, tuple[int, int]] = {}
+        self._check_size(0, len(text))
+        super().__init__(text)
+
+    @staticmethod
+    def _check_size(values: int, characters: int) -> None:
+        if values > MOST_YAML_VALUES or characters > MOST_YAML_CHARACTERS:
+            raise InputError(
+                f"comes to more than {MOST_YAML_VALUES:,} values or {MOST_YAML_CHARACTERS:,} characters with "
+                "any aliases written out, the limit for YAML; check that it is the right file"
+            )
+
+    def compose_node(self, parent: yaml.Node | None, index: Any) -> yaml.Node | None:
+        values, characters, is_alias = self._values, self._characters, self.check_event(yaml.AliasEvent)
+        node = cast(yaml.Node, super().compose_node(parent, index))
+        if is_alias and node not in self._weights:
+            raise RecursionError  # An alias inside its own anchor nests without end.
+        added = self._weights[node] if is_alias else (1, len(node.value))
+        self._values, self._characters = self._values + added[0], self._characters + added[1]
+        self._check_size(self._values, self._characters)
+        self._weights[node] = self._values - values, self._characters - characters
+        return node
+
+    def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
+        try:
+            if node.tag.endswith((":int", ":float")) and len(node.value) > _MOST_DIGITS:
+                raise ValueError("a number is too long")
+            return super().construct_object(node, deep)
+        except (ValueError, OverflowError) as error:  # Such as a date with a thirteenth month.
+            raise yaml.MarkedYAMLError(problem=str(error), problem_mark=node.start_mark) from error
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
@@ -48,8 +85,7 @@ def _parse_shallow(parse: Callable[[str], Any], text: str) -> Any:
     except RecursionError:
         raise refusal from None
     for _ in range(MOST_LEVELS + 1):
-        # By identity, since YAML's aliases can repeat a list without bound, or put it inside itself.
-        nested = {id(each): each for each in level if isinstance(each, dict | list | tuple)}.values()
+        nested = [each for each in level if isinstance(each, dict | list | tuple)]
         if not nested:
             return content
         level = [item for each in nested for item in (each.values() if isinstance(each, dict) else each)]
@@ -65,7 +101,7 @@ def _json_or_yaml(text: str) -> Any:
     try:
         return json.loads(text)
     except ValueError:
-        return yaml.load(text, _NoRepeatsLoader)
+        return yaml.load(text, _Loader)
 
 
 def parse_mapping(text: str) -> dict[str, Any]:

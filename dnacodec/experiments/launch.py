@@ -8,19 +8,6 @@ import sys
 from pathlib import Path
 from typing import TextIO
 
-from dnacodec.core.errors import InputError
-from dnacodec.core.validation import load_mapping
-
-
-def check_config_file(path: str | Path) -> None:
-    """Snakemake reads a config first, and answers a faulty one with a traceback."""
-    if Path(path).is_file():
-        try:
-            Path(path).read_bytes().decode()
-        except UnicodeDecodeError as error:
-            raise InputError(f"{path}: is not UTF-8, which Snakemake needs; save it as UTF-8") from error
-        load_mapping(path)
-
 
 def _is_ours(marker: TextIO) -> bool:
     """Whether no other `dnacodec run` is alive here. The system frees this lock however a process ends."""

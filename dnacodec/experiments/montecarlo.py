@@ -5,6 +5,7 @@ are counted in order, and any that ran past the stop are dropped, so the core co
 """
 
 import hashlib
+import io
 import multiprocessing
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -17,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 from dnacodec.core.errors import InputError, unknown_name
-from dnacodec.core.files import write_text
+from dnacodec.core.files import MOST_RESULT_BYTES, read_text, write_text
 from dnacodec.core.plugin_table import load_files, loaded_files
 from dnacodec.experiments.estimates import Exact, Measurements, Rate
 from dnacodec.experiments.study import RESULT_COLUMNS, Settings, Stop, Study, study_module
@@ -134,8 +135,12 @@ def read_table(path: str | Path, study: Study) -> pd.DataFrame:
     """The table that `write_table` wrote for this study."""
     remedy = "write it with `dnacodec study run` from the same config"
     try:
-        table = pd.read_csv(path, sep="\t", dtype={"series": str, "metric": str})
-    except (OSError, ValueError) as error:
+        table = pd.read_csv(
+            io.StringIO(read_text(path, MOST_RESULT_BYTES)), sep="\t", dtype={"series": str, "metric": str}
+        )
+    except InputError:
+        raise
+    except ValueError as error:
         raise InputError(f"{path}: cannot be read as a table; {remedy}") from error
     if list(table.columns) != [*study.varied, *RESULT_COLUMNS] or table.empty:
         raise InputError(f"{path}: is not this study's table; {remedy}")

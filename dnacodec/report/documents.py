@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, PositiveInt, ValidationError
 
 from dnacodec.core.errors import InputError
-from dnacodec.core.files import read_text
+from dnacodec.core.files import MOST_RESULT_BYTES, read_text
 from dnacodec.core.validation import parse_json
 from dnacodec.decoding.explain.report import REPORT_FORMAT
 from dnacodec.pipeline.ordering.order import ORDER_FORMAT
@@ -144,7 +144,7 @@ class OrderCheck(_Part):
 
 
 def load_document(path: Path) -> SampleReport | OrderCheck:
-    text = read_text(path)
+    text = read_text(path, MOST_RESULT_BYTES)
     try:
         content = parse_json(text)
     except ValueError as error:

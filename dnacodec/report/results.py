@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from dnacodec.core.errors import InputError
-from dnacodec.core.files import read_text
+from dnacodec.core.files import MOST_RESULT_BYTES, read_text
 from dnacodec.experiments.study import RESULT_COLUMNS
 from dnacodec.report.documents import REMEDY, OrderCheck, SampleReport, load_document
 
@@ -25,7 +25,7 @@ class Results:
 
 
 def _load_sweep(path: Path) -> pd.DataFrame:
-    text = read_text(path)
+    text = read_text(path, MOST_RESULT_BYTES)
     try:
         # pandas would take a parameter such as "None" or "NA" for a gap.
         table = pd.read_csv(io.StringIO(text), sep="\t", keep_default_na=False, na_values=["", "nan"])

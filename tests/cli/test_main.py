@@ -3,21 +3,7 @@ import sys
 
 import pytest
 
-from dnacodec.cli.main import COMMANDS, main
-
-
-@pytest.fixture
-def run(monkeypatch, capsys, tmp_path):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("signal.signal", lambda *_: None)
-
-    def invoke(line):
-        monkeypatch.setattr(sys, "argv", ["dnacodec", *line.split()])
-        with pytest.raises(SystemExit) as ending:
-            main()
-        return ending.value.code, *capsys.readouterr()
-
-    return invoke
+from dnacodec.cli.main import COMMANDS
 
 
 def test_a_round_trip_and_a_failure_have_their_exit_codes(run, rng, tmp_path):

@@ -1,11 +1,13 @@
 import datetime
+import tracemalloc
+import zipfile
 
 import openpyxl
 import pytest
 
-from dnacodec.core import tables
 from dnacodec.core.errors import InputError
 from dnacodec.core.tables import read_table
+from dnacodec.reads.files.design_sheets import design_records
 
 
 def workbook(path, **sheets):
@@ -19,9 +21,7 @@ def workbook(path, **sheets):
     return book
 
 
-@pytest.mark.parametrize("streamed_above", [0, 10**6])
-def test_a_workbook_gives_the_text_that_its_cells_show(tmp_path, monkeypatch, streamed_above):
-    monkeypatch.setattr(tables, "_MOST_HAND_KEPT_BYTES", streamed_above)
+def test_a_workbook_gives_the_text_that_its_cells_show(tmp_path):
     rows = [
         ["Runs of May"],
         [],
@@ -69,3 +69,66 @@ def test_workbooks_that_cannot_be_read_are_refused(tmp_path):
 def test_a_delimiter_inside_a_quoted_name_is_not_counted(tmp_path):
     (path := tmp_path / "a.csv").write_text('sample;"kit, lot, day"\na;b\n')
     assert read_table(path, ["sample"]).rows == [(2, ["a", "b"])]
+
+
+def rewritten(path, member, old, new):
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    assert old in members[member]
+    members[member] = members[member].replace(old, new)
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+
+
+SHEET = "xl/worksheets/sheet1.xml"
+READERS = pytest.mark.parametrize(
+    "rows_of",
+    [lambda path: len(read_table(path, ["sample"]).rows), lambda path: len(next(design_records(path)).reads)],
+    ids=["samples", "design"],
+)
+
+
+@READERS
+@pytest.mark.parametrize("far", ["H1048576", "XFD1048576", "XFD2"])
+def test_formatting_far_from_the_values_costs_nothing(tmp_path, rows_of, far):
+    book = workbook(path := tmp_path / "a.xlsx", runs=[["sample", "sequence"], ["a", "ACGT"], ["b", "GGTA"]])
+    book["runs"][far].number_format = "0.00"
+    book.save(path)
+    merged = b'</sheetData><mergeCells><mergeCell ref="C5:XFD1048576"/></mergeCells>'
+    rewritten(path, SHEET, b"</sheetData>", merged)
+    assert rows_of(path) == 2
+    tracemalloc.start()
+    rows_of(path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 5e6
+
+
+def test_a_value_in_the_last_row_is_read(tmp_path):
+    book = workbook(path := tmp_path / "a.xlsx", runs=[["sample"], ["a"]])
+    book["runs"]["A1048576"] = "b"
+    book.save(path)
+    assert read_table(path, ["sample"]).rows == [(2, ["a"]), (1_048_576, ["b"])]
+
+
+@READERS
+@pytest.mark.parametrize("bomb", ["deflate", "shared text", "row number", "entities"])
+def test_a_workbook_that_swells_is_refused(tmp_path, rows_of, bomb):
+    rows = [["sample", "sequence", "note"], *[["a", "ACGT", "n"]] * 400]
+    book = workbook(path := tmp_path / "a.xlsx", runs=rows)
+    if bomb == "deflate":
+        rewritten(path, SHEET, b"<sheetData>", b"<sheetData>" + b" " * 11_000_000)
+    elif bomb == "shared text":
+        book["runs"]["C2"] = "n" * 30_000
+        book["runs"].merge_cells("C2:C401")
+        book.save(path)
+    elif bomb == "row number":
+        rewritten(path, SHEET, b'<row r="401"', b'<row r="99999999999"')
+    else:
+        entities = "".join(f'<!ENTITY e{level + 1} "{f"&e{level};" * 10}">' for level in range(10))
+        opening = f'<!DOCTYPE w [<!ENTITY e0 "{"a" * 1000}">{entities}]><worksheet'
+        rewritten(path, SHEET, b"<worksheet", opening.encode())
+        rewritten(path, SHEET, b"<sheetData>", b"<sheetData>&e10;")
+    with pytest.raises(InputError, match=r"a\.xlsx: (unpacks to more than 10 MB|is damaged)"):
+        rows_of(path)

@@ -5,9 +5,9 @@ import yaml
 
 from dnacodec.core.bundle import bundled
 from dnacodec.core.errors import InputError
+from dnacodec.experiments.config_copies import readable_config
 from dnacodec.experiments.experiment import Experiment
 from dnacodec.experiments.inputs import expanded, sequencer_files
-from dnacodec.experiments.launch import check_config_file
 from dnacodec.experiments.slurm_queue import refuse_queued_jobs
 
 FILES = ["a1.fq", "a2.fq", "a[1].fq", "run [1]/x.fq", "run 1/y.fq", "what?/z.fq", "whats/z.fq", "x, {y}/r.fq"]
@@ -88,7 +88,7 @@ def test_a_setting_that_does_nothing_is_named(caplog, row, config, key):
 def test_a_config_that_snakemake_would_stumble_over_is_refused_first(content, clue):
     Path("c.yaml").write_bytes(content)
     with pytest.raises(InputError, match=rf"c\.yaml: .*{clue}"):
-        check_config_file("c.yaml")
+        readable_config("c.yaml")
 
 
 def test_only_the_earlier_jobs_that_are_still_queued_are_refused(tmp_path, monkeypatch):

@@ -6,8 +6,8 @@ from dnacodec.cli.display import showing_progress
 from dnacodec.core.errors import DnacodecError
 from dnacodec.core.plugin_table import blame, export_files
 from dnacodec.experiments.config import load_config
+from dnacodec.experiments.config_copies import original_config, readable_config
 from dnacodec.experiments.experiment import Experiment
-from dnacodec.experiments.launch import check_config_file
 
 
 @contextmanager
@@ -23,20 +23,20 @@ def refusing():
 
 
 with refusing():
-    check_config_file("config/config.yaml")
+    USUAL_CONFIG = readable_config("config/config.yaml")
 
 
-configfile: "config/config.yaml"
+configfile: USUAL_CONFIG
 
 
 # As a module, the workflow may have been given a prefix.
 RESULTS_FOLDER = workflow.modifier.path_modifier.replace_prefix("results/").rstrip("/")
-CONFIG_FILE = str((workflow.overwrite_configfiles or ["config/config.yaml"])[-1])
+CONFIG_FILE = original_config((workflow.overwrite_configfiles or ["config/config.yaml"])[-1])
 
 with refusing():
     EXPERIMENT = Experiment(config, CONFIG_FILE, RESULTS_FOLDER)
     export_files()  # A job on a cluster reads this file again, so its commands get the plug-ins too.
     if workflow.is_main_process:
         for path in filter(os.path.exists, workflow.configfiles):
-            load_config(path)  # Snakemake's own reader passes over a key that is given twice.
+            load_config(original_config(path))  # Snakemake's reader passes over a repeated key.
         EXPERIMENT.check()

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from dnacodec.core.errors import InputError
-from dnacodec.core.files import read_text, write_text
+from dnacodec.core.files import is_stream, read_text, write_text
 from dnacodec.core.progress import LOG
 from dnacodec.formats.native.label import FORMAT_VERSION, Label, UnnamedPluginError
 
@@ -85,7 +85,7 @@ def manifest_of(fasta: Path, pool: str) -> Path | None:
 def write_manifest(layout: Path, fasta: Path, replaced: bool, stored: set[Path]) -> None:
     """Copy the final layout beside the FASTA. Another pool's manifest gives way only if its FASTA was
     `replaced` too, and the resolved paths of the `stored` files never do."""
-    if not fasta.is_file() or (fasta.is_symlink() and fasta.absolute().parts[1] in ("dev", "proc")):
+    if is_stream(fasta):
         return  # A pipe or the standard output has no folder.
     label = read_manifest(layout)
     for path in (names := manifest_names(fasta, label.name)):

@@ -3,12 +3,10 @@
 A pool may fill millions of rows and several worksheets, so rows are streamed, where `core.tables` holds them all.
 """
 
-import contextlib
 import csv
 import io
 import itertools
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -18,6 +16,7 @@ from dnacodec.core.batches import Reads, offsets_of, to_bases
 from dnacodec.core.encodings import decode_legacy
 from dnacodec.core.errors import InputError
 from dnacodec.core.progress import LOG
+from dnacodec.core.workbooks import is_workbook, visible_sheets
 from dnacodec.reads.files.records import READ, Records, read_records
 from dnacodec.reads.files.streams import DamagedStreamError, text_chunks
 
@@ -27,8 +26,9 @@ _DELIMITERS = ",\t;"
 _TITLE_ROWS = 50
 """The header is looked for this far down."""
 _BATCH_ROWS, _CHUNK_BYTES = 1 << 15, 1 << 17
+_MOST_LINE_BYTES = 1_000_000
+"""A row holds one oligo and a few notes."""
 _NOT_A_BASE = re.compile("[^ACGTUNRYSWKMBDHV]", re.IGNORECASE)
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _Row = tuple[str, list[str]]
 """How to name it in a message, and its cells."""
 
@@ -43,6 +43,10 @@ def _lines(path: Path) -> Iterator[str]:
     rest, warned = b"", False
     for chunk in itertools.chain(text_chunks(path, _CHUNK_BYTES), [b"\n"]):
         whole, newline, rest = (rest + chunk).rpartition(b"\n")
+        if len(rest) > _MOST_LINE_BYTES:
+            raise InputError(
+                f"{path}: has a line of over {_MOST_LINE_BYTES:,} bytes; check that it is a sheet of oligos"
+            )
         try:
             text = whole.decode()
         except UnicodeDecodeError:
@@ -111,32 +115,12 @@ def _oligos(path: Path, rows: Iterator[_Row]) -> Iterator[tuple[str, str]]:
 
 
 def _workbook_oligos(path: Path) -> Iterator[tuple[str, str]]:
-    import openpyxl  # It takes a fifth of a second, which other designs need not pay.
-
-    try:
-        with path.open("rb") as file:
-            with warnings.catch_warnings(action="ignore"):  # About styles, which hold no values.
-                book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
-                sheet.reset_dimensions()  # Some programs state a wrong size, and streaming would stop there.
-                rows = (
-                    (
-                        f"sheet '{sheet.title}', row {number}",
-                        ["" if cell is None else str(cell) for cell in row],
-                    )
-                    for number, row in enumerate(sheet.iter_rows(values_only=True), 1)
-                )
-                oligos = _oligos(path, rows)
-                if first := next(oligos, None):
-                    yield from itertools.chain([first], oligos)
-                else:
-                    LOG.warning(
-                        "%s: sheet '%s' has no oligos under 'Sequence', and is not read", path, sheet.title
-                    )
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise.
-        raise InputError(f"{path}: is damaged, or is not an xlsx workbook; save it as xlsx or CSV") from error
+    for sheet in visible_sheets(path):
+        oligos = _oligos(path, ((f"sheet '{sheet.title}', row {row}", cells) for row, cells in sheet.rows))
+        if first := next(oligos, None):
+            yield from itertools.chain([first], oligos)
+        else:
+            LOG.warning("%s: sheet '%s' has no oligos under 'Sequence', and is not read", path, sheet.title)
 
 
 def _batches(path: Path, oligos: Iterable[tuple[str, str]]) -> Iterator[Records]:
@@ -157,12 +141,7 @@ def design_records(path: Path, threads: int = 1) -> Iterator[Records]:
     """Like `read_records`, for a design: a sheet is read too, and known by its content."""
     if not path.is_file():
         return read_records(path)  # A pipe cannot be looked into first.
-    start = b""
-    with contextlib.suppress(OSError), path.open("rb") as file:
-        start = file.read(len(_OLD_EXCEL))
-    if start == _OLD_EXCEL:
-        raise InputError(f"{path}: is an xls workbook, or has a password; save it as xlsx or CSV")
-    if start == _ZIP:
+    if is_workbook(path):
         return _batches(path, _workbook_oligos(path))
     delimiter = _delimiter(path)
     return (

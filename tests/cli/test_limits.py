@@ -1,0 +1,85 @@
+"""Inputs that would exhaust a machine are refused at once, in one line."""
+
+from pathlib import Path
+
+import pytest
+
+from dnacodec.core.errors import InputError
+from dnacodec.core.validation import parse_mapping
+from dnacodec.experiments.config_copies import original_config, readable_config
+
+READERS_OF_SETTINGS = [
+    "decode pool.fasta -o out --codec {}",
+    "encode pool.fasta -o new.fasta --config {}",
+    "simulate pool.fasta -o reads.fastq --channel {}",
+    "study run {} -o table.tsv",
+    "run --configfile {}",
+]
+
+
+def bomb(level):
+    return "a0: &a0 {key: value}\n" + "".join(
+        f"a{number + 1}: &a{number + 1} {level % ', '.join([f'*a{number}'] * 9)}\n" for number in range(12)
+    )
+
+
+@pytest.fixture(autouse=True)
+def pool(tmp_path):
+    (tmp_path / "pool.fasta").write_text(">oligo\n" + "ACGT" * 40 + "\n")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [*READERS_OF_SETTINGS, "decode pool.fasta -o out --manifest {}", "report {} -o page.html"],
+)
+@pytest.mark.parametrize("name", ["huge.json", "huge.tsv"])
+def test_a_file_of_3_gb_is_refused_unread(run, line, name):
+    with Path(name).open("wb") as file:
+        file.truncate(3 * 10**9)
+    code, _, error = run(line.format(name))
+    assert code == 2 and error.count("\n") == 1
+    assert f"{name}: is over" in error or f"{name}: is not a pool's manifest" in error
+
+
+def test_an_endless_stream_is_refused(run):
+    assert "/dev/zero: is over 20 MB" in run("encode pool.fasta -o new.fasta --config /dev/zero")[2]
+
+
+@pytest.mark.parametrize("line", READERS_OF_SETTINGS)
+@pytest.mark.parametrize("level", ["[%s]", "{<<: [%s]}"])
+def test_an_alias_bomb_is_refused(run, line, level):
+    Path("bomb.yaml").write_text(bomb(level))
+    code, _, error = run(line.format("bomb.yaml"))
+    assert code == 2 and error.count("\n") == 1 and "bomb.yaml: comes to more than 250,000 values" in error
+
+
+@pytest.mark.parametrize(
+    ("text", "clue"),
+    [
+        (f"a: &a {'x' * 10_000}\nb: [{'*a, ' * 600}]", "5,000,000 characters"),
+        ("a: 1" + ":1" * 1000, "too long"),
+        ("\nday: 2026-13-01", "line 2: .*month"),
+    ],
+    ids=["long text", "base sixty", "date"],
+)
+def test_other_yaml_that_cannot_be_built_is_refused(text, clue):
+    with pytest.raises(InputError, match=clue):
+        parse_mapping(text)
+
+
+def test_ordinary_aliases_are_read():
+    text = "a: &usual {length: 120}\nb: {<<: *usual, inner: vt}\nc: *usual"
+    assert parse_mapping(text) == {
+        "a": {"length": 120},
+        "b": {"length": 120, "inner": "vt"},
+        "c": {"length": 120},
+    }
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_snakemake_reads_the_copy_of_a_config_from_windows(tmp_path, encoding):
+    from snakemake.common.configfile import load_configfile
+
+    (path := tmp_path / "config.yaml").write_bytes("samples: 样品.tsv\r\n".encode(encoding))
+    copy = readable_config(path, tmp_path)
+    assert load_configfile(copy) == {"samples": "样品.tsv"} and original_config(copy) == str(path)
