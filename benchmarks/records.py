@@ -6,22 +6,27 @@
     <!-- end -->
 
 `NAME:PREFIX` keeps the scenarios that start with PREFIX, and the column `outcome` is "successes of trials".
+A line under the table names the record and its script, and the version of rows that an earlier release measured.
 A single figure is a link to its record: [20%](benchmarks/results/NAME.tsv "scenario: column").
 """
 
 import csv
+import functools
 import io
 import os
 import platform
 import re
+import sys
 from pathlib import Path
 
 import dnacodec
+from benchmarks.measured_code import digest
 from dnacodec.core.files import write_text
 
 ROOT = Path(__file__).resolve().parent.parent
 RESULTS = ROOT / "benchmarks/results"
-FIRST_COLUMNS, LAST_COLUMNS = ("scenario", "trials", "successes", "seeds"), ("version", "hardware")
+FIRST_COLUMNS = ("scenario", "trials", "successes", "seeds")
+LAST_COLUMNS = ("benchmark", "code", "version", "hardware")
 TABLE = re.compile(r"(?ms)^(<!-- record (\S+) \| ([^\n]*?) -->\n).*?^(<!-- end -->)")
 FIGURE = re.compile(r'\[([^\]]*)\](\([./]*benchmarks/results/([\w-]+)\.tsv "([^"]*): (\w+)"\))')
 
@@ -38,10 +43,32 @@ def load(name: str) -> dict[str, dict[str, str]]:
         return {row["scenario"]: row for row in csv.DictReader(file, delimiter="\t")}
 
 
+def _running_benchmark() -> str:
+    """Such as `codes.vt_speed`."""
+    script = Path(sys.argv[0]).resolve()
+    return f"{script.parent.name}.{script.stem}"
+
+
+@functools.cache
+def _code_as_run(benchmark: str) -> str:
+    """Taken once, since a process does not see the edits that are made while it runs."""
+    return digest(benchmark, ROOT)
+
+
 def record(name: str, scenario: str, trials: int, successes: int, seeds: str, **measured: object) -> None:
     """Put one row in a record, in place of that scenario's earlier row. Round figures as the docs show them."""
     rows = load(name) if (RESULTS / f"{name}.tsv").exists() else {}
-    values = scenario, trials, successes, seeds, dnacodec.__version__, hardware()
+    script = _running_benchmark()
+    values = (
+        scenario,
+        trials,
+        successes,
+        seeds,
+        script,
+        _code_as_run(script),
+        dnacodec.__version__,
+        hardware(),
+    )
     row = dict(zip(FIRST_COLUMNS + LAST_COLUMNS, values, strict=True)) | measured
     rows[scenario] = {column: str(value) for column, value in row.items()}
     others = [key for each in rows.values() for key in each if key not in FIRST_COLUMNS + LAST_COLUMNS]
@@ -61,25 +88,45 @@ def _cell(row: dict[str, str], column: str) -> str:
     return f"{int(row['successes']):,} of {int(row['trials']):,}" if column == "outcome" else row[column]
 
 
-def _table(found: re.Match[str]) -> str:
+def _source_line(name: str, rows: list[dict[str, str]], folder: Path) -> str:
+    link = Path(os.path.relpath(RESULTS / f"{name}.tsv", folder)).as_posix()
+    scripts = dict.fromkeys(f"`{row['benchmark']}`" for row in rows if row.get("benchmark"))
+    line = f"Record [{name}]({link}), from the benchmark {' and '.join(scripts)}."
+    versions = {row["version"] for row in rows}
+    if earlier := " or ".join(sorted(versions - {dnacodec.__version__})):
+        line += f"{' †' * (dnacodec.__version__ in versions)} Measured with an earlier version, {earlier}."
+    return f"*{line}*"
+
+
+def _table(found: re.Match[str], folder: Path) -> str:
     name, _, prefix = found[2].partition(":")
     columns = dict(each.split("=", 1) for each in found[3].split(" | "))
     rows = [row for scenario, row in load(name).items() if scenario.startswith(prefix)]
     lines = [list(columns.values()), *([_cell(row, column) for column in columns] for row in rows)]
-    drawn = [f"| {' | '.join(cells)} |\n" for cells in lines]
-    return "".join([found[1], drawn[0], "|---" * len(columns) + "|\n", *drawn[1:], found[4]])
+    is_earlier = [row["version"] != dnacodec.__version__ for row in rows]
+    for cells, earlier in zip(lines[1:], is_earlier, strict=True):
+        cells[0] += " †" * (earlier and not all(is_earlier))
+    head, *body = (f"| {' | '.join(cells)} |" for cells in lines)
+    # The site's Markdown takes a table only between blank lines.
+    table = [head, "|---" * len(columns) + "|", *body, "", _source_line(name, rows, folder)]
+    return "\n".join([found[1], *table, "", found[4]])
 
 
-def redrawn(page: str) -> str:
-    """`page` with each table and figure as its record has it."""
+def redrawn(page: str, folder: Path) -> str:
+    """The text of a page in `folder`, with each table and figure as its record has it."""
     page = FIGURE.sub(lambda found: f"[{_cell(load(found[3])[found[4]], found[5])}]{found[2]}", page)
-    return TABLE.sub(_table, page)
+    return TABLE.sub(lambda found: _table(found, folder), page)
 
 
 def pages() -> list[Path]:
     return [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
-if __name__ == "__main__":
+def redraw_pages() -> None:
     for path in pages():
-        write_text(path, redrawn(path.read_text()))
+        if (text := redrawn(path.read_text(), path.parent)) != path.read_text():
+            write_text(path, text)
+
+
+if __name__ == "__main__":
+    redraw_pages()

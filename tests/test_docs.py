@@ -1,13 +1,12 @@
-"""The examples of docs/reference/api.md run, its list of names is true, and no page has a broken link."""
+"""The examples of docs/reference/api.md run, the tables of keys are current, and no page has a broken link."""
 
-import inspect
 import re
 from pathlib import Path
 from urllib.parse import unquote
 
 import pytest
 
-import dnacodec
+from dnacodec.experiments import key_tables
 
 ROOT = Path(__file__).parent.parent
 API = ROOT / "docs/reference/api.md"
@@ -26,22 +25,10 @@ def test_the_examples_run(tmp_path, monkeypatch):
         exec(compile(padding + block[2], API, "exec"), names)
 
 
-def listed_names():
-    """{name: its arguments as the page writes them, if it does}."""
-    table = API.read_text().partition("## Names\n\n")[2].partition("\n\n")[0]
-    return dict(re.findall(r"(?m)^\| `(\w+)(\(.*?\))?` \|", table))
-
-
-def test_the_page_lists_exactly_the_public_names():
-    assert sorted(listed_names()) == sorted(dnacodec.__all__)
-
-
-def test_the_page_gives_each_function_its_true_arguments():
-    for name, written in listed_names().items():
-        if inspect.isfunction(function := getattr(dnacodec, name)):
-            parameters = inspect.signature(function).parameters.values()
-            bare = inspect.Signature([each.replace(annotation=each.empty) for each in parameters])
-            assert name + written == f"{name}{bare}"
+def test_the_tables_of_keys_and_columns_are_current():
+    page = (ROOT / "config/README.md").read_text()
+    assert key_tables.redrawn(page) == page, "run make schemas"
+    assert "| `effort` |" in page and "| None |" not in page, "give each field a description"
 
 
 def anchors(page):

@@ -37,27 +37,40 @@ Files = Annotated[list[str], BeforeValidator(_split_paths)]
 class Sample(Strict):
     """One row. It has either `reads`, or a `pool` and a `channel` to simulate."""
 
-    sample: Name = Field(description="Names the sample's folder of results.")
-    pool: Name | None = Field(default=None, description="A pool of the config. Real reads need none.")
-    reads: Files = Field(default=[], description="Files, folders or patterns with *, between commas.")
-    mates: Files = Field(default=[], description="The second file of each pair.")
+    sample: Name = Field(description="Names the sample's folder of results. Letters, digits and _ . + -")
+    pool: Name | None = Field(
+        default=None, description="A pool of the config, whose files must come back. Real reads need none."
+    )
+    reads: Files = Field(default=[], description="Real reads: files, folders or patterns, between commas.")
+    mates: Files = Field(
+        default=[], description="The second file of each pair. Mates among `reads` are found without it."
+    )
     channel: str | None = Field(
-        default=None, description="A channel of the config, a shipped one, or a file."
+        default=None, description="Simulate with this channel: one of the config, a shipped one, or a file."
     )
     depth: float = Field(default=10, gt=0, description="Simulated reads per oligo.")
-    seed: NonNegativeInt = Field(default=0, description="For the simulation.")
-    primers: str | None = Field(default=None, description="As for a pool, or auto; the pool's if unset.")
+    seed: NonNegativeInt = Field(default=0, description="The seed of the simulation.")
+    primers: str | None = Field(
+        default=None,
+        description="Keep only the pool with these primers; none if trimmed; auto to find them. The pool's if unset.",
+    )
     codec: CodecKeys = Field(default=None, description="The format of real reads that another program wrote.")
     sha256: Sha256 | None = Field(
-        default=None, description="Of the stored file, for a codec that holds none."
+        default=None, description="With a codec: the stored file's hash, which confirms it."
     )
-    size: NonNegativeInt | None = Field(default=None, description="Of the stored file in bytes, for a codec.")
+    size: NonNegativeInt | None = Field(
+        default=None, description="With a codec: the stored file's bytes, which cut off padding."
+    )
     recover: Annotated[Literal["files", "strands"] | None, BeforeValidator(_lower)] = Field(
-        default=None, description="Strands need no code; the default where a design is given."
+        default=None,
+        description="files, or strands for a format that cannot be read; strands if there is a design and no codec.",
     )
-    design: str | None = Field(default=None, description="The FASTA to compare reconstructed strands with.")
+    design: str | None = Field(
+        default=None,
+        description="The ordered oligos, with or without primers, to compare strands with: FASTA, CSV, TSV or xlsx.",
+    )
     length: PositiveInt | None = Field(
-        default=None, description="Of strands; the design's or the reads' if unset."
+        default=None, description="The strands' length without primers; the design's or the reads' if unset."
     )
     model: str | None = Field(default=None, description="A channel for the decoder to start from.")
     decoder: Annotated[Decoder | None, BeforeValidator(_lower)] = Field(

@@ -1,13 +1,15 @@
-"""Write the JSON schemas of workflow/schemas from the models that validate the files: `make schemas`."""
+"""Write workflow/schemas and the tables of config/README.md from the models of the files: `make schemas`."""
 
 import sys
 from pathlib import Path
 from typing import Any
 
 from dnacodec.channels.spec import ChannelSpec
-from dnacodec.core.files import write_json
+from dnacodec.core.bundle import bundled
+from dnacodec.core.files import write_json, write_text
+from dnacodec.experiments import key_tables
 from dnacodec.experiments.axes import Range
-from dnacodec.experiments.config import Config, Point
+from dnacodec.experiments.config import MANUAL, Config, Point
 from dnacodec.experiments.samples import Sample
 
 _RANGE = {"$ref": "#/$defs/Range"}
@@ -52,3 +54,4 @@ def schemas() -> dict[str, dict[str, Any]]:
 if __name__ == "__main__":
     for name, schema in schemas().items():
         write_json(Path(sys.argv[1], name), schema)
+    write_text(bundled(MANUAL), key_tables.redrawn(bundled(MANUAL).read_text()))

@@ -208,7 +208,8 @@ def keys_of(part):
 
 
 @pytest.mark.parametrize(
-    ("document", "manual"), [("good/report.json", "reference/report"), ("pool.order.json", "guides/ordering")]
+    ("document", "manual"),
+    [("good/report.json", "reference/report"), ("pool.order.json", "reference/report")],
 )
 def test_every_key_is_documented(lab, document, manual):
     documented = set(re.findall("`([^`\n]+)`", bundled(f"docs/{manual}.md").read_text()))

@@ -14,17 +14,17 @@ from dnacodec.reads.primers import Primers
 
 POOL_KEYS = {
     "preset": "The channel to expect: illumina, nanopore or degraded.",
-    "density": "Bits of the files per base, primers aside; the preset's own if unset.",
-    "length": "Bases per oligo, without primers.",
-    "primers": "FORWARD,REVERSE, both 5' to 3'; a shipped pair's name; or none.",
-    "inner": "The code within each strand.",
-    "outer": "The code across strands.",
+    "density": "Bits of the files per base, with label strands and without primers; the preset's if unset.",
+    "length": "Bases per oligo, without primers: 80 to 1000.",
+    "primers": "FORWARD,REVERSE, both 5' to 3' as ordered; a shipped pair's name; or none.",
+    "inner": "The code within a strand: tree, vt, segmented, convolutional, watermark, rs-soft or a plug-in.",
+    "outer": "The code across strands: reed-solomon, ldpc or a plug-in.",
     "inner_rate": "Fixes the payload bits per base.",
     "outer_rate": "Fixes the share of strands that carry data.",
-    "max_run": "The longest run of one base; 0 for no limit.",
-    "gc_min": "The lowest GC content, in percent.",
-    "gc_max": "The highest GC content, in percent.",
-    "compress": "Compress each file with xz first.",
+    "max_run": "The longest run of one base, 1 to 7; 0 for no limit. Runs into the primers count.",
+    "gc_min": "The lowest GC content of a strand, in percent.",
+    "gc_max": "The highest GC content of a strand, in percent.",
+    "compress": "Compress each file with xz first. Density then counts the compressed bytes.",
     "forbidden_motifs": "IUPAC motifs or restriction enzymes that no oligo may hold, on either strand.",
 }
 """What the config's schema says of each field of `PoolSettings`."""
