@@ -51,9 +51,8 @@ def shared_rows(first: Head, second: Head) -> list[tuple[int, int]]:
 
 def open_alike(letters: Sequence[str]) -> bool:
     """Whether most reads open with one of two sequences, as they do with a pair of primers."""
-    return 2 * sum(count for _, count in Counter(each[:OPENING] for each in letters).most_common(2)) >= len(
-        letters
-    )
+    commonest = Counter(each[:OPENING] for each in letters).most_common(2)
+    return 2 * sum(count for _, count in commonest if count > 1) >= len(letters)
 
 
 def meet(firsts: Reads, seconds: Reads) -> bool:
