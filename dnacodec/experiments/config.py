@@ -24,7 +24,7 @@ from dnacodec.core.plugin_table import CHANNEL, load_files, require
 from dnacodec.core.validation import Strict, load_mapping, validated
 from dnacodec.experiments.axes import informal_range, needs_sweep, varied, with_value
 from dnacodec.experiments.inputs import about, expanded
-from dnacodec.formats.native.settings import POOL_KEYS, PoolSettings
+from dnacodec.formats.native.settings import AUTO_PRIMERS, POOL_KEYS, PoolSettings
 from dnacodec.formats.spec import OWN_CODEC, Codec, load_codec
 from dnacodec.reads.primers import Primers
 from dnacodec.traces.plugged import trace_plugin
@@ -119,6 +119,16 @@ class Order(Strict):
     )
 
 
+def _pool_names(value: Any) -> Any:
+    return re.split(r"\s*[,;]\s*", value.strip()) if isinstance(value, str) else value
+
+
+class Tube(Order):
+    pools: Annotated[list[Name], BeforeValidator(_pool_names)] = Field(
+        min_length=1, description="The pools that are synthesised together."
+    )
+
+
 def check_primers(primers: str | None) -> None:
     if primers and primers.lower() != FIND_PRIMERS:
         Primers.parse(primers)
@@ -163,8 +173,8 @@ class Point(Strict):
             self.reads and (self.codec or (self.pool and self.pool.codec))
         ):
             raise InputError("sha256 and size are for real reads with a codec; remove them")
-        if self.pool:
-            self.pool.settings()
+        if self.pool and self.pool.settings().primers == AUTO_PRIMERS:
+            raise InputError("primers 'auto' is for the pools under 'pools'; name one of them as base")
         check_primers(self.primers)
         return self
 
@@ -175,6 +185,7 @@ class Plugins(Strict):
 
 class Config(Plugins):
     pools: dict[Name, Pool] = Field(default={}, description="The pools to encode, by name.")
+    tubes: dict[Name, Tube] = Field(default={}, description="The orders of several pools, by name.")
     channels: dict[Name, ChannelSpec] = Field(default={}, description="Channels that samples can name.")
     samples: str | None = Field(default=_USUAL_SHEET, description="The sample sheet, or null.")
     decode: Decode = Field(default=Decode(), description="For samples and sweeps that do not set their own.")
@@ -182,6 +193,19 @@ class Config(Plugins):
     sweeps: dict[Name, dict[str, Any]] = Field(
         default={}, description="Grids of trials, by name. Any value in them can be a list or a range."
     )
+
+    @model_validator(mode="after")
+    def _has_its_tubes_pools(self) -> "Config":
+        for name, tube in self.tubes.items():
+            with about(f"tubes.{name}"):
+                if name in self.pools and tube.pools != [name]:
+                    raise InputError("is also a pool's name, so a sample could mean either; rename one")
+                for pool in tube.pools:
+                    if pool not in self.pools:
+                        raise self.unknown_pool(pool)
+                    if tube.pools.count(pool) > 1:
+                        raise InputError(f"lists the pool '{pool}' twice; remove one")
+        return self
 
     def unknown_pool(self, name: str) -> InputError:
         if not self.pools:

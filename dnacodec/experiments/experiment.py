@@ -17,6 +17,7 @@ from dnacodec.experiments.idle_settings import idle_settings
 from dnacodec.experiments.inputs import about, expanded
 from dnacodec.experiments.samples import Sample, load_samples
 from dnacodec.experiments.sweeps.batches import Sweep
+from dnacodec.experiments.tubes import Tubes
 from dnacodec.pipeline.ordering.vendors import vendor_limits
 
 _BASES_PER_SHARD = 30_000_000
@@ -40,7 +41,9 @@ class Experiment:
         """`results` is where that folder is: a Snakemake module may have a prefix."""
         self.source, self.results = source, results
         with about(source):
-            self.config: Config = parse_config(content)
+            config = parse_config(content)
+        self.tubes = Tubes(config, source, Path(results).parent)
+        self.config: Config = self.tubes.config
         self.pools = self.config.pools
         self.samples: dict[str, Sample] = load_samples(self.config.samples) if self.config.samples else {}
         self.sweeps: dict[str, Sweep] = {}
@@ -70,6 +73,7 @@ class Experiment:
                 self.read_files(name), self.design_files(name), self._reading_keys(name)
         for warning in idle_settings(self.source, self.config, self.samples, self.sweeps):
             LOG.warning("%s", warning)
+        self.tubes.check()
 
     def pool_paths(self, pool: str) -> list[str]:
         return expanded(self.pools[pool].files)

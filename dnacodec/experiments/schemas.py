@@ -38,7 +38,7 @@ def _config_schema() -> dict[str, Any]:
     schema, point = Config.model_json_schema(), Point.model_json_schema()
     schema["$defs"] |= point["$defs"] | {"Range": Range.model_json_schema()}
     schema["properties"]["sweeps"]["additionalProperties"] = _swept(point, schema["$defs"])
-    for heading in ("pools", "channels", "sweeps"):
+    for heading in ("pools", "tubes", "channels", "sweeps"):
         schema["properties"][heading]["type"] = ["object", "null"]
     return schema
 

@@ -12,11 +12,12 @@ from dnacodec.formats.native.outer.registry import OUTER_CODES
 from dnacodec.formats.native.presets import DEFAULT_PRESET, PRESETS
 from dnacodec.reads.primers import Primers
 
+AUTO_PRIMERS = "auto"
 POOL_KEYS = {
     "preset": "The channel to expect: illumina, nanopore or degraded.",
     "density": "Bits of the files per base, with label strands and without primers; the preset's if unset.",
     "length": "Bases per oligo, without primers: 80 to 1000.",
-    "primers": "FORWARD,REVERSE, both 5' to 3' as ordered; a shipped pair's name; or none.",
+    "primers": "FORWARD,REVERSE, both 5' to 3' as ordered; a shipped pair's name; auto for a pair of its own; or none.",
     "inner": "The code within a strand: tree, vt, segmented, convolutional, watermark, rs-soft or a plug-in.",
     "outer": "The code across strands: reed-solomon, ldpc or a plug-in.",
     "inner_rate": "Fixes the payload bits per base.",
@@ -53,7 +54,11 @@ class PoolSettings:
         object.__setattr__(self, "forbidden_motifs", self.motifs.sites)
         if self.preset not in PRESETS:
             raise unknown_name("preset", self.preset, PRESETS)
-        INNER_CODES.number(self.inner), OUTER_CODES.number(self.outer), self.constraints, self.primer_pair
+        INNER_CODES.number(self.inner), OUTER_CODES.number(self.outer), self.constraints
+        if self.primers.strip().lower() == AUTO_PRIMERS:
+            object.__setattr__(self, "primers", AUTO_PRIMERS)
+        else:
+            Primers.parse(self.primers)
         if not MIN_LENGTH <= self.length <= MAX_LENGTH:
             nearest = min(max(self.length, MIN_LENGTH), MAX_LENGTH)
             raise InputError(

@@ -12,6 +12,7 @@ from dnacodec.formats.native.inner.protocol import InnerCode
 from dnacodec.formats.native.inner.registry import INNER_CODES
 from dnacodec.formats.native.label import MAX_SALT_BITS, NONCE_BITS, Label, label_strands
 from dnacodec.formats.native.motifs import NO_MOTIFS, Motifs
+from dnacodec.reads.primer_ends import hold_reserved_ends
 from dnacodec.reads.primers import Primers
 
 FEWEST_LABELS = 8
@@ -35,7 +36,9 @@ class UnspellableError(InputError):
 
 
 def _acceptable(label: Label, primers: Primers, motifs: Motifs, strands: np.ndarray) -> np.ndarray:
-    unwanted = primers.found_in(strands) | motifs.found_in(strands, primers)
+    unwanted = (
+        primers.found_in(strands) | motifs.found_in(strands, primers) | hold_reserved_ends(strands, primers)
+    )
     return label.constraints.met_by(strands, primers.before, primers.after) & ~unwanted
 
 
@@ -93,7 +96,7 @@ def spell_labels(label: Label, primers: Primers, count: int, motifs: Motifs) -> 
     for record in range(label.record_count):
         strands = label_strands(label, primers, 1 << NONCE_BITS, record)
         strands = strands[np.sort(np.unique(strands, axis=0, return_index=True)[1])]
-        strands = strands[~motifs.found_in(strands, primers)]
+        strands = strands[~(motifs.found_in(strands, primers) | hold_reserved_ends(strands, primers))]
         if len(strands) < FEWEST_LABELS:
             raise UnspellableError(label, motifs)
         turns = spelt[record :: label.record_count]

@@ -21,6 +21,8 @@ HAIRPIN_LIMIT = 47
 SOUND_PAIRS = "default", "second", "fifth", "sixth"
 """The other shipped pairs have a hairpin, and stay for the pools that were made with them."""
 _DIMER, _END_DIMER = 8, 6
+LEAST_EDITS = 7
+"""Between any two primers of a tube, on either strand."""
 _LEAST_DISTANCE = 0.3
 """Edits per base. Nearer primers are mistaken for each other in noisy reads."""
 
@@ -55,7 +57,7 @@ def _faults(primer: str) -> Iterator[str]:
         )
 
 
-def _pairing(primer: str, partner: str) -> str | None:
+def pairing(primer: str, partner: str) -> str | None:
     """The bases of `primer` that bind to `partner`. Fewer do at the 3' end, which the polymerase extends."""
     target = reverse_complement(partner)
     return next((word for word in [*_words(primer, _DIMER), primer[-_END_DIMER:]] if word in target), None)
@@ -72,7 +74,7 @@ def _pair_faults(primers: Primers) -> Iterator[str]:
         yield f"the primers melt {gap:.1f} °C apart; keep them within {_MELTING_GAP}"
     if _alike(forward, reverse):
         yield "the primers are alike, so the ends of a read are hard to tell apart; choose unrelated ones"
-    if word := _pairing(forward, reverse) or _pairing(reverse, forward):
+    if word := pairing(forward, reverse) or pairing(reverse, forward):
         yield f"the primers bind each other at {word}; change a base there"
 
 
@@ -83,7 +85,7 @@ def primer_warnings(primers: Primers) -> list[str]:
         if not primer:
             continue
         faults = list(_faults(primer))
-        if word := _pairing(primer, primer):
+        if word := pairing(primer, primer):
             faults.append(f"binds its own copies at {word}; change a base there")
         faults += [
             f"is close to a primer of the shipped pair '{name}'; keep such pools in separate tubes"
