@@ -114,15 +114,14 @@ def _counted(batches: Iterable[Reads], lengths: list[int]) -> Iterator[Reads]:
         progress("Reading", count)
 
 
-def _length_in_label(payloads: Reads) -> int:
-    """The strand length that a label among `payloads` states, or 0."""
-    # Only mates with a gap come here, so other runs' trimming jobs need not load the decoder.
+def _lengths_in_labels(payloads: Reads) -> list[int]:
+    # Only mates that do not meet come here, so other runs' trimming jobs need not load the decoder.
     from dnacodec.decoding.identify.label_search import Sightings, search_labels
 
     sightings = Sightings()
     search_labels(Clusters(payloads, np.arange(len(payloads) + 1)), 0, sightings, 1)
     copies = {label.length: len(errors) for label, errors in sightings.errors.items()}
-    return max(copies, key=copies.__getitem__, default=0)
+    return sorted(copies, key=lambda length: -copies[length])
 
 
 def _listed(delivery: Delivery) -> list[dict[str, Any]]:
@@ -152,7 +151,7 @@ class Trimming:
         delivery: Delivery | None = None,
     ) -> None:
         given = None if primers is None else Primers.parse(primers)
-        self._trimmer, self._lengths = Trimmer(given, tally, threads, _length_in_label), list[int]()
+        self._trimmer, self._lengths = Trimmer(given, tally, threads, _lengths_in_labels), list[int]()
         self._stream = self._trimmer.payloads(_counted(batches, self._lengths))
         self._source, self.delivery, self._count, self._bases = source, delivery, 0, 0
 

@@ -54,11 +54,23 @@ def test_a_molecule_with_a_deletion_is_joined_where_its_mates_agree_and_a_chimer
 
 def test_a_gap_is_filled_with_unknown_bases_only_when_its_length_is_known(rng):
     pool = Pool(rng, 50, 166, SHIPPED)
-    _, payloads = trim(*mates_of(pool.oligos), strand_length=lambda _: 166)
+    _, payloads = trim(*mates_of(pool.oligos), strand_length=lambda _: [166])
     assert payloads.letters() == [payload[:80] + "N" * 6 + payload[86:] for payload in pool.payloads]
-    for length in (0, 240):
+    for length in ([], [240]):
         trimmer, payloads = trim(*mates_of(pool.oligos), strand_length=lambda _, length=length: length)
         assert (len(payloads), trimmer.open_share) == (100, 1)
+
+
+@pytest.mark.parametrize("primers", [SHIPPED, None])
+@pytest.mark.parametrize(("lengths", "depths"), [((60, 154), (10, 1)), ((100, 150, 156), (2, 2, 2))])
+def test_pools_of_other_lengths_are_joined_beside_one_that_merges(rng, primers, lengths, depths):
+    primers = primers or (random_letters(rng, 20), random_letters(rng, 20))
+    pools = [Pool(rng, 100, length, primers) for length in lengths]
+    molecules = [read for pool, depth in zip(pools, depths, strict=True) for read in pool.reads(depth)]
+    trimmer, payloads = trim(*mates_of(list(rng.permutation(molecules))))
+    for pool, depth in zip(pools, depths, strict=True):
+        assert 90 * depth <= pool.exact(payloads.letters()) <= 100 * depth
+    assert {lengths[0], lengths[-1]} <= {layout.length for layout in trimmer.layouts}
 
 
 def test_a_pool_is_recovered_from_mates_with_a_gap(rng, tmp_path):

@@ -190,6 +190,35 @@ def test_pools_that_share_both_primers_keep_their_lengths(rng):
     assert [pool.exact(payloads.letters()) for pool in pools] == [400, 200]
 
 
+@pytest.mark.parametrize("lengths", [(80, 260), (260, 80)])
+@pytest.mark.parametrize("late", [False, True])
+def test_a_rare_or_late_pool_of_a_far_other_length_is_cut_whole(rng, lengths, late):
+    common, rare = (Pool(rng, 50, length, SHIPPED) for length in lengths)
+    reads = common.oligos * (100 if late else 30) + rare.oligos
+    assert rare.exact(find(reads)[1].letters()) == 50
+
+
+@pytest.mark.parametrize("lengths", [(90, 150), (45, 250)])
+def test_primers_are_found_around_payloads_of_any_lengths(rng, lengths):
+    pool = Pool(rng, 150)
+    pool.payloads = [random_letters(rng, length) for length in rng.integers(*lengths, 150)]
+    pool.oligos = [pool.forward + payload + turned(pool.reverse) for payload in pool.payloads]
+    assert pool.exact(find(pool.reads(6))[1].letters()) >= 0.98 * 900
+
+
+def test_reads_that_have_lost_the_given_primers_are_used_but_a_genome_is_not(rng, caplog):
+    reads = [read[16:-16] for read in Pool(rng, 100, primers=SHIPPED).reads(2)]
+    assert find(reads, DEFAULT_PRIMERS)[1].letters() == reads
+    assert "taken as trimmed" in caplog.text
+    with pytest.raises(InputError, match="are not in these"):
+        find(genome_reads(rng, 500), DEFAULT_PRIMERS)
+
+
+def test_the_given_primers_are_still_sought_behind_reads_that_have_none(rng):
+    bare, pool = Pool(rng, 100, 60, ("", "")), Pool(rng, 100, 60, SHIPPED)
+    assert pool.exact(find(bare.oligos * 50 + pool.oligos, DEFAULT_PRIMERS)[1].letters()) == 100
+
+
 def test_an_adapter_shared_by_many_pools_is_not_their_primer(rng):
     pools = [Pool(rng, 100, 100) for _ in range(5)]
     _, payloads, _ = find([LIGATED + read + turned(LIGATED) for pool in pools for read in pool.reads(2)])

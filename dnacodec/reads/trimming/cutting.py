@@ -8,7 +8,7 @@ import numpy as np
 from dnacodec.core.batches import OPEN_END, OPEN_START, REVERSED, Reads
 from dnacodec.reads.tally import NO_PRIMER, OTHER_POOL, TOO_SHORT, USED
 from dnacodec.reads.trimming.ends import trim_poly_g
-from dnacodec.reads.trimming.flanks import Flanking, locate
+from dnacodec.reads.trimming.flanks import Flanking, Spans, locate
 from dnacodec.reads.trimming.fragments import OPEN, Library
 from dnacodec.reads.trimming.joining import Halves
 from dnacodec.reads.trimming.pairs import first_mates
@@ -20,8 +20,15 @@ _OLIGO_LENGTHS = (50, 400)
 """What vendors synthesise."""
 _BARE_SHARE = 0.1
 """With this share of reads that look like oligos but have no flank, a pool without primers may be present."""
-_UNMERGED_SHARE = 0.2
-"""Fewer unmerged mates than this are chimeras and bad reads, not a library that is too long for its kit."""
+_UNMERGED_SHARE = 0.005
+"""Fewer unmerged mates than this are chimeras and bad reads, not a pool that is too long for the kit."""
+
+
+def _to_the_end(mates: Spans, reads: Reads) -> Reads:
+    """The payloads of unmerged mates, whatever their layout's length: they may be of a longer pool."""
+    stops = np.where(mates.open_ends & OPEN_END, reads.lengths[mates.rows], mates.stops)
+    payloads = replace(mates, stops=stops).payloads(reads)
+    return replace(payloads, flags=payloads.flags & np.uint8(REVERSED | OPEN))
 
 
 @dataclass(frozen=True)
@@ -34,6 +41,8 @@ class Cut:
     fates: Counter[str]
     bare: np.ndarray
     """The rows of the reads that show no flank."""
+    misfits: np.ndarray
+    """The rows of those that show a primer, and are too short or too long for its layout."""
     flanked: tuple[int, int]
     """How many payloads were found beside a primer, and how many of those have an open end."""
 
@@ -84,11 +93,16 @@ class Plan:
 
         halves = {}
         for layout, lefts, rights in self._mates(reads, payloads, np.where(kept, rows, -1), layouts):
-            turn = np.full(len(rights), layout == NO_LAYOUT)
-            halves[layout] = Halves(payloads.take(lefts), payloads.take(rights, turn))
+            if layout == NO_LAYOUT:
+                halves[layout] = Halves(
+                    payloads.take(lefts), payloads.take(rights, np.ones(len(rights), bool))
+                )
+            else:
+                halves[layout] = Halves(*(_to_the_end(ours.where(side), reads) for side in (lefts, rights)))
             kept[lefts] = kept[rights] = False
         rest = payloads if kept.all() else payloads.take(np.flatnonzero(kept))
-        return Cut(rest, halves, fates, np.flatnonzero(np.bincount(owners[bare])), ends)
+        stubs[ours.rows[(ours.open_ends > 0) & ours.stop_within(inserts)]] = True
+        return Cut(rest, halves, fates, *(np.unique(owners[each]) for each in (bare, stubs)), ends)
 
     def _mates(
         self, reads: Reads, payloads: Reads, rows: np.ndarray, layouts: np.ndarray

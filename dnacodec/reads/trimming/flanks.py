@@ -72,6 +72,10 @@ class Flanking:
     reads: int = 0
     """How many of the sampled reads have this layout."""
 
+    def reaches(self, lengths: np.ndarray) -> np.ndarray:
+        """Which of these lengths of payload are found whole."""
+        return (lengths >= self.length // 2) & (lengths <= (self.length * 3 // 2 or LONGEST_PAYLOAD))
+
 
 @dataclass(frozen=True)
 class Spans:
@@ -96,6 +100,11 @@ class Spans:
     def closed(self) -> "Spans":
         """Those with both ends located."""
         return self.where(self.open_ends == 0)
+
+    def stop_within(self, reads: Reads) -> np.ndarray:
+        """Which have an open end that is not the read's, because their layout's length was reached."""
+        late = (self.open_ends & OPEN_START > 0) & (self.starts > 0)
+        return late | ((self.open_ends & OPEN_END > 0) & (self.stops < reads.lengths[self.rows]))
 
     def covers(self, count: int) -> np.ndarray:
         """Which of `count` reads hold a payload."""

@@ -3,18 +3,19 @@
 The strands of a pool have one length, so the run as a whole tells where each pair's mates belong.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from dnacodec.core.batches import UNKNOWN, Reads
 from dnacodec.core.jit import inlined, kernel
+from dnacodec.reads.trimming.flanks import LONGEST_PAYLOAD
 from dnacodec.reads.trimming.pairs import combine_calls
 from dnacodec.reads.trimming.samples import turned_over
 
-StrandLength = Callable[[Reads], int]
-"""Given payloads whose lengths are a few bases off, the length that their pool's label states, or 0."""
+StrandLength = Callable[[Reads], Sequence[int]]
+"""Given payloads whose lengths are a few bases off, the lengths that labels among them state, commonest first."""
 
 LONGEST_OVERLAP = 20
 """Mates that should overlap by more, and were not merged, are not of one molecule."""
@@ -24,6 +25,8 @@ _GAP_GUESSES = range(2, LONGEST_GAP, 5)
 """A label can be read with two bases too few or too many."""
 _AGREEING_SHARE = 0.7
 """Of the pairs, at the true overlap. At any other, a quarter agree at the most."""
+_POOL_SHARE, _TELLING_OVERLAP = 0.15, 3
+"""Where pools of several lengths are mixed, this share must agree throughout an overlap of at least so many bases."""
 _LEAST_PAIRS = 12
 _MOST_HELD_PAIRS = 200_000
 """Pairs wait for their length until there are this many, which hold a label of any pool that can be read."""
@@ -82,6 +85,13 @@ class Halves:
     def __len__(self) -> int:
         return len(self.lefts)
 
+    @classmethod
+    def join(cls, parts: Sequence["Halves"]) -> "Halves":
+        return cls(Reads.join([each.lefts for each in parts]), Reads.join([each.rights for each in parts]))
+
+    def take(self, rows: np.ndarray) -> "Halves":
+        return Halves(self.lefts.take(rows), self.rights.take(rows))
+
     @property
     def lengths(self) -> np.ndarray:
         return self.lefts.lengths + self.rights.lengths
@@ -100,34 +110,38 @@ class Halves:
         return Reads(bases[: offsets[-1]], offsets, scores[:scored], np.zeros(len(self), np.uint8))
 
     def length_by_overlap(self) -> int:
-        """The strand length at which most mates agree where they overlap, or 0."""
+        """The strand length at which most mates, or those of one pool, agree where they overlap, or 0."""
         usual = int(np.median(self.lengths))
         long_enough = np.minimum(self.lefts.lengths, self.rights.lengths) >= LONGEST_OVERLAP
         rows = np.flatnonzero((self.lengths == usual) & long_enough)
+        best, most = 0, max(_LEAST_PAIRS, _POOL_SHARE * len(rows))
         for overlap in range(LONGEST_OVERLAP, 0, -1) if len(rows) >= _LEAST_PAIRS else ():
             ends = self.lefts.bases[self.lefts.offsets[rows + 1, None] + np.arange(-overlap, 0)]
             starts = self.rights.bases[self.rights.offsets[rows, None] + np.arange(overlap)]
             # Column by column, since the last cycles of a read are its worst.
             if (ends == starts).mean(axis=0).min() >= _AGREEING_SHARE:
                 return usual - overlap
-        return 0
+            if overlap >= _TELLING_OVERLAP and (agreeing := (ends == starts).all(axis=1).sum()) >= most:
+                best, most = usual - overlap, agreeing
+        return best
 
-    def length_by_label(self, strand_length: StrandLength) -> int:
+    def length_by_label(self, strand_length: StrandLength, known: Collection[int]) -> int:
         """Mates that do not meet show nothing of the gap, but the label states the length."""
         usual = int(np.median(self.lengths))
         for gap in _GAP_GUESSES:
             joined = self.joined(self.lengths - usual - gap)
-            if length := strand_length(joined.take(np.flatnonzero(joined.lengths))):
-                return length
+            for length in strand_length(joined.take(np.flatnonzero(joined.lengths))):
+                if length not in known:
+                    return length
         return 0
 
 
 @dataclass
 class Joiner:
-    """Joins the mates of one layout, holding them back until their strands' length is known."""
+    """Joins the mates of one pair of primers. Those that fit no known length wait until they show another."""
 
-    length: int
-    """0 while it is not known."""
+    lengths: set[int]
+    """Of the pools' strands, as far as they are known."""
     oriented: bool
     """Whether primers showed the strand. If not, each right half is a second mate that was turned over."""
     strand_length: StrandLength | None
@@ -137,37 +151,49 @@ class Joiner:
 
     def add(self, halves: Halves) -> list[Reads]:
         """The payloads that are ready: joined pairs, and the mates that stay apart."""
-        self._held.append(halves)
+        ready = self._join(halves)
         count = sum(map(len, self._held))
-        if not self.length and count >= self._next_try:
-            self._estimate()
-            self._next_try = 2 * count if count < _MOST_HELD_PAIRS else np.inf
-        return self._release() if self.length or self._next_try == np.inf else []
+        if count >= self._next_try:
+            ready += self._join_at_new_lengths()
+            count = sum(map(len, self._held))
+            self._next_try = max(2 * count, _LEAST_PAIRS) if count < _MOST_HELD_PAIRS else np.inf
+        return ready + self._apart() if self._next_try == np.inf else ready
 
     def finish(self) -> list[Reads]:
-        if not self.length and 2 * sum(map(len, self._held)) > self._next_try:
-            self._estimate()
-        return self._release()
+        grown = 2 * sum(map(len, self._held)) > self._next_try
+        return (self._join_at_new_lengths() if grown else []) + self._apart()
 
-    def _estimate(self) -> None:
-        held = Halves(
-            Reads.join([each.lefts for each in self._held]), Reads.join([each.rights for each in self._held])
-        )
-        self.length = held.length_by_overlap()
-        if not self.length and self.strand_length is not None and len(held) >= _LEAST_PAIRS:
-            self.length = held.length_by_label(self.strand_length)
-
-    def _release(self) -> list[Reads]:
+    def _join(self, halves: Halves) -> list[Reads]:
         ready = []
+        for length in sorted(self.lengths):  # Any two mates fit a gap, so overlaps are tried first.
+            joined = halves.joined(halves.lengths - length)
+            ready.append(joined.take(np.flatnonzero(joined.lengths)))
+            halves = halves.take(np.flatnonzero(joined.lengths == 0))
+        self.joined_pairs += sum(map(len, ready))
+        self._held += [halves] if len(halves) else []
+        return ready
+
+    def _join_at_new_lengths(self) -> list[Reads]:
+        ready: list[Reads] = []
+        while sum(map(len, self._held)) >= _LEAST_PAIRS:
+            held = Halves.join(self._held)
+            length = held.length_by_overlap()
+            if not length and self.strand_length is not None:
+                length = held.length_by_label(self.strand_length, self.lengths)
+            if not length or length in self.lengths:
+                break
+            self.lengths.add(length)
+            self._held = []
+            ready += self._join(held)
+        return ready
+
+    def _apart(self) -> list[Reads]:
+        """A mate that is longer than any strand has run into a primer that it misread."""
+        ready, longest = [], max(self.lengths, default=LONGEST_PAYLOAD)
         for halves in self._held:
-            joined = halves.joined(halves.lengths - self.length)
-            whole, apart = np.flatnonzero(joined.lengths), np.flatnonzero(joined.lengths == 0)
-            rights = halves.rights.take(apart)
-            ready += [
-                joined.take(whole),
-                halves.lefts.take(apart),
-                rights if self.oriented else turned_over(rights),
-            ]
-            self.joined_pairs += len(whole)
+            rows, lefts, rights = np.arange(len(halves)), halves.lefts, halves.rights
+            rights = rights.cut(rows, np.maximum(rights.lengths - longest, 0), rights.lengths)
+            ready.append(lefts.cut(rows, 0 * rows, np.minimum(lefts.lengths, longest)))
+            ready.append(rights if self.oriented else turned_over(rights))
         self._held = []
         return ready

@@ -11,7 +11,7 @@ from dnacodec.reads.trimming.anchors import find_anchors, flank_many
 from dnacodec.reads.trimming.ends import stop_short
 from dnacodec.reads.trimming.flanks import SHORTEST_PAYLOAD, WIDEST_PRIMER, Flanking, Spans, locate
 from dnacodec.reads.trimming.kits import RAPID_ADAPTER
-from dnacodec.reads.trimming.raggedness import starts_are_ragged
+from dnacodec.reads.trimming.raggedness import ends_go_with_starts, starts_are_ragged
 from dnacodec.reads.trimming.samples import sample_of, turned_over, with_unknowns_guessed, without_dominant
 
 _LEAST_READS = 12
@@ -43,6 +43,8 @@ _CLOSED_SHARE_SHORT_READS = 0.15
 """Where reads stop short, up to this share show both ends only because they have deletions."""
 _STEADY_SHARE = 0.4
 """Of the spans between two primers, at the usual length. Joined oligos and dimers make up the rest."""
+_CLOSED_SHARE_MIXED = 0.5
+"""Of the payloads, for a pair of flanks with no usual length between them."""
 _LONE_SHARE = 0.05
 """Of the sample, for a flank with no partner, which is weaker evidence than a pair."""
 _ONLY_CLOSES = 0.95
@@ -113,6 +115,27 @@ def measured_layouts(reads: Reads, primers: Primers) -> list[Flanking]:
     return _measure(reads, _spans(reads, primers), primers)
 
 
+def further_lengths(reads: Reads, misfits: np.ndarray, layouts: list[Flanking]) -> list[Flanking]:
+    """Layouts for the pools that have the primers of `layouts`, and lengths beyond their reach."""
+    odd, found = sample_of(reads.take(misfits)), list[Flanking]()
+    least = max(_LEAST_READS, _LEAST_SHARE * len(reads) * len(odd) / len(misfits))
+    for primers in dict.fromkeys(
+        each.primers for each in layouts if each.primers.forward and each.primers.reverse
+    ):
+        spans = _spans(odd, primers).closed()
+        spans = spans.where(spans.stops - spans.starts >= _SHORTEST_DISCOVERED)
+        while len(layouts + found) < _MOST_POOLS:
+            for layout in (each for each in layouts + found if each.primers == primers):
+                spans = spans.where(~layout.reaches(spans.stops - spans.starts))
+            if len(gaps := spans.stops - spans.starts) < least:
+                break
+            near = _near(gaps, length := _usual_length(gaps))
+            if np.count_nonzero(near) >= least and is_pool(odd, spans.where(near), primers):
+                found.append(Flanking(primers, length))
+            spans = spans.where(~near)
+    return found
+
+
 def _unexplained(reads: Reads, layouts: list[Flanking]) -> Reads:
     spans = locate(reads, layouts)[0]
     # A read with one primer may be of a pool that shares it, unless hardly any read shows both.
@@ -132,6 +155,11 @@ def _is_cut_library(payloads: Reads) -> bool:
     return any(starts_are_ragged(each, by_lengths=False) for each in (payloads, turned_over(payloads)))
 
 
+def _of_mixed_design(spans: Spans, closed: Spans, reads: Reads) -> bool:
+    """Whether payloads differ in length by design: most show both primers, and each strand has its own length."""
+    return len(closed) > _CLOSED_SHARE_MIXED * len(spans) and ends_go_with_starts(closed.payloads(reads))
+
+
 def _best_pair(reads: Reads, anchors: list[str], least: float) -> list[Flanking]:
     """Of the anchors that face each other at a steady distance, the two that explain most."""
     trial = reads.take(np.arange(0, len(reads), 1 + len(reads) // _TRIAL_READS))
@@ -147,6 +175,8 @@ def _best_pair(reads: Reads, anchors: list[str], least: float) -> list[Flanking]
             continue
         gaps = closed.stops - closed.starts
         steady = closed.where(_near(gaps, _usual_length(gaps)) & (gaps >= _SHORTEST_DISCOVERED))
+        if len(steady) < _STEADY_SHARE * len(closed):
+            steady = closed.where((gaps >= _SHORTEST_DISCOVERED) & _of_mixed_design(spans, closed, reads))
         if len(steady) >= max(least, _STEADY_SHARE * len(closed)) and is_pool(reads, steady, primers):
             if _is_cut_library(closed.payloads(reads)):
                 continue

@@ -9,6 +9,7 @@ import numpy as np
 
 from dnacodec.core.batches import Reads
 from dnacodec.core.errors import InputError
+from dnacodec.core.progress import LOG
 from dnacodec.reads.in_order import map_in_order
 from dnacodec.reads.primers import NO_PRIMERS, Primers
 from dnacodec.reads.tally import MERGED, NO_PRIMER, OPEN_PAYLOADS, PAYLOADS, UNMERGED_PAIRS, USED
@@ -17,11 +18,14 @@ from dnacodec.reads.trimming.ends import mark_cycle_limit
 from dnacodec.reads.trimming.flanks import Flanking
 from dnacodec.reads.trimming.fragments import OPEN, discover_library
 from dnacodec.reads.trimming.joining import Joiner, StrandLength
-from dnacodec.reads.trimming.layouts import discover_layouts, match_layouts, with_counts
+from dnacodec.reads.trimming.layouts import discover_layouts, further_lengths, match_layouts, with_counts
+from dnacodec.reads.trimming.raggedness import starts_are_ragged
 from dnacodec.reads.trimming.samples import SAMPLE_BASES, SAMPLE_READS, common_words, sample_of
 
 _SURPRISE = 0.2
 """A rise this large in the share of reads with no flank means that a later file holds another pool."""
+_MISFIT_SHARE, _MISFIT_RISE = 0.005, 1.5
+"""Reads that fit no layout's length are looked into from this share, and again when it has grown by this factor."""
 _NEW_WORDS = 6
 """So does a new constant sequence among such reads; the shortest primer has this many common words."""
 
@@ -42,8 +46,8 @@ def _regrouped(batches: Iterable[Reads]) -> Iterator[Reads]:
 class Trimmer:
     """Learns a run's layout from its first reads, and again when later ones differ, and cuts out payloads.
 
-    With `given` None, primers are discovered. With a pair, only its pool is kept, and finding none of it
-    is an InputError. With NO_PRIMERS, only what the kit added is cut. `tally` and the other fields are
+    With `given` None, primers are discovered. With a pair, only its pool is kept. Reads of oligos that
+    show no primers at all stand in for it, and finding neither is an InputError. With NO_PRIMERS, only what the kit added is cut. `tally` and the other fields are
     complete once the stream of payloads is exhausted.
     """
 
@@ -58,6 +62,7 @@ class Trimmer:
     _joiners: dict[int, Joiner] = field(default_factory=dict)
     _flanked: np.ndarray = field(default_factory=lambda: np.zeros(2, np.int64))
     _usual_bare_share: float | None = None
+    _next_misfit_share: float = _MISFIT_SHARE
     _known_words: set[int] = field(default_factory=set)
 
     @property
@@ -77,7 +82,7 @@ class Trimmer:
         stream, skipped = _regrouped(batches), 0
         for first in stream:
             self._settle(first)
-            if self.layouts or self.given in (None, NO_PRIMERS):
+            if self.layouts or self.given in (None, NO_PRIMERS) or self._take_as_clipped(first):
                 return map(self._counted, filter(len, self._stream(itertools.chain([first], stream))))
             self.tally[NO_PRIMER] += len(first)
             skipped += len(first)
@@ -115,6 +120,18 @@ class Trimmer:
         )
         self._known_words.update(common_words(sample).tolist())
 
+    def _take_as_clipped(self, reads: Reads) -> bool:
+        """Whether reads that lack the given primers are oligos with no others, so that theirs may have been cut off."""
+        sample = sample_of(reads)
+        layouts, adapters = discover_layouts(sample)
+        if layouts or starts_are_ragged(sample):
+            return False
+        LOG.warning(
+            "the reads show neither the primers %s nor others, so they are taken as trimmed", self.given
+        )
+        self._plan = Plan(adapters=adapters)
+        return True
+
     def _is_known(self, layout: Flanking) -> bool:
         return any(
             each.primers == layout.primers and layout.length in (0, each.length) for each in self.layouts
@@ -124,11 +141,40 @@ class Trimmer:
         """Whether the reads without a flank may be of a pool that earlier batches did not show."""
         share = len(cut.bare) / len(reads)
         usual, self._usual_bare_share = self._usual_bare_share, share
+        if self.given not in (None, NO_PRIMERS) and not self.layouts:
+            return usual is not None
         if self.given is not None or usual is None or share <= _SURPRISE:
             return False
         new_words = set(common_words(reads.take(cut.bare)).tolist()) - self._known_words
         self._known_words |= new_words
         return share > usual + _SURPRISE or len(new_words) >= _NEW_WORDS
+
+    def _has_new_lengths(self, reads: Reads, cut: Cut) -> bool:
+        """Adds the layouts of any pools that share their primers with a much longer or shorter one."""
+        share, plan = len(cut.misfits) / len(reads), self._plan
+        if share < self._next_misfit_share or plan.library:
+            return False
+        if found := further_lengths(reads, cut.misfits, plan.layouts):
+            self.layouts += found
+            self._plan = replace(plan, layouts=plan.layouts + found)
+        else:
+            self._next_misfit_share = _MISFIT_RISE * share
+        return bool(found)
+
+    def _joiner(self, layout: int) -> Joiner:
+        if layout not in self._joiners:
+            primers = None if layout == NO_LAYOUT else self._plan.layouts[layout].primers
+            lengths = {each.length for each in self.layouts if each.primers == primers} - {0}
+            self._joiners[layout] = Joiner(lengths, layout != NO_LAYOUT, self.strand_length)
+        return self._joiners[layout]
+
+    def _note_lengths(self, layout: Flanking, lengths: set[int]) -> None:
+        """Those that joining has shown. One of them takes the place of a length that was not known."""
+        for shown in (replace(layout, length=length) for length in sorted(lengths)):
+            if layout in self.layouts and not layout.length:
+                self.layouts[self.layouts.index(layout)] = shown
+            elif not self._is_known(shown):
+                self.layouts.append(replace(shown, reads=0))
 
     def _stream(self, batches: Iterator[Reads]) -> Iterator[Reads]:
         def attempt(reads: Reads) -> tuple[Reads, Plan, Cut]:
@@ -139,24 +185,22 @@ class Trimmer:
             if plan is not self._plan:  # A thread ran ahead with a plan that has changed since.
                 cut = self._plan.cut(reads)
             if self._surprises(reads, cut):
-                self._settle(reads.take(cut.bare))
+                self._settle(reads.take(cut.bare) if len(cut.bare) else reads)
                 cut = self._plan.cut(reads)
                 self._usual_bare_share = len(cut.bare) / len(reads)
+            if self._has_new_lengths(reads, cut):
+                cut = self._plan.cut(reads)
             self.tally.update(cut.fates)
             self._flanked += cut.flanked
             yield cut.payloads
             for layout, halves in cut.halves.items():
-                length = 0 if layout == NO_LAYOUT else self.layouts[layout].length
-                joiner = self._joiners.setdefault(
-                    layout, Joiner(length, layout != NO_LAYOUT, self.strand_length)
-                )
-                yield from joiner.add(halves)
+                yield from self._joiner(layout).add(halves)
         for layout, joiner in self._joiners.items():
             yield from joiner.finish()
             if joined := joiner.joined_pairs:
                 self.tally.update({MERGED: joined, USED: -joined, UNMERGED_PAIRS: -joined})
                 if layout != NO_LAYOUT:
-                    self.layouts[layout] = replace(self.layouts[layout], length=joiner.length)
+                    self._note_lengths(self._plan.layouts[layout], joiner.lengths)
 
     def _counted(self, payloads: Reads) -> Reads:
         opened = int(np.count_nonzero(payloads.flags & OPEN))

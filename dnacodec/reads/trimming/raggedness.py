@@ -54,6 +54,17 @@ def _shifts(reads: Reads, probed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.repeat(votes[telling], copies[telling]), shifts[deeper]
 
 
+def ends_go_with_starts(reads: Reads) -> bool:
+    """Whether reads that open alike have about one length, as whole strands do and pieces do not."""
+    rows = np.flatnonzero(reads.lengths >= _WORD)
+    words = words_of(reads, _WORD)[reads.offsets[rows]]
+    order = np.argsort(words, kind="stable")
+    words, lengths = words[order], reads.lengths[rows[order]]
+    alike = (words[1:] == words[:-1]) & (words[1:] >= 0)
+    steady = (abs(np.diff(lengths)) <= _MODE_WIDTH * lengths[1:])[alike]
+    return len(steady) >= _LEAST_VOTES and bool(steady.mean() >= _DESIGNED_SHARE)
+
+
 def starts_are_ragged(reads: Reads, only_open: bool = False, by_lengths: bool = True) -> bool:
     """Whether the bases that open one read tend to lie deeper in others.
 
