@@ -16,7 +16,7 @@ from dnacodec.cli.display import showing_progress
     "--length",
     type=int,
     metavar="NT",
-    help="The strands' length, without primers.  [default: inferred from the reads]",
+    help="The strands' length, without primers.  [default: inferred; each strand's own if they differ]",
 )
 @options.channel("The errors to expect, in place of ones learnt from the clusters")
 @click.option(
@@ -35,5 +35,6 @@ def command(clusters: Path, output: Path, length: int | None, **settings: Any) -
     from dnacodec.pipeline.uncoded.reconstruct import reconstruct_file
 
     with showing_progress():
-        count, length = reconstruct_file(clusters, output, length, **settings)
-    click.echo(f"Wrote {count:,} strands of {length} nt to {output}")
+        count, lengths = reconstruct_file(clusters, output, length, **settings)
+    length = "several lengths" if lengths.mixed and not lengths.imposed else f"{lengths.usual} nt"
+    click.echo(f"Wrote {count:,} strands of {length} to {output}")

@@ -92,7 +92,7 @@ def infer_length(clusters: Clusters, threads: int) -> Inferred:
     return Inferred(length, bool(deep and lead >= _CLEAR_BITS))
 
 
-def _check_possible(length: int, clusters: Clusters, source: str | Path) -> None:
+def check_possible(length: int, clusters: Clusters, source: str | Path) -> None:
     if not 1 <= length <= LONGEST_STRAND:
         raise InputError(f"{source}: a length of {length} cannot be used; give 1 to {LONGEST_STRAND} nt")
     lengths = clusters.reads.lengths[clusters.reads.flags & (OPEN_START | OPEN_END) == 0]
@@ -107,7 +107,7 @@ def settle_length(given: int | None, clusters: Clusters, source: str | Path, thr
     """The length to use; and what is doubtful about it, if anything, which is also given as a warning."""
     clusters = spanning_clusters(clusters)
     if given is not None:
-        _check_possible(given, clusters, source)
+        check_possible(given, clusters, source)
     length, sure = infer_length(clusters, threads)
     doubt = ""
     if given is None and length > LONGEST_STRAND:

@@ -33,6 +33,8 @@ its probability raised to this power."""
 _OVERRULING_ODDS, _COPIED_ODDS = 2.0, 100.0
 """The search knows contexts and qualities, so its base gives way only to one that is clearly likelier, and
 that it rejected for counting copies as witnesses: by about one read's worth of odds."""
+_MOST_INDEL_DOUBT = 10.0
+"""Synthesis makes up to about this many errors in all for each substitution."""
 _FITTED_READS = 6000
 """Enough for nine rates; the fit takes about half a second."""
 _FIT_TOLERANCE = 1e-6
@@ -58,6 +60,8 @@ class Calibration:
 
     copying: Copying
     confusions: np.ndarray
+    length: int
+    """Of the strands that `copying` was fitted to."""
 
     @classmethod
     def fit(cls, clusters: Clusters, strands: np.ndarray) -> "Calibration":
@@ -76,12 +80,19 @@ class Calibration:
         start = np.r_[np.log([*rates / 2, *rates / 2, _TYPICAL_SIZE / 2, 0.5]), 1.0]
         bounds = [*np.log([_RATE_RANGE] * 6 + [_NOVELTY_RANGE, _DROPOUT_RANGE]), _GROWTH_RANGE]
         best = minimize(cost, start, method="L-BFGS-B", bounds=bounds, options={"ftol": _FIT_TOLERANCE})
-        return cls(_copying(best.x), confusions)
+        return cls(_copying(best.x), confusions, strands.shape[1])
 
-    def judge(self, clusters: Clusters, found: Found) -> tuple[np.ndarray, np.ndarray]:
-        """The strands, less the bases that only a much-copied molecule voted for; and their probabilities."""
+    def judge(
+        self, clusters: Clusters, found: Found, free_length: bool = False
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The strands, less the bases that only a much-copied molecule voted for; and their probabilities.
+
+        With `free_length`, a strand may also be a base longer or shorter.
+        """
+        scale = found.strands.shape[1] / self.length
+        copying = self.copying._replace(early=scale * self.copying.early, late=scale * self.copying.late)
         variants = variants_of(clusters, found.strands, self.confusions)
-        doubts, reversals = weigh_rivals(variants, self.copying)
+        doubts, reversals = weigh_rivals(variants, copying)
         # The search has weighed the rivals as if reads were independent, so only the further doubt counts.
         searched = -_UNCOUNTED_DOUBT * np.logaddexp(0, -found.evidence.astype(float) * np.log(2))
         further = np.maximum(doubts[:, COPIED] - doubts[:, INDEPENDENT], 0)
@@ -93,5 +104,7 @@ class Calibration:
         strands[owners, variants.places[overruled]] = variants.bases[overruled]
         regained = np.bincount(owners, odds[overruled], len(strands))
         further[owners] = (doubts[:, COPIED] - regained)[owners]
+        if free_length:  # A molecule's insertion or deletion then passes as easily as its substitution does.
+            further *= min(copying.early.sum() / copying.early[SUBSTITUTION], _MOST_INDEL_DOUBT)
         # The search's beam is too narrow to count the hundreds of places at which a length can be mended.
         return strands, np.exp(np.minimum(searched, -doubts[:, MISPLACED]) - further)

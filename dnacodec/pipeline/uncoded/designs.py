@@ -9,11 +9,14 @@ from dnacodec.core.batches import Clusters, Reads, offsets_of
 from dnacodec.reads.clustering.neighbours import nearest
 from dnacodec.reads.clustering.pieces.pileup import as_whole_reads
 from dnacodec.reads.files.sources import read_oligos
+from dnacodec.reads.margins import Margins, beside_strands
 from dnacodec.reads.primers import Primers
 from dnacodec.reads.trimming.flanks import Flanking, locate
 
 _PROBES = 2
 """Reads of each cluster that are looked up in the design; the second stands in for a bad first."""
+_MEASURED_CLUSTERS, _MEASURED_READS = 64, 8
+"""Enough to show the margins of both directions."""
 
 
 def designed_payloads(path: str | Path, primers: Sequence[str]) -> Reads:
@@ -41,6 +44,26 @@ def group_by_design(clusters: Clusters, designs: Reads, threads: int) -> Cluster
     rows, pairs = rows[order], pairs.where(best[order])
     sizes = np.bincount(pairs.second, clusters.sizes[rows], len(designs)).astype(np.int64)
     return Clusters(clusters.take(rows, pairs.flipped).reads, offsets_of(sizes))
+
+
+def as_far_as_read(designs: Reads, clusters: Clusters) -> tuple[Reads, Margins, str]:
+    """Where bases were cut from or added to every read: the part of the designs that all reads show, the margins
+    beyond it, and words for both."""
+    deepest = np.argsort(-clusters.sizes, kind="stable")[:_MEASURED_CLUSTERS]
+    sample, strands = beside_strands(clusters.take(deepest, most=_MEASURED_READS), designs)
+    if not (margins := Margins.measured(sample, strands)):
+        return designs, margins, ""
+    note = f"against the design, the reads have {margins}"
+    start, lacking = max(0, -min(margins.before)), max(0, -min(margins.behind))
+    if start or lacking:
+        note += ", so only the bases that all of them show are compared"
+        designs, strands = (_inner(each, start, lacking) for each in (designs, strands))
+    return designs, Margins.measured(sample, strands).either_way(), note
+
+
+def _inner(strands: Reads, start: int, lacking: int) -> Reads:
+    starts = np.minimum(start, strands.lengths)
+    return strands.cut(np.arange(len(strands)), starts, np.maximum(starts, strands.lengths - lacking))
 
 
 def count_exact(strands: Reads, designs: Reads) -> int:

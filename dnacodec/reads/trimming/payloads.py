@@ -47,8 +47,8 @@ class Trimmer:
     """Learns a run's layout from its first reads, and again when later ones differ, and cuts out payloads.
 
     With `given` None, primers are discovered. With a pair, only its pool is kept. Reads of oligos that
-    show no primers at all stand in for it, and finding neither is an InputError. With NO_PRIMERS, only what the kit added is cut. `tally` and the other fields are
-    complete once the stream of payloads is exhausted.
+    show no primers at all stand in for it, and finding neither is an InputError. With NO_PRIMERS, only what the
+    kit added is cut. `tally` and the other fields are complete once the stream of payloads is exhausted.
     """
 
     given: Primers | None
