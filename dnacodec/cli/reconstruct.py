@@ -36,5 +36,5 @@ def command(clusters: Path, output: Path, length: int | None, **settings: Any) -
 
     with showing_progress():
         count, lengths = reconstruct_file(clusters, output, length, **settings)
-    length = "several lengths" if lengths.mixed and not lengths.imposed else f"{lengths.usual} nt"
-    click.echo(f"Wrote {count:,} strands of {length} to {output}")
+    size = "several lengths" if lengths.mixed and not lengths.imposed else f"{lengths.usual} nt"
+    click.echo(f"Wrote {count:,} strands of {size} to {output}")

@@ -125,7 +125,7 @@ class _Reconstructor:
             for row, text, sure in zip(
                 rows, *assemble(batch.take(rows), length, model, self.threads), strict=True
             ):
-                yield row, text, sure, len(text) != length
+                yield int(row), text, sure, len(text) != length
         rows = np.flatnonzero(~broken & (batch.sizes > 0))
         whole = batch.take(rows)
         for chosen, found, chances in self.lengths.search(whole, model, self.directions_known, self.threads):

@@ -102,7 +102,7 @@ class Plan:
             kept[lefts] = kept[rights] = False
         rest = payloads if kept.all() else payloads.take(np.flatnonzero(kept))
         stubs[ours.rows[(ours.open_ends > 0) & ours.stop_within(inserts)]] = True
-        return Cut(rest, halves, fates, *(np.unique(owners[each]) for each in (bare, stubs)), ends)
+        return Cut(rest, halves, fates, np.unique(owners[bare]), np.unique(owners[stubs]), ends)
 
     def _mates(
         self, reads: Reads, payloads: Reads, rows: np.ndarray, layouts: np.ndarray
