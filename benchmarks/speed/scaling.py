@@ -19,7 +19,7 @@ from benchmarks.common import DNACODEC
 from benchmarks.records import record
 from benchmarks.speed.job_costs import Job, watch_workflow
 
-# The rules on the path from files to files, in order, with the threads that each asks for.
+# The rules on the path from files to files, in order, with the threads that each asks for from 25 MB up.
 THREADS = {
     **{"pack": 1, "outer": 16, "inner": 16, "fasta": 8, "simulate": 16, "trim": 16, "cluster": 8},
     **{"calibrate": 8, "decode": 2, "recover": 16, "report": 1},

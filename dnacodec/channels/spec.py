@@ -16,6 +16,7 @@ from dnacodec.core.bundle import bundled
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import write_text
 from dnacodec.core.plugin_table import CHANNEL, require
+from dnacodec.core.user_paths import user_path
 from dnacodec.core.validation import Strict, load_mapping, parse_mapping, validated
 
 CHANNEL_FORMAT = 1
@@ -191,7 +192,10 @@ def _build(spec: ChannelSpec, folder: Path, depth: int) -> Channel:
             raise InputError("parameters are for a plug-in; name one as base, or remove them")
         changes["plugged"] = channel.plugged.with_parameters(spec.parameters)
     if spec.replay:
-        changes["replay_files"] = folder / spec.replay.clusters, folder / spec.replay.design
+        changes["replay_files"] = (
+            user_path(spec.replay.clusters, folder),
+            user_path(spec.replay.design, folder),
+        )
     sequencing = _sequencing(spec, spec.sequencing.model() if spec.sequencing else channel.sequencing)
     return replace(channel, sequencing=sequencing, library=_library(spec, channel.library), **changes)
 
@@ -202,7 +206,7 @@ def _load(source: str | Path | dict[str, Any], folder: Path, depth: int) -> Chan
         source = parse_mapping(source)
     if not isinstance(source, dict):
         shipped = shipped_channels()
-        path = shipped.get(source, folder / source) if isinstance(source, str) else source
+        path = (shipped.get(source) or user_path(source, folder)) if isinstance(source, str) else source
         if not path.exists() and not path.suffix and isinstance(source, str):
             plugged = PluggedErrors(require(CHANNEL, source, shipped), {})
             return Channel(ErrorModel.uniform(0, 0, 0), plugged=plugged if depth else plugged.checked())

@@ -9,6 +9,7 @@ import click
 
 from dnacodec.core.bundle import bundled, snakefile
 from dnacodec.core.errors import InputError
+from dnacodec.core.threads import usable_threads
 
 
 def _places(arguments: tuple[str, ...]) -> argparse.Namespace:
@@ -50,5 +51,5 @@ def command(arguments: tuple[str, ...], slurm: bool) -> None:
     if slurm:
         defaults = ["--profile", str(bundled("workflow/profiles/slurm")), *defaults]
     elif not given(r"--cores|--jobs|--profile|--workflow-profile|-[cj]"):
-        defaults = ["--cores", "all", *defaults]
+        defaults = ["--cores", str(usable_threads()), *defaults]
     sys.exit(run_snakemake([*defaults, *arguments], places.directory))

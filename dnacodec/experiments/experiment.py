@@ -1,15 +1,14 @@
 """A checked config and sample sheet, as the plain paths and arguments that the workflow's rules need."""
 
-import hashlib
 import json
 import math
 import re
 from pathlib import Path
 from typing import Any
 
-from dnacodec.channels.spec import shipped_channels
 from dnacodec.core.errors import InputError
 from dnacodec.core.progress import LOG
+from dnacodec.core.user_paths import user_path
 from dnacodec.decoding.store.scratch_files import part_count
 from dnacodec.experiments import inputs, plugin_inputs, pools
 from dnacodec.experiments.config import FIND_PRIMERS, Config, parse_config
@@ -25,13 +24,6 @@ _BASES_PER_SHARD = 30_000_000
 _FEWEST_SHARDS, _MOST_SHARDS = 2, 16
 
 
-def library_fingerprint() -> str:
-    """Changes with the library's code, which Snakemake does not watch."""
-    package = Path(__file__).parent.parent
-    sources = [*sorted(package.rglob("*.py")), *shipped_channels().values()]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
-
-
 def _flags(**values: Any) -> list[str]:
     return [f"--{name}={value}" for name, value in values.items() if value is not None]
 
@@ -45,7 +37,9 @@ class Experiment:
         self.tubes = Tubes(config, source, Path(results).parent)
         self.config: Config = self.tubes.config
         self.pools = self.config.pools
-        self.samples: dict[str, Sample] = load_samples(self.config.samples) if self.config.samples else {}
+        with about(f"{source}: samples"):
+            self.sheet = self.config.samples and str(user_path(self.config.samples))
+        self.samples: dict[str, Sample] = load_samples(self.sheet) if self.sheet else {}
         self.sweeps: dict[str, Sweep] = {}
         for name in self.config.sweeps:
             with about(f"{source}: sweeps.{name}"):
@@ -116,8 +110,8 @@ class Experiment:
         """What `--channel` takes, for a channel of the config, a shipped one or a file."""
         if name in self.config.channels:
             return self.config.channels[name].model_dump_json(exclude_defaults=True)
-        if name:
-            self.config.check_channel_name(name)
+        if name and not name.startswith("{"):
+            self.config.check_channel_name(str(user_path(name)))
         return name and inputs.channel_source(name)
 
     def channel_files(self, name: str | None) -> list[str]:
@@ -183,7 +177,10 @@ class Experiment:
         row = self.samples[sample]
         if row.reads or row.pool is None:
             return inputs.expected_read_bases(self.read_files(sample))
-        return pools.expected_bases(self.pools[row.pool]) * row.depth
+        return self.pool_bases(row.pool) * row.depth
+
+    def pool_bases(self, pool: str) -> float:
+        return pools.expected_bases(self.pools[pool])
 
     def cluster_jobs(self, sample: str) -> int:
         return part_count(int(self.expected_bases(sample)))
@@ -200,14 +197,12 @@ class Experiment:
             if row.pool in self.pools and not row.wants_strands
         }
 
-    def originals_json(self) -> str:
+    def originals(self) -> dict[str, Any]:
         """What `write_verdict` takes."""
-        return json.dumps(
-            {
-                name: {"paths": self.pool_paths(pool), "named": not self._reading_keys(name)}
-                for name, pool in self.compared_pools().items()
-            }
-        )
+        return {
+            name: {"paths": self.pool_paths(pool), "named": not self._reading_keys(name)}
+            for name, pool in self.compared_pools().items()
+        }
 
     def sample_reports(self) -> list[str]:
         return [

@@ -27,6 +27,10 @@ def _idle_columns(row: Sample, config: Config) -> Iterator[tuple[set[str], str]]
         yield {"pool"}, f"since the config has no pool '{row.pool}'; correct it, or clear it"
 
 
+def _has_codec(row: Sample, config: Config) -> bool:
+    return bool(row.codec or (row.pool in config.pools and config.pools[row.pool].codec))
+
+
 def idle_settings(
     source: str, config: Config, samples: Mapping[str, Sample], sweeps: Mapping[str, Sweep]
 ) -> Iterator[str]:
@@ -42,6 +46,12 @@ def idle_settings(
     for key in sorted({"early_stop", "deep_search"} & config.decode.model_fields_set):
         if getattr(config.decode, key) and all(row.wants_strands for row in samples.values()):
             yield f"{source}: decode.{key} has no effect, since no sample recovers files; remove it"
+    with_codec = [name for name, row in samples.items() if _has_codec(row, config) and not row.wants_strands]
+    if config.decode.deep_search and with_codec:
+        yield (
+            f"{source}: decode.deep_search has no effect on {', '.join(with_codec)}, since it looks for a "
+            "dnacodec pool's label, and a codec has none; raise 'effort' there instead"
+        )
     if config.order.model_fields_set and not config.pools:
         yield f"{source}: order has no effect, since the config has no pools; remove it"
     for name, sweep in sweeps.items():

@@ -12,12 +12,12 @@ from dnacodec.channels.spec import load_channel, shipped_channels
 from dnacodec.core.bundle import bundled
 from dnacodec.core.errors import InputError
 from dnacodec.core.plugin_sources import source_files
-from dnacodec.experiments.stamps import total_bytes
+from dnacodec.core.user_paths import LEADING_VARIABLE, exists, user_path
+from dnacodec.experiments.freshness.file_states import total_bytes
 from dnacodec.formats.native.container import collect
 
 _BASES_PER_BYTE = 1.5
 """Of a compressed FASTQ file, roughly. Estimates only size the jobs; results do not depend on them."""
-_LEADING_VARIABLE = re.compile(r"^\$(?:([A-Za-z_]\w*)|\{([A-Za-z_]\w*)\})(?=/|$)")
 _NEVER_READS = re.compile(r"(?i)^\.|\.(pod5|fast5|c?bcl|html|pdf|png|json|xml|log|md|md5|xlsx|[ct]sv|ya?ml)$")
 """What else a run's folder holds. It can come and go with no new decode."""
 _DEMO = "resources/demo"
@@ -33,24 +33,12 @@ def about(subject: str) -> Iterator[None]:
         raise InputError(f"{subject}: {error}") from error
 
 
-def _variable(match: re.Match[str]) -> str:
-    if not (value := os.environ.get(name := match[1] or match[2])):
-        raise InputError(f"{match.string}: the variable {name} is not set; export it, or write the path out")
-    return value
-
-
-def _exists(path: str) -> bool:
-    return os.path.exists(path)  # noqa: PTH110 (pathlib raises for a name that is too long)
-
-
 def _matches(pattern: str) -> list[str]:
     """A name is taken as it stands before it is taken for a pattern, and brackets before they are a set."""
-    if _exists(pattern):
-        return [str(Path(pattern))]
-    path = str(Path(_LEADING_VARIABLE.sub(_variable, pattern)).expanduser())
-    if _exists(path):
+    path = str(user_path(pattern))
+    if exists(path):
         return [path]
-    if Path(path).is_relative_to(_DEMO) and not _exists(_DEMO) and bundled(path).exists():
+    if Path(path).is_relative_to(_DEMO) and not exists(_DEMO) and bundled(path).exists():
         return [str(bundled(path))]
     for each in ("*".join(map(glob.escape, path.split("*"))), path.replace("[", "[[]"), path):
         if found := glob.glob(each):  # noqa: PTH207 (it may be absolute)
@@ -64,7 +52,7 @@ def expanded(patterns: list[str]) -> list[str]:
 
 
 def names_files(pattern: str) -> bool:
-    return _exists(pattern) or (not _LEADING_VARIABLE.match(pattern) and _exists(_matches(pattern)[0]))
+    return exists(pattern) or (not LEADING_VARIABLE.match(pattern) and exists(_matches(pattern)[0]))
 
 
 def existing(pattern: str) -> str:
@@ -72,7 +60,7 @@ def existing(pattern: str) -> str:
     first, *others = _matches(pattern)
     if others:
         raise InputError(f"{pattern}: matches {len(others) + 1} files; name one")
-    if not _exists(first):
+    if not exists(first):
         raise InputError(f"{first}: does not exist; give its path from the experiment's folder")
     return first
 
@@ -96,7 +84,7 @@ def sequencer_files(patterns: list[str]) -> list[str]:
     """Every file that may hold reads. Which of them do is for the job to find, since that means opening them."""
     files: list[str] = []
     for path in expanded(patterns):
-        if not _exists(path):
+        if not exists(path):
             raise InputError(f"{path}: no such file or folder; give its path from the experiment's folder")
         files += list(_files_under(path)) or [path]
     return files
@@ -104,12 +92,15 @@ def sequencer_files(patterns: list[str]) -> list[str]:
 
 def channel_source(name: str) -> str:
     """A file whose name begins with a brace must not be taken for keys."""
-    return f"./{name}" if name.startswith("{") and _exists(name) else name
+    return f"./{name}" if name.startswith("{") and exists(name) else name
 
 
 def channel_files(source: str | dict[str, Any]) -> list[str]:
     """The files that a channel is read from, other than shipped ones."""
     channel, shipped = load_channel(source), shipped_channels().values()
+    for path in channel.replay_files or ():
+        if not exists(path):
+            raise InputError(f"replay: {path}: does not exist; check the path")
     own = [str(path) for path in (*channel.files, *(channel.replay_files or ())) if path not in shipped]
     return own + (source_files([channel.plugged.plugin]) if channel.plugged else [])
 

@@ -1,12 +1,23 @@
 """Start Snakemake so that a run that was killed can simply be started again."""
 
 import fcntl
+import os
 import shutil
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
+
+import psutil
+
+from dnacodec.core.errors import InputError
+from dnacodec.core.files import check_writable
+
+GRACE_SECONDS = 10.0
+"""For Snakemake to tidy up after a signal. Docker and Slurm wait 10 and 30 seconds before they kill."""
+_POLL_SECONDS = 0.2
 
 
 def _is_ours(marker: TextIO) -> bool:
@@ -29,6 +40,50 @@ def _clear_dead_locks(state: Path, runs_before: str) -> None:
         shutil.rmtree(state / "locks", ignore_errors=True)
 
 
+def _environment(state: Path) -> dict[str, str]:
+    """Snakemake fails unless it can write to the user's cache, so a read-only home gets one in `state`."""
+    cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    try:
+        check_writable(Path(cache, "snakemake/source-cache/probe"))
+    except (InputError, OSError):
+        return os.environ | {"XDG_CACHE_HOME": str((state / "cache").resolve())}
+    return dict(os.environ)
+
+
+def _end_all(process: subprocess.Popen[bytes], terminate: bool) -> None:
+    """Snakemake answers a signal by waiting for its jobs, and may hang after that."""
+    family = set[psutil.Process]()
+
+    def send(number: int) -> None:
+        for member in list(family) or [psutil.Process(process.pid)]:
+            with suppress(psutil.Error):
+                family.update([member, *member.children(recursive=True)])
+        for member in family:
+            with suppress(psutil.Error):
+                member.send_signal(number)
+
+    with suppress(psutil.Error):
+        send(signal.SIGTERM if terminate else 0)
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(GRACE_SECONDS)
+        send(signal.SIGKILL)
+
+
+def supervise(process: subprocess.Popen[bytes]) -> int:
+    """Wait for `process`, and give its exit code. After a signal, it and its jobs end within the grace."""
+    received: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda number, _: received.append(number))
+    while not received:
+        with suppress(subprocess.TimeoutExpired):
+            code = process.wait(_POLL_SECONDS)
+            if not received:
+                return code if code >= 0 else 128 - code
+    _end_all(process, terminate=received[0] == signal.SIGTERM)  # The terminal sends SIGINT to all of them.
+    process.wait()
+    return 128 + received[0]
+
+
 def run_snakemake(arguments: list[str], folder: Path) -> int:
     """Its exit code. `folder` is the one that the arguments make it work in."""
     (state := folder / ".snakemake").mkdir(parents=True, exist_ok=True)
@@ -40,12 +95,9 @@ def run_snakemake(arguments: list[str], folder: Path) -> int:
             # Until this run ends in order, the marker holds the number of runs before it.
             if not any(state.glob("locks/*")):
                 print(_runs(state), end="", file=marker, flush=True)
-        process = subprocess.Popen(
-            [sys.executable, "-m", "snakemake", *arguments], pass_fds=[marker.fileno()]
-        )
-        signal.signal(signal.SIGINT, lambda *_: None)  # The terminal sends it to Snakemake too.
-        signal.signal(signal.SIGTERM, lambda number, _: process.send_signal(number))
-        code = process.wait()
-        if ours and code >= 0:
+        command = [sys.executable, "-m", "snakemake", *arguments]
+        process = subprocess.Popen(command, pass_fds=[marker.fileno()], env=_environment(state))
+        code = supervise(process)
+        if ours and process.returncode >= 0:
             marker.truncate(0)
-    return code if code >= 0 else 128 - code
+    return code

@@ -20,6 +20,7 @@ import pandas as pd
 from dnacodec.core.errors import InputError, unknown_name
 from dnacodec.core.files import MOST_RESULT_BYTES, read_text, write_text
 from dnacodec.core.plugin_table import load_files, loaded_files
+from dnacodec.core.tsv import inert
 from dnacodec.experiments.estimates import Exact, Measurements, Rate
 from dnacodec.experiments.study import RESULT_COLUMNS, Settings, Stop, Study, study_module
 
@@ -127,8 +128,14 @@ def run_study(study: Study, workers: int = 1, progress: Callable[[str], Any] | N
     return table.astype({"value": float, "low": float, "high": float, "trials": "Int64", "errors": "Int64"})
 
 
+def _inert_column(column: pd.Series) -> pd.Series:
+    if pd.api.types.is_numeric_dtype(column):
+        return column
+    return pd.Series(list(map(inert, column)), column.index, dtype=object)
+
+
 def write_table(table: pd.DataFrame, path: str | Path) -> None:
-    write_text(path, table.to_csv(sep="\t", index=False, float_format="%.6g"))
+    write_text(path, table.apply(_inert_column).to_csv(sep="\t", index=False, float_format="%.6g"))
 
 
 def read_table(path: str | Path, study: Study) -> pd.DataFrame:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 
-from dnacodec.core.files import write_text
+from dnacodec.core.tsv import write_tsv
 
 COLUMNS = ("sample", "recovered", "reads", "strands", "needed", "limit", "message")
 
@@ -23,10 +23,4 @@ def write_summary(reports: Sequence[Path], table: Path) -> None:
         rows.append(
             (path.parent.name, report.get("recovered"), *counts, report.get("limit"), report["message"])
         )
-    write_text(
-        table,
-        "".join(
-            "\t".join("" if cell is None else " ".join(str(cell).split()) for cell in row) + "\n"
-            for row in rows
-        ),
-    )
+    write_tsv(table, rows)

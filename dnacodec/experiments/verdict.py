@@ -7,7 +7,7 @@ from typing import Any
 
 from dnacodec.core.errors import RecoveryError
 from dnacodec.core.files import write_text
-from dnacodec.experiments.stamps import file_sha256
+from dnacodec.experiments.freshness.file_states import file_sha256
 from dnacodec.formats.native.container import collect
 from dnacodec.formats.native.extraction import safe_name
 

@@ -74,9 +74,7 @@ def test_mistakes_are_refused_before_any_job(pool, row, clue):
 
 
 def test_a_file_that_comes_back_nameless_is_compared_by_content():
-    originals = json.loads(
-        checked(f"files: file, codec: {FOUNTAIN}", pool="p", reads="file").originals_json()
-    )
+    originals = checked(f"files: file, codec: {FOUNTAIN}", pool="p", reads="file").originals()
     Path("s/files").mkdir(parents=True)
     Path("s/files/.snakemake_timestamp").touch()
     pools = [{"files": [{"name": "recovered.bin"}]}]

@@ -42,6 +42,24 @@ def test_an_unset_variable_is_named():
         expanded(["$NO_SUCH_VARIABLE/a.fq"])
 
 
+@pytest.mark.parametrize("address", ["s3://bucket/run/a.fq", "https://example.org/a.fq"])
+def test_a_remote_file_is_refused_plainly(address):
+    with pytest.raises(InputError, match=f"{address}: is remote.*download it"):
+        checked({"reads": address})
+
+
+def test_a_channels_paths_are_expanded_and_checked_before_any_job(monkeypatch):
+    monkeypatch.setenv("RUNS", str(Path("run 1").resolve()))
+    Path("whats/c.yaml").write_text("replay: {clusters: $RUNS/y.fq, design: z.fq}")
+    monkeypatch.setenv("CHANNEL", "whats/c.yaml")
+    files = checked({"pool": "p", "channel": "$CHANNEL"}, "channels: {c: {base: $CHANNEL}}").channel_files(
+        "c"
+    )
+    assert files == ["whats/c.yaml", str(Path("run 1/y.fq").resolve()), "whats/z.fq"]
+    with pytest.raises(InputError, match=r"channels\.c: replay: .*run 1/gone: does not exist"):
+        checked({"reads": "a1.fq"}, "channels: {c: {replay: {clusters: $RUNS/gone, design: a1.fq}}}")
+
+
 def test_only_what_may_be_reads_is_watched_in_a_folder():
     for name in ("signal.pod5", "report.html", ".hidden", "unusual.dat"):
         Path("run 1", name).touch()
@@ -71,6 +89,11 @@ def test_a_pattern_may_hold_a_comma(caplog):
         ({"reads": "a1.fq", "design": "a2.fq", "effort": "1"}, "{}", "'effort'"),
         ({"pool": "p", "channel": "illumina", "salvage": "true"}, "{}", "'salvage'"),
         ({"reads": "a1.fq", "recover": "strands"}, "decode: {shards: 3}", "decode.shards"),
+        (
+            {"reads": "a1.fq", "codec": "{name: dna-rs, n: 823, k: 742}"},
+            "decode: {deep_search: true}",
+            "search",
+        ),
         ({"reads": "a1.fq"}, "sweeps: {w: {reads: a1.fq, seed: [1, 2]}}", "'seed'"),
         ({"reads": "a1.fq"}, "sweeps: {w: {reads: a1.fq, pool: {base: p, inner: vt}}}", "'pool.inner'"),
         ({"reads": "a1.fq"}, "sweeps: {w: {pool: p, channel: illumina, primers: [auto, AUTO]}}", "'primers'"),

@@ -73,8 +73,6 @@ def test_the_page_runs_from_outside_the_checkout(tmp_path, command, forget):
     forget()
     (tmp_path / "config").mkdir()
     (tmp_path / "config/config.yaml").write_text(page.blocks("yaml")[0])
-    (tmp_path / "results").mkdir()
-    (tmp_path / "results/.compiled").touch()  # It spares the job that only fills the kernels' cache.
     subprocess.run(make_file, shell=True, check=True)
     run = [sys.executable, "-m", *sweep.split(), "--cores", "2"]
     environment = os.environ | {"PYTHONPATH": str(page.ROOT)}

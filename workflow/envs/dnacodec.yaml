@@ -14,6 +14,7 @@ dependencies:
   - numpy >=2.0
   - openpyxl >=3.1
   - pandas >=2.2
+  - psutil >=5.9
   - pydantic >=2.8
   - pyyaml >=6.0
   - rapidfuzz >=3.9

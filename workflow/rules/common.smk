@@ -1,17 +1,13 @@
 import shlex
 import sys
 
-from dnacodec.experiments import plugin_inputs
 from dnacodec.experiments.config import NAME
-from dnacodec.experiments.experiment import library_fingerprint
-from dnacodec.experiments.stamps import stamp, total_bytes
 
 # Jobs run the dnacodec that Snakemake imported, whether or not its folder is on the PATH.
 PYTHON = shlex.quote(sys.executable)
 shell.prefix('set -euo pipefail; dnacodec() {{ {PYTHON} -m dnacodec "$@"; }}; ')
 
-LIBRARY = library_fingerprint()
-COMPILED = ancient("results/.compiled")
+COMPILED = "results/.compiled"
 NOTHING = "(?!)"  # A pattern that no name matches.
 
 POOL_RESULTS = expand("results/pools/{pool}/oligos.fasta", pool=EXPERIMENT.pools)
@@ -22,23 +18,6 @@ wildcard_constraints:
     sample=NAME,
     job=r"\d+",
     jobs=r"\d+",
-
-
-def watched(files):
-    """The input that stands for a user's files, in place of their own paths."""
-    return [local(path) for path in stamp(files)]
-
-
-def watched_channel(name):
-    return watched(EXPERIMENT.channel_files(name))
-
-
-def pool_plugins(wildcards):
-    return watched(EXPERIMENT.pool_plugins(wildcards.pool))
-
-
-def sample_plugins(wildcards):
-    return watched(EXPERIMENT.sample_plugins(wildcards.sample))
 
 
 def stored_files(wildcards):
@@ -88,8 +67,3 @@ def swept_files(wildcards):
 
 def study_file(wildcards):
     return f"config/studies/{wildcards.study}.yaml"
-
-
-def compared_files(wildcards):
-    pools = sorted(set(EXPERIMENT.compared_pools().values()))
-    return [path for pool in pools for path in watched(EXPERIMENT.pool_files(pool))]

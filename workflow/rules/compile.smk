@@ -1,6 +1,8 @@
 rule compile_kernels:
+    input:
+        ticket=due(lambda wildcards: recipes.COMPILE),
     output:
-        touch("results/.compiled"),
+        COMPILED,
     log:
         "logs/compile_kernels.log",
     conda:
@@ -9,7 +11,5 @@ rule compile_kernels:
     resources:
         mem_mb=scaled(1500),
         runtime=scaled(15),
-    params:
-        library=LIBRARY,
     shell:
-        "dnacodec stage compile 2> {log:q}"
+        "dnacodec stage compile 2> {log:q}; touch {output:q}" + RECEIPT

@@ -29,6 +29,14 @@ with refusing():
 configfile: USUAL_CONFIG
 
 
+# Jobs read the user's files and each other's receipts in place.
+if provider := workflow.storage_settings.default_storage_provider:
+    raise WorkflowError(
+        f"the storage provider '{provider}' is not supported, since dnacodec's jobs work on one shared file "
+        "system; remove default-storage-provider and shared-fs-usage from the command line or the profile"
+    )
+
+
 # As a module, the workflow may have been given a prefix.
 RESULTS_FOLDER = workflow.modifier.path_modifier.replace_prefix("results/").rstrip("/")
 CONFIG_FILE = original_config((workflow.overwrite_configfiles or ["config/config.yaml"])[-1])

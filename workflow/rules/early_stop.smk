@@ -1,11 +1,9 @@
 # With decode.early_stop, one job does the work of trim, cluster, calibrate, decode and recover.
 rule early_stop:
     input:
-        real=lambda wildcards: watched(EXPERIMENT.read_files(wildcards.sample)),
+        ticket=due(lambda wildcards: RECIPES.sample_result(wildcards.sample)),
         simulated=simulated_reads,
-        model=lambda wildcards: watched_channel(sample_row(wildcards).model),
         manifest=own_manifest,
-        plugins=sample_plugins,
         compiled=COMPILED,
     output:
         files=directory("results/samples/{sample}/files"),
@@ -17,7 +15,7 @@ rule early_stop:
         sample=NAME if EXPERIMENT.config.decode.early_stop else NOTHING,
     conda:
         "../envs/dnacodec.yaml"
-    threads: 16
+    threads: threads_by_reads("early_stop")
     resources:
         mem_mb=scaled_by_reads(1500, 10, 4000),
         runtime=scaled_by_reads(60, 0.5, 720),
@@ -25,7 +23,6 @@ rule early_stop:
         settings=lambda wildcards: EXPERIMENT.calibrate_arguments(wildcards.sample),
         manifest=manifest_flag,
         reads=lambda wildcards: EXPERIMENT.trim_arguments(wildcards.sample),
-        library=LIBRARY,
     shell:
         "dnacodec stage early_stop {output.files:q} {output.report:q} {output.depths:q} --threads {threads}"
-        " {params.settings:q} {params.manifest:q} {params.reads:q} 2> {log:q}"
+        " {params.settings:q} {params.manifest:q} {params.reads:q} 2> {log:q}" + RECEIPT

@@ -1,7 +1,6 @@
 rule pack_files:
     input:
-        files=lambda wildcards: watched(stored_files(wildcards)),
-        plugins=pool_plugins,
+        ticket=due(lambda wildcards: RECIPES.pack_files(wildcards.pool)),
         compiled=COMPILED,
     output:
         bits=temp("results/pools/{pool}/bits.bin"),
@@ -17,39 +16,36 @@ rule pack_files:
     params:
         paths=lambda wildcards: EXPERIMENT.pool_paths(wildcards.pool),
         settings=lambda wildcards: EXPERIMENT.pool_settings(wildcards.pool),
-        library=LIBRARY,
     shell:
         "dnacodec stage pack --settings {params.settings:q} -- {output.bits:q} {output.layout:q}"
-        " {params.paths:q} 2> {log:q}"
+        " {params.paths:q} 2> {log:q}" + RECEIPT
 
 
 rule outer_code:
     input:
+        ticket=due(lambda wildcards: RECIPES.outer_code(wildcards.pool)),
         bits=rules.pack_files.output.bits,
         layout=rules.pack_files.output.layout,
-        plugins=pool_plugins,
     output:
         payloads=temp("results/pools/{pool}/payloads.bin"),
     log:
         "logs/pools/{pool}/outer_code.log",
     conda:
         "../envs/dnacodec.yaml"
-    threads: 16
+    threads: threads_by_pool("outer_code")
     resources:
         mem_mb=scaled(1000, 3),
         runtime=scaled(10, 0.05),
-    params:
-        library=LIBRARY,
     shell:
         "dnacodec stage outer {input.bits:q} {input.layout:q} {output.payloads:q}"
-        " --threads {threads} 2> {log:q}"
+        " --threads {threads} 2> {log:q}" + RECEIPT
 
 
 rule inner_code:
     input:
+        ticket=due(lambda wildcards: RECIPES.inner_code(wildcards.pool)),
         payloads=rules.outer_code.output.payloads,
         layout=rules.pack_files.output.layout,
-        plugins=pool_plugins,
     output:
         strands=temp("results/pools/{pool}/strands.bin"),
         summary="results/pools/{pool}/pool.json",
@@ -57,19 +53,18 @@ rule inner_code:
         "logs/pools/{pool}/inner_code.log",
     conda:
         "../envs/dnacodec.yaml"
-    threads: 16
+    threads: threads_by_pool("inner_code")
     resources:
         mem_mb=scaled(1000),
         runtime=scaled(10, 0.1),
-    params:
-        library=LIBRARY,
     shell:
         "dnacodec stage inner {input.payloads:q} {input.layout:q} {output.strands:q} {output.summary:q}"
-        " --threads {threads} 2> {log:q}"
+        " --threads {threads} 2> {log:q}" + RECEIPT
 
 
 rule write_fasta:
     input:
+        ticket=due(lambda wildcards: RECIPES.oligos(wildcards.pool)),
         strands=rules.inner_code.output.strands,
         summary=rules.inner_code.output.summary,
     output:
@@ -78,21 +73,18 @@ rule write_fasta:
         "logs/pools/{pool}/write_fasta.log",
     conda:
         "../envs/dnacodec.yaml"
-    threads: 8
+    threads: threads_by_pool("write_fasta")
     resources:
         mem_mb=scaled(1000),
         runtime=scaled(10, 0.01),
-    params:
-        library=LIBRARY,
     shell:
         "dnacodec stage fasta {input.strands:q} {input.summary:q} {output.fasta:q}"
-        " --threads {threads} 2> {log:q}"
+        " --threads {threads} 2> {log:q}" + RECEIPT + " {input.summary:q}"
 
 
 rule encode_codec:
     input:
-        files=lambda wildcards: watched(stored_files(wildcards)),
-        plugins=pool_plugins,
+        ticket=due(lambda wildcards: RECIPES.oligos(wildcards.pool)),
         compiled=COMPILED,
     output:
         fasta="results/pools/{pool}/oligos.fasta",
@@ -109,9 +101,9 @@ rule encode_codec:
         runtime=scaled(15, 2, files=stored_files),
     params:
         arguments=lambda wildcards: EXPERIMENT.codec_arguments(wildcards.pool),
-        library=LIBRARY,
     shell:
         "dnacodec stage encode_codec {params.arguments:q} {output.fasta:q} {output.summary:q} 2> {log:q}"
+        + RECEIPT
 
 
 ruleorder: encode_codec > write_fasta > inner_code

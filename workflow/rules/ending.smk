@@ -6,16 +6,16 @@ def report_failed_jobs(unmade):
     missing = [path for path in RESULTS if path in unmade]
     results = [path for path in RESULTS if path not in unmade and os.path.exists(path)]
     logs = [str(log) for job in workflow.scheduler.failed for log in job.log]
-    provenance, output = provenance_json(EXPERIMENT, LIBRARY, logs, missing), rules.report.output
+    facts, output = provenance(logs, missing), rules.report.output
     shutil.rmtree(output.plots, ignore_errors=True)
     shell(
-        "printf %s {provenance:q} | {PYTHON} -m dnacodec report --provenance - -o {output.page:q}"
+        "printf %s {facts:q} | {PYTHON} -m dnacodec report --provenance - -o {output.page:q}"
         " --plots {output.plots:q} {results:q} > /dev/null"
     )
 
 
 onsuccess:
-    if rules.verdict.output.verdict in outputs_of(workflow.dag.jobs):
+    if rules.verdict.output.verdict in outputs_of(workflow.dag.jobs) and not workflow.touch:
         shell("cat {rules.verdict.output.verdict:q} >&2; echo See {rules.report.output.page:q} >&2")
 
 

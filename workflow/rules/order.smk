@@ -3,9 +3,8 @@ ORDER_CHECKS = expand("results/pools/{pool}/oligos.order.json", pool=EXPERIMENT.
 
 rule order:
     input:
+        ticket=due(lambda wildcards: RECIPES.order(wildcards.pool)),
         fasta=rules.write_fasta.output.fasta,
-        files=lambda wildcards: watched(stored_files(wildcards)),
-        plugins=pool_plugins,
     output:
         csv="results/pools/{pool}/oligos.order.csv",
         xlsx="results/pools/{pool}/oligos.order.xlsx",
@@ -19,14 +18,13 @@ rule order:
         "logs/pools/{pool}/order.log",
     conda:
         "../envs/dnacodec.yaml"
-    threads: 4
+    threads: threads_by_pool("order")
     resources:
         mem_mb=scaled(1000, 1),
         runtime=scaled(15, 0.2),
     params:
         paths=lambda wildcards: EXPERIMENT.pool_paths(wildcards.pool),
         flags=lambda wildcards: EXPERIMENT.order_arguments(wildcards.pool),
-        library=LIBRARY,
     shell:
         "dnacodec order --name {wildcards.pool:q} --threads {threads} {params.flags:q}"
-        " -- {input.fasta:q} {params.paths:q} 2>&1 > /dev/null | tee {log:q} >&2"
+        " -- {input.fasta:q} {params.paths:q} 2>&1 > /dev/null | tee {log:q} >&2" + RECEIPT

@@ -1,10 +1,10 @@
 rule recover:
     input:
+        ticket=due(lambda wildcards: RECIPES.sample_result(wildcards.sample)),
         trimmed=rules.trim.output.trimmed,
         calibration=rules.calibrate.output.calibration,
         clusters=cluster_folders,
         calls=call_folders,
-        plugins=sample_plugins,
     output:
         files=directory("results/samples/{sample}/files"),
         report="results/samples/{sample}/report.json",
@@ -15,15 +15,14 @@ rule recover:
         sample=NOTHING if EXPERIMENT.config.decode.early_stop else NAME,
     conda:
         "../envs/dnacodec.yaml"
-    threads: 16
+    threads: threads_by_reads("recover")
     resources:
         mem_mb=scaled_by_reads(1500, 2, 4000),
         runtime=scaled_by_reads(60, 0.5, 720),
     params:
         shards=lambda wildcards, input: os.path.dirname(input.calls[0]),
         jobs=lambda wildcards, input: len(input.calls),
-        library=LIBRARY,
     shell:
         "dnacodec stage recover {input.trimmed:q} {input.calibration:q} {params.shards:q} {output.files:q}"
         " {output.report:q} {output.depths:q} {input.clusters:q} --jobs {params.jobs} --threads {threads}"
-        " 2> {log:q}"
+        " 2> {log:q}" + RECEIPT

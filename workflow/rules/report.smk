@@ -1,10 +1,9 @@
-from dnacodec.report.provenance import provenance_json
-
 RESULTS = [*EXPERIMENT.sample_reports(), *SWEEP_TABLES, *ORDER_CHECKS]
 
 
 rule report:
     input:
+        ticket=due(lambda wildcards: RECIPES.report(provenance())),
         results=RESULTS,
         fastas=POOL_RESULTS,
         depths=expand(
@@ -30,7 +29,7 @@ rule report:
         mem_mb=scaled(1000, 1, 4000),
         runtime=scaled(15 + len(RESULTS) // 10, 0.02),
     params:
-        provenance=lambda wildcards: provenance_json(EXPERIMENT, LIBRARY),
+        provenance=lambda wildcards: provenance(),
     shell:
         "printf %s {params.provenance:q} | dnacodec report --provenance - -o {output.page:q}"
-        " --plots {output.plots:q} {input.results:q} > {log:q} 2>&1"
+        " --plots {output.plots:q} {input.results:q} > {log:q} 2>&1" + RECEIPT

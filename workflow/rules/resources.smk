@@ -1,3 +1,18 @@
+from dnacodec.experiments.freshness.file_states import total_bytes
+from dnacodec.experiments.job_threads import job_threads
+
+
+def threads_by_pool(rule):
+    return lambda wildcards: job_threads(rule, EXPERIMENT.pool_bases(wildcards.pool))
+
+
+def threads_by_reads(rule):
+    def threads(wildcards):
+        return job_threads(rule, EXPERIMENT.expected_bases(wildcards.sample), int(wildcards.get("jobs", 1)))
+
+    return threads
+
+
 def grown(least, extra, most, attempt):
     return int(min(least + extra, most) * 2 ** (attempt - 1))
 

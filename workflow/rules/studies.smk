@@ -9,8 +9,7 @@ rule studies:
 
 rule run_study:
     input:
-        config=lambda wildcards: watched([study_file(wildcards)]),
-        plugins=lambda wildcards: watched(plugin_inputs.for_study(study_file(wildcards))),
+        ticket=due(lambda wildcards: recipes.study(wildcards.study, study_file(wildcards))),
     output:
         table="results/studies/{study}.tsv",
         plot=report("results/studies/{study}.png", category="Studies"),
@@ -24,7 +23,6 @@ rule run_study:
         runtime=scaled(240),
     params:
         config=study_file,
-        library=LIBRARY,
     shell:
         "dnacodec study run {params.config:q} -o {output.table:q} --plot {output.plot:q}"
-        " --threads {threads} 2> {log:q}"
+        " --threads {threads} 2> {log:q}" + RECEIPT

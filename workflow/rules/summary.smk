@@ -1,5 +1,6 @@
 rule summary:
     input:
+        ticket=due(lambda wildcards: RECIPES.summary()),
         reports=EXPERIMENT.sample_reports(),
     output:
         table=report("results/summary.tsv", caption="../report/summary.rst", category="Report"),
@@ -12,17 +13,15 @@ rule summary:
     resources:
         mem_mb=scaled(500),
         runtime=scaled(5),
-    params:
-        library=LIBRARY,
     shell:
-        "dnacodec stage summary {output.table:q} {input.reports:q} 2> {log:q}"
+        "dnacodec stage summary {output.table:q} {input.reports:q} 2> {log:q}" + RECEIPT
 
 
 # A failed job loses its outputs, so only this last one fails when a recovery does.
 rule verdict:
     input:
+        ticket=due(lambda wildcards: verdict_recipe()),
         reports=EXPERIMENT.sample_reports(),
-        stored=compared_files,
         summary=rules.summary.output.table,
         page=rules.report.output.page,
     output:
@@ -37,9 +36,6 @@ rule verdict:
     resources:
         mem_mb=scaled(500),
         runtime=scaled(5),
-    params:
-        originals=lambda wildcards: EXPERIMENT.originals_json(),
-        library=LIBRARY,
     shell:
-        "printf %s {params.originals:q} | dnacodec stage verdict --originals - {output.verdict:q}"
-        " {input.reports:q} 2>&1 | tee {log:q} >&2"
+        "dnacodec stage verdict {input.ticket[0]:q} {output.verdict:q} {input.reports:q} 2>&1 | tee {log:q} >&2"
+        + RECEIPT

@@ -12,14 +12,12 @@ wildcard_constraints:
 rule sweeps:
     input:
         SWEEP_TABLES,
+        start_if_due(lambda: map(RECIPES.sweep_table, EXPERIMENT.sweeps)),
 
 
 rule sweep_encode:
     input:
-        files=lambda wildcards: watched(swept_files(wildcards)),
-        plugins=lambda wildcards: watched(
-            EXPERIMENT.sweep_with(wildcards.encoded).pool_plugins(wildcards.encoded)
-        ),
+        ticket=due(lambda wildcards: RECIPES.sweep_encode(wildcards.encoded)),
         compiled=COMPILED,
     output:
         fasta=batches.FASTA,
@@ -36,9 +34,8 @@ rule sweep_encode:
         arguments=lambda wildcards: EXPERIMENT.sweep_with(wildcards.encoded).encode_arguments(
             wildcards.encoded
         ),
-        library=LIBRARY,
     shell:
-        "dnacodec sweep encode {output.fasta:q} --threads {threads} {params.arguments:q} 2> {log:q}"
+        "dnacodec sweep encode {output.fasta:q} --threads {threads} {params.arguments:q} 2> {log:q}" + RECEIPT
 
 
 # This file outlives a rerun of its batch, so that later runs and a cluster's jobs know what the batch holds.
@@ -62,10 +59,9 @@ rule sweep_tasks:
 
 rule sweep_batch:
     input:
+        ticket=due(lambda wildcards: RECIPES.sweep_batch(wildcards.sweep, wildcards.batch)),
         tasks=rules.sweep_tasks.output.tasks,
         pool=lambda wildcards: sweep_of(wildcards).pool_files(wildcards.batch),
-        sources=lambda wildcards: watched(sweep_of(wildcards).batch_files(wildcards.batch)),
-        plugins=lambda wildcards: watched(sweep_of(wildcards).batch_plugins(wildcards.batch)),
         compiled=COMPILED,
     output:
         outcomes=batches.OUTCOMES,
@@ -79,14 +75,14 @@ rule sweep_batch:
         runtime=lambda wildcards, attempt: grown(60, batch_megabases(wildcards), 720, attempt),
     params:
         pool=lambda wildcards: sweep_of(wildcards).pool_arguments(wildcards.batch),
-        library=LIBRARY,
     shell:
         "dnacodec sweep batch {input.tasks:q} {output.outcomes:q} {params.pool:q} --threads {threads}"
-        " 2> {log:q}"
+        " 2> {log:q}" + RECEIPT
 
 
 rule sweep_table:
     input:
+        ticket=due(lambda wildcards: RECIPES.sweep_table(wildcards.sweep)),
         outcomes=lambda wildcards: sweep_of(wildcards).outcome_files(),
     output:
         table="results/sweeps/{sweep}.tsv",
@@ -102,7 +98,6 @@ rule sweep_table:
         runtime=scaled(5),
     params:
         outline=lambda wildcards: sweep_of(wildcards).outline_text(),
-        library=LIBRARY,
     shell:
         "printf %s {params.outline:q} | dnacodec sweep gather - {output.table:q} {output.trials:q}"
-        " {input.outcomes:q} 2>&1 | tee {log:q} >&2"
+        " {input.outcomes:q} 2>&1 | tee {log:q} >&2" + RECEIPT

@@ -1,6 +1,6 @@
 rule trim:
     input:
-        real=lambda wildcards: watched(EXPERIMENT.read_files(wildcards.sample)),
+        ticket=due(lambda wildcards: RECIPES.trim(wildcards.sample)),
         simulated=simulated_reads,
         compiled=COMPILED,
     output:
@@ -10,13 +10,12 @@ rule trim:
         "logs/samples/{sample}/trim.log",
     conda:
         "../envs/dnacodec.yaml"
-    threads: 16
+    threads: threads_by_reads("trim")
     resources:
         mem_mb=scaled(1000, 0.5, 4000, files=lambda wildcards: EXPERIMENT.read_files(wildcards.sample)),
         runtime=scaled(10, 0.005, files=lambda wildcards: EXPERIMENT.read_files(wildcards.sample)),
     params:
         arguments=lambda wildcards: EXPERIMENT.trim_arguments(wildcards.sample),
-        library=LIBRARY,
     shell:
         "dnacodec stage trim {output.payloads:q} {output.trimmed:q} --threads {threads}"
-        " {params.arguments:q} 2> {log:q}"
+        " {params.arguments:q} 2> {log:q}" + RECEIPT

@@ -11,6 +11,31 @@ from dnacodec.cli.stage.arguments import paths
 group = click.Group()
 
 
+@group.command()
+@paths("marker")
+@click.option("--plan", type=click.File(), required=True, help="JSON, as the rule 'start' gives it.")
+def start(marker: Path, plan: TextIO) -> None:
+    """Check that no job of an earlier run is queued, and remove the results that are outdated."""
+    from dnacodec.core.files import write_json
+    from dnacodec.experiments.freshness.start import remove_outdated
+    from dnacodec.experiments.slurm_queue import refuse_queued_jobs
+
+    planned = json.load(plan)
+    refuse_queued_jobs(planned["submitted"])
+    remove_outdated(planned["outdated"])
+    write_json(marker, {})
+
+
+@group.command()
+@paths("ticket", "marker", "outputs*")
+def receipt(ticket: Path, marker: Path, outputs: tuple[Path, ...]) -> None:
+    """Record that OUTPUTS were made as TICKET says."""
+    from dnacodec.experiments.freshness.receipts import Ticket, write_receipt
+
+    loaded = Ticket.load(ticket)
+    write_receipt(loaded, marker, {path: path for path in outputs}, Path(loaded.receipt))
+
+
 @group.command("compile")
 def compile_kernels() -> None:
     """Fill the cache of compiled kernels."""
@@ -29,10 +54,11 @@ def summary(table: Path, reports: tuple[Path, ...]) -> None:
 
 
 @group.command()
-@paths("output", "reports*")
-@click.option("--originals", type=click.File(), required=True, help="JSON: the stored paths, by sample.")
-def verdict(output: Path, reports: tuple[Path, ...], originals: TextIO) -> None:
-    """Fail unless every sample was recovered, and equals what its pool holds today."""
+@paths("ticket", "output", "reports*")
+def verdict(ticket: Path, output: Path, reports: tuple[Path, ...]) -> None:
+    """Fail unless every result is today's, and every sample gave what its pools hold."""
+    from dnacodec.experiments.freshness.receipts import Ticket, audit
     from dnacodec.experiments.verdict import write_verdict
 
-    write_verdict(reports, output, json.load(originals))
+    audit(last := Ticket.load(ticket))
+    write_verdict(reports, output, last.settings)

@@ -137,12 +137,15 @@ class Sweep:
     def pool_plugins(self, encoded: str) -> list[str]:
         return plugin_inputs.for_encoding(self.grid.pools[encoded])
 
+    def batch_pool(self, batch: str) -> str | None:
+        return self._tasks(batch)[0].trial.pool
+
     def pool_files(self, batch: str) -> list[str]:
-        pool = self._tasks(batch)[0].trial.pool
+        pool = self.batch_pool(batch)
         return [path.format(encoded=pool) for path in (FASTA, SUMMARY)] if pool else []
 
     def pool_arguments(self, batch: str) -> list[str]:
-        pool = self._tasks(batch)[0].trial.pool
+        pool = self.batch_pool(batch)
         return [f"--pool={self._path(FASTA.format(encoded=pool), batch)}"] if pool else []
 
     def largest_megabases(self, batch: str) -> float:

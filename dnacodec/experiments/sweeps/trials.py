@@ -23,7 +23,7 @@ from dnacodec.decoding.explain.report import decode_report
 from dnacodec.decoding.model.calibrate import DecodeSettings
 from dnacodec.decoding.run import decode_payloads
 from dnacodec.decoding.trim import Trimmed, trim_batches
-from dnacodec.experiments.stamps import file_sha256
+from dnacodec.experiments.freshness.file_states import file_sha256
 from dnacodec.experiments.sweeps.tasks import Task, Trial
 from dnacodec.formats.native.container import collect
 from dnacodec.formats.native.settings import PoolSettings

@@ -1,0 +1,64 @@
+# See dnacodec/experiments/freshness/ledger.py. A rule takes `ticket=due(...)`, and ends with RECEIPT.
+
+import json
+
+from dnacodec.experiments.freshness import ledger, recipes
+from dnacodec.report.provenance import provenance_json
+
+LEDGER = ledger.Ledger(RESULTS_FOLDER, joining=not workflow.is_main_process)
+RECIPES = recipes.Recipes(EXPERIMENT)
+STARTED = str(LEDGER.markers / LEDGER.run)
+RECEIPT = "; dnacodec stage receipt {input.ticket:q} {output:q}"
+
+
+def due(recipe_of):
+    """The dates of tickets and markers mean nothing. A marker that is yet to be made starts a job all the same."""
+    return lambda wildcards: [ancient(local(path)) for path in LEDGER.inputs(recipe_of(wildcards))]
+
+
+def provenance(failed_logs=(), missing=()):
+    return provenance_json(EXPERIMENT, LEDGER.library, failed_logs, missing)
+
+
+def verdict_recipe():
+    return RECIPES.verdict(provenance(), sorted({original_config(path) for path in workflow.configfiles}))
+
+
+def start_if_due(recipes_of):
+    """For a target, which Snakemake completes whatever it takes to be a reason for running a job."""
+    return lambda wildcards: [local(STARTED)] if any(map(LEDGER.is_due, recipes_of())) else []
+
+
+def outputs_of(jobs):
+    return {str(path) for job in jobs for path in job.output}
+
+
+def start_plan(wildcards):
+    jobs = list(workflow.dag.jobs)
+    awaited = {STARTED}
+    outdated = outputs_of(job for job in jobs if awaited.intersection(getattr(job.input, "ticket", ())))
+    if LEDGER.is_due(verdict_recipe()):
+        outdated.add(f"{RESULTS_FOLDER}/verified.txt")
+    submitted = {each for job in jobs for each in workflow.persistence.external_jobids(job) if each}
+    return json.dumps({"submitted": sorted(submitted), "outdated": sorted(outdated)})
+
+
+rule start:
+    input:
+        lambda wildcards: local(ledger.new_request()),
+    output:
+        marker=local(STARTED),
+    log:
+        "logs/start.log",
+    retries: 0
+    localrule: True
+    conda:
+        "../envs/dnacodec.yaml"
+    threads: 1
+    resources:
+        mem_mb=scaled(100),
+        runtime=scaled(5),
+    params:
+        plan=start_plan,
+    shell:
+        "printf %s {params.plan:q} | dnacodec stage start --plan - {output.marker:q} 2>&1 | tee {log:q} >&2"
