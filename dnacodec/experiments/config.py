@@ -36,6 +36,8 @@ FIND_PRIMERS = "auto"
 OWN_CODEC_SPECS = (None, OWN_CODEC, {"name": OWN_CODEC})
 OWN_FORMAT_KEYS = set(POOL_KEYS) - {"primers"}
 """The keys of a pool that another codec has no use for."""
+MOST_SHARDS = 1000
+"""Slurm's default limit on an array of jobs."""
 _USUAL_SHEET = "config/samples.tsv"
 _BASE_SIXTY = re.compile(r"(?m)^[^#\n]*?\w:[ \t]+(\d+(?::[0-5]?\d)+)[ \t]*(?:[,}#]|$)")
 """YAML reads 1:10 as 70."""
@@ -103,7 +105,7 @@ class Decoding(Strict):
 
 class Decode(Decoding):
     shards: PositiveInt | None = Field(
-        default=None, description="Decoding jobs per sample; by size if unset."
+        default=None, le=MOST_SHARDS, description="Decoding jobs per sample; by size if unset."
     )
     manifest: bool = Field(default=True, description="Use a pool's pool.json if its label cannot be read.")
     early_stop: bool = Field(default=False, description="Stop reading a sample once its files are confirmed.")
