@@ -15,7 +15,7 @@ from xopen import xopen
 from dnacodec.core.batches import OPEN_END, Reads
 from dnacodec.core.errors import InputError
 from dnacodec.reads import tally as fates
-from dnacodec.reads.files import records, sources
+from dnacodec.reads.files import pairing, records
 from dnacodec.reads.files.sources import read_batches, read_clusters, read_sequences
 from tests.reads.formats import bam, fastq, mates_of
 from tests.reads.simulated import random_letters, turned
@@ -148,7 +148,7 @@ def test_real_reads_equal_dnaios(real_data):
 
 
 def test_empty_and_overlong_reads_are_counted(write):
-    reads, tally = load(write(f">a\n{'A' * (sources.LONGEST_READ + 1)}\n>b\n>c\nACGT\n"))
+    reads, tally = load(write(f">a\n{'A' * (pairing.LONGEST_READ + 1)}\n>b\n>c\nACGT\n"))
     assert (reads.letters(), tally) == (["ACGT"], {fates.TOO_LONG: 1, fates.EMPTY: 1})
 
 

@@ -21,14 +21,15 @@ def converter_for(path: Path) -> str | None:
     return CONVERTERS[_ALIASES.get(found[1], found[1])] if found else None
 
 
-def _files_in(folder: Path) -> list[Path]:
+def files_in(folder: Path, *, hidden: bool = False) -> list[Path]:
+    """At any depth; none if the folder cannot be listed."""
     found, visited = [], {folder.resolve()}
     for parent, children, names in os.walk(folder, followlinks=True):
         shown = sorted(child for child in children if not child.startswith((".", "__MACOSX")))
         targets = {Path(parent, child).resolve(): child for child in reversed(shown)}
         children[:] = sorted(child for target, child in targets.items() if target not in visited)
         visited |= targets.keys()
-        found += [Path(parent, name) for name in names if name[0] != "."]
+        found += [Path(parent, name) for name in names if hidden or name[0] != "."]
     return sorted(found)
 
 
@@ -38,5 +39,5 @@ def files_by_path(paths: Iterable[str | Path]) -> dict[Path, list[Path] | None]:
     for path in map(Path, paths):
         if path != STANDARD_INPUT and not path.exists():
             raise InputError(f"{path}: no such file or folder; check the path")
-        files[path] = _files_in(path) if path != STANDARD_INPUT and path.is_dir() else None
+        files[path] = files_in(path) if path != STANDARD_INPUT and path.is_dir() else None
     return files

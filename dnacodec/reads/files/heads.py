@@ -11,15 +11,15 @@ import numpy as np
 from dnacodec.core.batches import Reads
 from dnacodec.core.errors import InputError
 from dnacodec.reads.files.bam import PAIRED_COMMENT
+from dnacodec.reads.files.damage import DamagedStreamError
 from dnacodec.reads.files.names import MACHINE_NAME, NANOPORE_NAME, mate_mark
 from dnacodec.reads.files.records import READ, Records, unchecked_records
-from dnacodec.reads.files.streams import DamagedStreamError
 
 LONGEST_INDEX = 32
 """Indices, UMIs and cell barcodes have up to 28 bases, and no sequencing kit reads so few of an insert."""
 MOST = 0.9
 """The share of a head's reads that makes a rule; errors and trimming account for the others."""
-_HEAD_RECORDS = 96
+HEAD_RECORDS = 96
 """Enough to tell a tenth of the reads from a half, and few enough to keep for thousands of files."""
 _HEAD_BYTES, _HEAD_BATCHES = 1 << 16, 4
 _KEPT_BASES = 1000
@@ -53,7 +53,7 @@ class Head:
     def of(cls, batches: list[Records]) -> "Head":
         names, keys, letters = [], [], []
         for records in batches:
-            records = records.part(0, min(len(records), _HEAD_RECORDS))
+            records = records.part(0, min(len(records), HEAD_RECORDS))
             rows = np.flatnonzero((records.kinds == READ) & (records.reads.lengths > 0))
             names += [records.name(row) for row in rows.tolist()]
             keys += records.keys[rows].tolist()
@@ -125,7 +125,7 @@ def read_head(path: Path) -> Head:
     try:
         for records in itertools.islice(unchecked_records(path, _HEAD_BYTES), _HEAD_BATCHES):
             batches.append(records)
-            if sum(map(len, batches)) >= _HEAD_RECORDS:
+            if sum(map(len, batches)) >= HEAD_RECORDS:
                 break
     except (InputError, DamagedStreamError):
         pass

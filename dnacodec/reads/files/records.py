@@ -5,6 +5,7 @@ this parser and holds the interpreter's lock. benchmarks/speed/reading.py measur
 the seconds. dnaio also stops at wrapped FASTQ and at the first malformed record.
 """
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -18,8 +19,9 @@ from dnacodec.core.batches import NO_QUALITY, UNKNOWN, Reads
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import inlined, kernel
 from dnacodec.core.progress import LOG
+from dnacodec.reads.files.damage import DamagedStreamError, OversizedError
 from dnacodec.reads.files.names import NO_MATE_PLACE, MatePlace, mate_place, name_keys
-from dnacodec.reads.files.streams import DamagedStreamError, text_chunks
+from dnacodec.reads.files.streams import text_chunks
 from dnacodec.reads.in_order import map_in_order
 from dnacodec.reads.tally import DAMAGED_FILES, MALFORMED
 
@@ -37,6 +39,8 @@ _FAULTS = {
     CUT_SHORT: "the file ends in the middle of it",
 }
 _LARGEST_RECORD = 1 << 28
+"""Of many lines, as a reference genome's chromosome is."""
+_FIRST_CONTENT = re.compile(rb"^[ \t\r\f\v]*+([^\s#;])", re.MULTILINE)
 _PLAIN_FASTQ_RECORD = re.compile(rb"\n(@[^\n]*\n([ACGTN]+\r?)\n\+[^\n]*\n([^\n]*)\n)(?=@)")
 _NAMES_SEEN = 32
 _BOUNDARY_BYTES = 1 << 14
@@ -70,6 +74,14 @@ class Records:
         rows = slice(start, stop)
         return replace(
             self, reads=self.reads.part(start, stop), kinds=self.kinds[rows], name_spans=self.name_spans[rows]
+        )
+
+    def take(self, rows: np.ndarray) -> "Records":
+        """The numbered rows, which ascend."""
+        if len(rows) == len(self):
+            return self
+        return replace(
+            self, reads=self.reads.take(rows), kinds=self.kinds[rows], name_spans=self.name_spans[rows]
         )
 
     @cached_property
@@ -254,14 +266,8 @@ def _parse_chunk(chunk: bytes | memoryview, form: int, last: bool) -> tuple[Reco
 
 def _form_of(chunk: bytes) -> int | None:
     """None while there are only blank lines and comments."""
-    start = 0
-    while start < len(chunk):
-        stop = chunk.find(b"\n", start) + 1 or len(chunk)
-        first = chunk[start:stop].lstrip()[:1]
-        if first not in (b"", b"#", b";"):
-            return {b"@": FASTQ, b">": FASTA}.get(first, LINES)
-        start = stop
-    return None
+    found = _FIRST_CONTENT.search(chunk) if chunk.strip() else None
+    return {b"@": FASTQ, b">": FASTA}.get(found[1], LINES) if found else None
 
 
 def _record_start(chunk: bytes, form: int) -> int:
@@ -284,54 +290,84 @@ def _parse_whole(texts: tuple[bytes, bytes | memoryview], form: int, ends_file: 
     return records
 
 
-def _parsing_tasks(path: Path, chunk_bytes: int, threads: int) -> Iterator[Callable[[], Records]]:
-    """The text is cut between records, so that any thread can parse any part. Odd text is parsed here."""
-    held, form, wanted = b"", None, 0
-    try:
-        for chunk in text_chunks(path, chunk_bytes, threads):
-            form = _form_of(held + chunk) if form is None else form
-            # A short chunk is the last; one batch then keeps a small file's duplex reads with their parents.
-            if form is not None and len(chunk) == chunk_bytes and (cut := _record_start(chunk, form)):
-                yield partial(_parse_whole, (held, memoryview(chunk)[:cut]), form, False)
-                held, wanted = chunk[cut:], 0
-                continue
-            held += chunk
-            if form is not None and len(held) >= wanted:
-                records, held = _parse_chunk(held, form, False)
-                wanted = (
-                    2 * len(held) if len(held) > chunk_bytes else 0
-                )  # Keeps a huge record linear in time.
-                yield partial(records.part, 0, len(records))
-            if len(held) > _LARGEST_RECORD:
-                raise DamagedStreamError(f"it is over {_LARGEST_RECORD >> 20} MB, which no read is")
-    except DamagedStreamError:
-        if form is not None:
-            records = _parse_chunk(held, form, False)[0]
+class Parser:
+    """Cuts a file's text between records, so that any thread can parse any part. Odd text is parsed here."""
+
+    def __init__(self, chunk_bytes: int) -> None:
+        self._chunk_bytes, self._held, self._wanted = chunk_bytes, bytearray(), 0
+        self._form: int | None = None
+        self._numbered: MatePlace | None = None
+
+    @property
+    def between_records(self) -> bool:
+        return not self._held.strip()
+
+    def tasks(self, chunk: bytes) -> Iterator[Callable[[], Records]]:
+        """For the records that `chunk` completes."""
+        self._form = form = _form_of(bytes(self._held) + chunk) if self._form is None else self._form
+        if form is None:
+            self._held += chunk
+            del self._held[: self._held.rfind(b"\n") + 1]
+            return
+        # A short chunk is the last; one batch then keeps a small file's duplex reads with their parents.
+        if len(chunk) == self._chunk_bytes and (cut := _record_start(chunk, form)):
+            yield partial(_parse_whole, (bytes(self._held), memoryview(chunk)[:cut]), form, False)
+            self._held, self._wanted = bytearray(chunk[cut:]), 0
+            return
+        self._held += chunk
+        if len(self._held) > _LARGEST_RECORD:
+            self._held.clear()
+            raise OversizedError(f"it is over {_LARGEST_RECORD >> 20} MB long, which no read is")
+        if len(self._held) >= self._wanted:
+            yield from self.whole_records()
+
+    def whole_records(self) -> Iterator[Callable[[], Records]]:
+        if self._form is not None:
+            records, rest = _parse_chunk(bytes(self._held), self._form, False)
+            self._held = bytearray(rest)
+            self._wanted = (
+                2 * len(rest) if len(rest) > self._chunk_bytes else 0
+            )  # Keeps a huge record linear.
             yield partial(records.part, 0, len(records))
+
+    def last_records(self) -> Iterator[Callable[[], Records]]:
+        """At the end of the file."""
+        if self._form is not None:
+            yield partial(_parse_whole, (bytes(self._held), b"\n"), self._form, True)
+            self._held.clear()
+
+    def with_numbering(self, records: Records) -> Records:
+        """The first batch shows where the file's names hold the number of the mate."""
+        if self._numbered is None:
+            self._numbered = mate_place(list(map(records.name, range(len(records))[:_NAMES_SEEN])))
+        return replace(records, numbered=self._numbered)
+
+
+def _parsing_tasks(parser: Parser, chunks: Iterator[bytes]) -> Iterator[Callable[[], Records]]:
+    try:
+        for chunk in chunks:
+            yield from parser.tasks(chunk)
+    except DamagedStreamError:
+        yield from parser.whole_records()
         raise
-    if form is not None:
-        yield partial(_parse_whole, (held, b"\n"), form, True)
+    yield from parser.last_records()
 
 
 def unchecked_records(path: Path, chunk_bytes: int, threads: int = 1) -> Iterator[Records]:
     """Batches that may hold faults. Raises DamagedStreamError where the file breaks off."""
-    numbered = None
-    for records in filter(
-        len, map_in_order(lambda task: task(), _parsing_tasks(path, chunk_bytes, threads), threads)
-    ):
-        if numbered is None:
-            numbered = mate_place([records.name(row) for row in range(min(len(records), _NAMES_SEEN))])
-        yield replace(records, numbered=numbered)
+    parser = Parser(chunk_bytes)
+    tasks = _parsing_tasks(parser, text_chunks(path, chunk_bytes, threads))
+    return map(parser.with_numbering, filter(len, map_in_order(lambda task: task(), tasks, threads)))
 
 
 def read_records(
-    path: Path, salvage_tally: Counter[str] | None = None, threads: int = 1
+    path: Path, salvage_tally: Counter[str] | None = None, threads: int = 1, most_chunk: float = math.inf
 ) -> Iterator[Records]:
     """Batches, never empty. Damage is an error, unless there is a tally to count it in."""
     seen, readable = 0, False
-    advice = f"copy or write the file again, {SALVAGE_ADVICE}"
+    advice = f"{DamagedStreamError.remedy}, {SALVAGE_ADVICE}"
     try:
-        for records in unchecked_records(path, CHUNK_BYTES, threads):
+        for records in unchecked_records(path, int(min(CHUNK_BYTES, most_chunk)), threads):
             faulty = np.flatnonzero(records.kinds >= BAD_HEADER)
             readable |= len(faulty) < len(records)
             if len(faulty) and salvage_tally is not None:
@@ -345,6 +381,8 @@ def read_records(
             yield records
     except DamagedStreamError as error:
         if salvage_tally is None:
-            raise InputError(f"{path}: record {seen + 1}: {error}; {advice}") from error
+            raise InputError(
+                f"{path}: record {seen + 1}: {error}; {error.remedy}, {SALVAGE_ADVICE}"
+            ) from error
         LOG.warning("%s: %s; using its first %d records", path, error, seen)
         salvage_tally[DAMAGED_FILES] += 1

@@ -1,66 +1,101 @@
-"""Count each read once, when a delivery holds it in two formats or both before and after trimming.
+"""Count each read once, when a run holds it in two formats, in a copy, or both before and after trimming.
 
-While a file is read, its names are noted on disk, and it is watched for the first reads of the files still
-to come. A later file whose first reads were seen has its names checked against all those noted.
+Every file is watched for the first reads of all files, and its names are noted on disk. Two sources that show
+the same of those reads overlap, and from then on each has its names checked against the other's.
 """
 
+import tempfile
+import weakref
 from collections import defaultdict
-from pathlib import Path
-from typing import IO
 
 import numpy as np
 
+from dnacodec.core.batches import ranges
+from dnacodec.reads.files.delivery import Source
 from dnacodec.reads.files.heads import MOST, Head, same_read
+from dnacodec.reads.files.names import MACHINE_NAME
 from dnacodec.reads.files.records import BAD_HEADER, REPEATED, Records
 
 _PROBES = 32
 """The first reads of a file that are watched for."""
-_MOST_RUNS = 8
-"""Sorted arrays of names, each of which costs a search; more are merged into one."""
-
-
-def _holds(ordered: np.ndarray, keys: np.ndarray) -> np.ndarray:
-    if not len(ordered):
-        return np.zeros(len(keys), bool)
-    return ordered[np.minimum(np.searchsorted(ordered, keys), len(ordered) - 1)] == keys
+_NOTE = np.dtype([("key", np.int64), ("source", np.int32)])
 
 
 class SeenReads:
-    def __init__(self, heads: list[Head], scratch: IO[bytes]) -> None:
-        probes = [key for head in heads if head and head.names[0] for key in head.keys[:_PROBES]]
-        self._probes, self._scratch = np.unique(np.array(probes, np.int64)), scratch
-        self._sightings: dict[int, list[tuple[str, Path]]] = defaultdict(list)
-        self._runs: list[np.ndarray] = []
+    """Sources are known by their numbers, and may be read in any order, a part at a time."""
 
-    def note(self, records: Records, path: Path) -> None:
-        new = records.kinds < REPEATED
-        self._scratch.write(records.keys[new].tobytes())
-        rows = np.flatnonzero(_holds(self._probes, records.keys) & new)
-        for key, letters in zip(records.keys[rows].tolist(), records.reads.take(rows).letters(), strict=True):
-            if len(self._sightings[key]) < _PROBES or self._sightings[key][-_PROBES][1] != path:
-                self._sightings[key].append((letters, path))
+    def __init__(self) -> None:
+        self._sources: list[Source] = []
+        self._probes, self._awaited = np.empty(0, np.int64), list[int]()
+        self._sightings: dict[int, dict[int, list[str]]] = defaultdict(dict)
+        """For each probe, the bases that each source has under its name."""
+        self._sighted: dict[int, set[int]] = defaultdict(set)
+        self._agreed: dict[int, dict[int, set[int]]] = defaultdict(dict)
+        """For two sources, the probes that are one read in both."""
+        self._notes = tempfile.TemporaryFile()  # noqa: SIM115 (it lasts as long as this object)
+        weakref.finalize(self, self._notes.close)
+        self._runs: list[tuple[np.ndarray, np.ndarray]] = []
 
-    def source_of(self, head: Head) -> Path | None:
-        """The file, read already, that holds reads of `head`'s file too."""
-        probes = [each for each in zip(head.keys, head.names, head.letters, strict=True) if each[1]][:_PROBES]
-        found = [
-            next((path for seen, path in self._sightings[key] if same_read(name, letters, seen)), None)
-            for key, name, letters in probes
-            if key in self._sightings
+    def add(self, source: Source) -> int:
+        """Gives its number."""
+        self._sources.append(source)
+        for file in source.files:
+            self.expect(file.head)
+        return len(self._sources) - 1
+
+    def expect(self, head: Head) -> None:
+        self._awaited += head.keys[:_PROBES] if head and head.names[0] else []
+
+    def mark_repeats(self, source: int, records: Records) -> Source | None:
+        """Mark the records that another source has given, and return such a source."""
+        self._sight(source, records)
+        others = [
+            other
+            for other, agreed in self._agreed[source].items()
+            if len(agreed) >= MOST * len(self._sighted[source] & self._sighted[other])
         ]
-        sources = [path for path in found if path]
-        return sources[0] if sources and len(sources) >= MOST * len(found) else None
+        for keys, sources in self._recalled() if others else ():
+            first, last = (np.searchsorted(keys, records.keys, side) for side in ("left", "right"))
+            holders = sources[ranges(first, last - first)]
+            # Scripts number their reads from 1, so such a name counts only in a source that overlaps.
+            given = holders != source if MACHINE_NAME.match(records.name(0)) else np.isin(holders, others)
+            rows = np.repeat(np.arange(len(records)), last - first)[given]
+            records.kinds[rows[records.kinds[rows] < BAD_HEADER]] = REPEATED
+        new = records.kinds < REPEATED
+        notes = np.empty(np.count_nonzero(new), _NOTE)
+        notes["key"], notes["source"] = records.keys[new], source
+        self._notes.write(notes.tobytes())
+        return self._sources[others[0]] if others else None
 
-    def recall(self) -> None:
-        """Make the names noted so far the ones that `mark_repeats` knows."""
-        self._scratch.seek(0)
-        if len(keys := np.frombuffer(self._scratch.read(), np.int64)):
-            self._runs.append(np.sort(keys))
-        self._scratch.seek(0)
-        self._scratch.truncate()
-        if len(self._runs) > _MOST_RUNS:
-            self._runs = [np.sort(np.concatenate(self._runs))]
+    def _sight(self, source: int, records: Records) -> None:
+        if self._awaited:
+            self._probes, self._awaited = np.union1d(self._probes, np.array(self._awaited, np.int64)), []
+        if not len(self._probes):
+            return
+        nearest = np.minimum(np.searchsorted(self._probes, records.keys), len(self._probes) - 1)
+        rows = np.flatnonzero((self._probes[nearest] == records.keys) & (records.kinds < REPEATED))
+        rows = rows[records.reads.lengths[rows] > 0]
+        for row, letters in zip(rows.tolist(), records.reads.take(rows).letters(), strict=True):
+            key, name = int(records.keys[row]), records.name(row)
+            own = self._sightings[key].setdefault(source, [])
+            if len(own) < _PROBES:
+                own.append(letters)
+            self._sighted[source].add(key)
+            for other, seen in self._sightings[key].items():
+                if other != source and any(same_read(name, letters, theirs) for theirs in seen):
+                    agreed = self._agreed[other][source] = self._agreed[source].setdefault(other, set())
+                    agreed.add(key)
 
-    def mark_repeats(self, records: Records) -> None:
-        for run in self._runs:
-            records.kinds[_holds(run, records.keys) & (records.kinds < BAD_HEADER)] = REPEATED
+    def _recalled(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """The names so far and their sources, in a few sorted runs, each over twice as long as the next."""
+        self._notes.seek(0)
+        notes = np.frombuffer(self._notes.read(), _NOTE)
+        self._notes.seek(0)
+        self._notes.truncate()
+        if len(notes):
+            keys, sources = notes["key"], notes["source"]
+            while self._runs and len(self._runs[-1][0]) <= 2 * len(keys):
+                keys, sources = map(np.concatenate, zip(self._runs.pop(), (keys, sources), strict=True))
+            order = np.argsort(keys)
+            self._runs.append((keys[order], sources[order]))
+        return self._runs

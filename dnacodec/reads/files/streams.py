@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from dnacodec.core.errors import InputError
-from dnacodec.reads.files.bam import bam_as_fastq
+from dnacodec.reads.files.bam import BAM_MAGIC, bam_as_fastq
+from dnacodec.reads.files.damage import DamagedStreamError, whole_lines
 from dnacodec.reads.files.gzip_members import leading_members
 
 STANDARD_INPUT = Path("-")
@@ -52,10 +53,6 @@ _BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000
 """The empty block that closes a BAM file (SAM specification, section 4.1.2)."""
 _MOST_LAYERS = 4
 """Of compression: a server or a second script may have compressed a file again."""
-
-
-class DamagedStreamError(Exception):
-    """The bytes so far were good, and no more can be read."""
 
 
 class _Rewound(io.RawIOBase):
@@ -203,11 +200,8 @@ def _as_text(path: Path, source: _Rewound, pieces: Iterator[bytes]) -> Iterator[
     if other := "tar" if head[257:262] == b"ustar" else other or _NO_MAGIC.get(path.suffix.lower()):
         raise InputError(f"{path}: is {CONVERTERS[other]}")
     encoding = next((name for mark, name in _ENCODINGS.items() if head.startswith(mark)), None)
-    if head.startswith(b"BAM\x01"):
-        try:
-            yield from bam_as_fastq(pieces)
-        except ValueError as error:
-            raise DamagedStreamError(str(error)) from error
+    if head.startswith(BAM_MAGIC):
+        yield from bam_as_fastq(pieces)
         if source.lacks_last_block:
             raise DamagedStreamError("the BAM file is truncated: the block that marks its end is missing")
     elif encoding:
@@ -231,4 +225,4 @@ def text_chunks(path: Path, size: int, threads: int = 1) -> Iterator[bytes]:
             raise InputError(f"{path}: cannot read ({error.strerror}); check the path") from error
         pieces = _pieces_up_to_damage(stream, source, raw, 1 if path == STANDARD_INPUT else threads)
         stack.callback(pieces.close)  # Its threads must end before the file is closed.
-        yield from _regrouped(_as_text(path, source, pieces), size)
+        yield from _regrouped(whole_lines(_as_text(path, source, pieces)), size)
