@@ -18,7 +18,7 @@ from dnacodec.channels.edits import corrupt
 from dnacodec.channels.model import ErrorModel
 from dnacodec.codes.constraints import Constraints
 from dnacodec.core.batches import Clusters, Reads, offsets_of
-from dnacodec.decoding.search.cluster_decoder import PoolDecoder
+from dnacodec.decoding.search.cluster_decoder import ClusterDecoder
 from dnacodec.formats.native.inner.registry import INNER_CODES
 from dnacodec.formats.native.label import Label
 from dnacodec.formats.native.labelled_format import LabelledFormat
@@ -65,7 +65,7 @@ def densities(inner, payload_bytes, model, sizes, effort):
     )
     start = time.process_time()
     found = (
-        PoolDecoder(LabelledFormat(label), model, flips=(False,))
+        ClusterDecoder(LabelledFormat(label), model, flips=(False,))
         .decode(clusters, np.flatnonzero(sizes), range(effort + 1), 1)
         .strands
     )

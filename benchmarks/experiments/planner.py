@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.records import record
-from dnacodec.decoding.search.cluster_decoder import MOST_EFFORT
+from dnacodec.decoding.budget import MOST_EFFORT
 from dnacodec.experiments.estimates import Mean
 from dnacodec.experiments.planning.choosing import choose_plan
 from dnacodec.experiments.planning.request import Request

@@ -20,7 +20,7 @@ import numpy as np
 import dnacodec
 from benchmarks.records import record
 from benchmarks.recovery.eth import ETH_SHARES, corrupted, write_reads
-from dnacodec.decoding.search.cluster_decoder import MOST_EFFORT
+from dnacodec.decoding.budget import MOST_EFFORT
 from dnacodec.reads.files.sources import read_sequences
 
 FILE_BYTES = 2000

@@ -44,6 +44,12 @@ from dnacodec.cli.display import showing_progress
 )
 @options.peer_format
 @click.option(
+    "--expect",
+    type=click.IntRange(1),
+    metavar="COUNT",
+    help="Fail unless so many pools come back. --early-stop and --watch end as soon as they have.",
+)
+@click.option(
     "--early-stop", is_flag=True, help="Read in growing steps, and stop once the files are confirmed."
 )
 @click.option(

@@ -83,7 +83,7 @@ def command(
     paths: tuple[Path, ...], output: Path, config: Path | None, codec: Any, threads: int | None, **flags: Any
 ) -> None:
     """Store files and folders in a pool of oligos that describes itself."""
-    from dnacodec.decoding.identify.manifest import manifest_of
+    from dnacodec.formats.native.manifest import manifest_of
     from dnacodec.formats.native.settings import PoolSettings
     from dnacodec.pipeline.encode.run import encode
     from dnacodec.reads.primers import DEFAULT_PRIMERS, NO_PRIMERS

@@ -237,3 +237,8 @@ class Clusters:
         """Clusters `start` to `stop`, sharing this batch's memory."""
         first = self.bounds[start]
         return Clusters(self.reads.part(first, self.bounds[stop]), self.bounds[start : stop + 1] - first)
+
+
+def each_alone(reads: Reads) -> Clusters:
+    """A cluster for each read."""
+    return Clusters(reads, np.arange(len(reads) + 1))

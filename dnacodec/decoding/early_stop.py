@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from dnacodec.core.errors import InputError
-from dnacodec.decoding.increments import Decoded, Increments
+from dnacodec.decoding.driver import Decoded, Driver
 from dnacodec.decoding.run_ending import CONFIRMED, END, Ending
 from dnacodec.decoding.trim import Trimming
 from dnacodec.reads.files.delivery import Delivery
@@ -49,17 +49,17 @@ def estimated_records(delivery: Delivery) -> float | None:
     return sum(size * _records_per_byte(largest[suffix]) for suffix, size in sizes.items()) or None
 
 
-def decode_early(trimming: Trimming, increments: Increments) -> tuple[Decoded, Ending]:
+def decode_early(trimming: Trimming, driver: Driver) -> tuple[Decoded, Ending]:
     expected, goal = trimming.delivery and estimated_records(trimming.delivery), float(_FIRST_STEP)
+    tried = False
     while True:
-        trimmed = trimming.write(increments.new_file(), goal)
-        increments.files.append(increments.new_file())
+        trimmed = driver.add(trimming, goal)
         if trimmed.payloads < goal:
             trimmed.check_not_empty()
-            return increments.try_all(trimmed, increments.settings.effort), Ending(END, 1.0)
+            return driver.result(), Ending(END, 1.0)
         share, goal = min(1.0, trimmed.reads / expected) if expected else None, math.inf
-        if share is None or share <= (_LAST_TRY if increments.tried else _ONLY_TRY):
-            if (decoded := increments.try_new(trimmed)).complete:
+        if share is None or share <= (_LAST_TRY if tried else _ONLY_TRY):
+            if (decoded := driver.advance()).complete:
                 return decoded, Ending(CONFIRMED, share)
             needed = sum(pool.shape.data_strands for pool in decoded.pools[:1])
-            goal = max(_GROWTH * trimmed.payloads, _READS_PER_STRAND * needed)
+            tried, goal = True, max(_GROWTH * trimmed.payloads, _READS_PER_STRAND * needed)

@@ -1,5 +1,6 @@
 """The strands found so far for one pool, and what outer decoding makes of them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -7,50 +8,66 @@ import numpy as np
 from dnacodec.core.progress import progress
 from dnacodec.decoding.explain.own_reads import OwnReads
 from dnacodec.decoding.search.candidates import Candidates
-from dnacodec.decoding.search.cluster_decoder import PoolDecoder
-from dnacodec.formats.protocol import Assembly, Shape
-from dnacodec.formats.strands import VERIFIED, Strands, distinct
+from dnacodec.decoding.search.cluster_decoder import ClusterDecoder
+from dnacodec.formats.protocol import Assembly, Format, Shape
+from dnacodec.formats.strands import VERIFIED, IndexSet, Strands
 from dnacodec.reads.clustering.pieces.coverage import Coverage
+
+_CONTAMINANT_SHARE = 0.1
+"""Of the decoded reads. Index hopping and carry-over stay far below this, and a pool that was meant above it."""
 
 
 @dataclass
 class PoolProgress:
-    pool: PoolDecoder
+    decoder: ClusterDecoder
+    given_name: str | None = None
+    """The user's name for a pool that is expected."""
+    effort: int = 0
+    """The highest that has been tried."""
     verified: list[Strands] = field(default_factory=list)
-    doubtful: list[Strands] = field(default_factory=list)
-    """Candidates from the clusters that are still undecoded."""
     depths: list[np.ndarray] = field(default_factory=list)
     """For each batch of `verified`, its clusters' sizes."""
+    doubtful: list[Strands] = field(default_factory=list)
+    """Candidates from the clusters that are still undecoded."""
     assembly: Assembly = field(default_factory=Assembly)
-    effort: int = 0
+    trace: bool = False
+    """Whether the pool was dismissed as a contaminant, so that it does not fail the run."""
+    skipped: set[str] = field(default_factory=set)
+    """The steps that were left out because of the run's size, in words."""
     stray_payloads: int = 0
     """Payloads of verified strands that were not in their cluster, less the foreign ones that were."""
-    recovered: int = 0
-    """The number of distinct verified strands."""
-    tried_with: int = -1
-    """That number when the outer decoder last ran."""
     pieces: Coverage | None = None
     own_reads: OwnReads = field(default_factory=OwnReads)
     """Gathered by the retries, for the diagnosis."""
 
     def __post_init__(self) -> None:
-        # Untouched zeros take no memory, whatever size a label claims.
-        self._seen = np.zeros(self.shape.indices, bool)
-        self.add(self.pool.no_candidates)
+        self._indices = IndexSet(self.shape.indices)
+        self.add(self.decoder.no_candidates)
+
+    @property
+    def format(self) -> Format:
+        return self.decoder.format
 
     @property
     def shape(self) -> Shape:
-        return self.pool.format.shape
+        return self.format.shape
+
+    @property
+    def name(self) -> str:
+        return self.given_name or self.shape.name
+
+    @property
+    def recovered(self) -> int:
+        """The number of distinct verified strands."""
+        return self._indices.count
 
     def add(self, candidates: Candidates) -> None:
+        """Keep those that are verified."""
         passed = candidates.strands.evidence >= VERIFIED
         strands, depths = candidates.strands.take(passed), candidates.depths[passed]
-        # A narrow search caps the evidence. Of two strands that claim one index, the deeper is likelier.
-        bonus = np.log2(depths, dtype=np.float32) * (not self.pool.format.weighs_copies)
-        self.verified.append(replace(strands, evidence=strands.evidence + bonus))
+        self.verified.append(self.format.weighed(strands, depths))
         self.depths.append(depths)
-        self.recovered += len(distinct(strands.indices[~self._seen[strands.indices]]))
-        self._seen[strands.indices] = True
+        self._indices.add(strands.indices)
 
     @property
     def complete(self) -> bool:
@@ -65,7 +82,7 @@ class PoolProgress:
         return Strands.join([*self.verified, *self.doubtful])
 
     def needed(self) -> int:
-        return self.pool.format.needed(self.strands())
+        return self.format.needed(self.strands())
 
     def payloads(self) -> int:
         return sum(int(depths.sum()) for depths in self.depths) + self.stray_payloads
@@ -81,16 +98,24 @@ class PoolProgress:
         """Run the outer decoder, and say whether the pool is `finished`."""
         if not self.finished:
             progress("Outer decoding", 0)
+            newest = self.format.decode_outer(self.strands(), threads)
             self.assembly = max(
-                self.pool.format.decode_outer(self.strands(), threads),
-                self.assembly,
-                key=lambda assembly: sum(item.stored is not None for item in assembly.entries),
+                newest, self.assembly, key=lambda each: sum(item.stored is not None for item in each.entries)
             )
-            self.tried_with = self.recovered
+            self.decoder = replace(self.decoder, format=newest.learnt or self.format)
         return self.finished
 
     def check_parameters(self) -> bool:
         """Look for the fault in the user's parameters, and say whether it lies there."""
-        if misfit := self.pool.format.misfit(self.strands()):
+        if misfit := self.format.misfit(self.strands()):
             self.assembly = Assembly(misfit=misfit)
         return misfit is not None
+
+
+def is_contaminant(pool: PoolProgress, pools: Sequence[PoolProgress], expect: int) -> bool:
+    """Whether a pool is a small share of a whole run, far from recoverable, and not among those expected."""
+    payloads = [each.payloads() for each in pools]
+    if pool.given_name or sum(others > pool.payloads() for others in payloads) < expect:
+        return False
+    rare = pool.payloads() < _CONTAMINANT_SHARE * sum(payloads)
+    return rare and not pool.complete and 2 * pool.recovered < pool.shape.data_strands

@@ -1,24 +1,26 @@
-"""Run the steps on the reads that no verified strand explains, in rounds of rising effort."""
+"""The retries: cluster and search the reads that no verified strand explains, in rounds of rising effort.
 
-import tempfile
-from collections.abc import Callable, Iterable, Iterator
+The steps that they call change nothing. Only `Retry` and `search_until_whole` add to the pool's progress.
+"""
+
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from pathlib import Path
 
-from dnacodec.core.batches import Reads
-from dnacodec.decoding.account.unexplained_reads import unexplained
-from dnacodec.decoding.model.refit_model import refit_model
-from dnacodec.decoding.regroup.cluster_again import cluster_again
-from dnacodec.decoding.regroup.cut_joined import cut_joined
-from dnacodec.decoding.regroup.gather_around_drafts import gather_around_drafts
-from dnacodec.decoding.regroup.set_aside_strays import set_aside_strays
-from dnacodec.decoding.regroup.split_chained import split_chained
-from dnacodec.decoding.retry_state import Batch, Retry
-from dnacodec.decoding.search.decode_by_columns import decode_by_columns
-from dnacodec.decoding.search.decode_consensus import decode_consensus
+import numpy as np
+
+from dnacodec.core.batches import Clusters, Reads
+from dnacodec.core.scratch import scratch_folder
+from dnacodec.decoding.account.unexplained_reads import sort_reads
+from dnacodec.decoding.budget import MOST_ROUNDS, MOST_SEARCHED, QUICK_EFFORT, Budget, Round
+from dnacodec.decoding.model.model_refit import Learner
+from dnacodec.decoding.model.shared_errors import warier
+from dnacodec.decoding.pool_progress import PoolProgress
+from dnacodec.decoding.regroup.setting import Setting
+from dnacodec.decoding.regroup.steps import regrouped
+from dnacodec.decoding.search.candidates import Candidates
+from dnacodec.decoding.search.column_search import decode_by_columns
 from dnacodec.decoding.search.join_contigs import join_contigs
-from dnacodec.decoding.search.search_harder import search_harder
-from dnacodec.decoding.search.temper_shared_errors import temper_shared_errors
+from dnacodec.decoding.search.until_whole import search_until_whole
 from dnacodec.decoding.store.deal_pieces import deal_pieces
 from dnacodec.decoding.store.scratch_files import (
     KEY_BASES,
@@ -28,77 +30,167 @@ from dnacodec.decoding.store.scratch_files import (
     write_payloads,
 )
 from dnacodec.formats.strands import Strands
+from dnacodec.reads.clustering.pieces.pileup import in_pieces
+from dnacodec.reads.clustering.pieces.placing import CLEAN
 
-STEPS: tuple[Callable[[Retry, Batch], None], ...] = (
-    refit_model,
-    cut_joined,
-    set_aside_strays,
-    cluster_again,
-    split_chained,
-    gather_around_drafts,
-    decode_by_columns,
-    search_harder,
-    join_contigs,
-    temper_shared_errors,
-    decode_consensus,
-)
-_MOST_ROUNDS = 12
-"""One for each effort, and room for the repeats."""
-_CHEAP_EFFORTS = 2
-"""Below this, a round may be repeated, and tries both orientations whatever the sample showed."""
-_WORTH_REPEATING, _LEAST_GAIN = 0.5, 4
-"""A round that adds this share, and this many strands, has changed the model and the clusters."""
-_HOPEFUL_GAIN = 0.25
-"""A round that finds this share of the strands still missing earns the next, whatever its searches predict."""
+Searched = tuple[Clusters, Candidates]
+"""Clusters, and the best candidate so far of each that has one."""
+_CONTIG_EFFORTS = (1, 2)
+"""For the search by columns. A contig has few errors, so a wider beam gains nothing."""
+_SEVERAL_READS = 3
+"""Fewer reads cannot outvote the code."""
+_NO_CLUSTERS = np.empty(0, np.int64)
 
 
-def _round(state: Retry, batches: Iterable[Reads]) -> Iterator[Reads]:
-    """Gives the reads that are still unexplained."""
-    progress, doubtful = state.progress, []
-    state.earlier_strands, state.new_strands, state.hopeless = state.new_strands, [], False
-    for reads in batches:
-        batch = Batch.of(reads, state.pool)
-        for step in STEPS:
-            step(state, batch)
-            if progress.finished:
-                return
-        doubtful.append(batch.found.doubtful())
-        yield unexplained(state, batch.clusters, batch.found.verified())
-    # A peer's evidence can be compared across rounds, and clustering again may have lowered it.
-    if state.pool.format.weighs_copies:
-        doubtful = [Strands.join([*doubtful, *progress.doubtful]).best_per_index()]
-    progress.doubtful = doubtful
+def _with(found: Candidates, more: Candidates) -> Candidates:
+    return Candidates.join([found, more]).best_per_cluster()
 
 
-def _next_effort(state: Retry, before: int, reads_left: int) -> int | None:
-    """None to give up. `before` is the number of strands that the round began with."""
-    gain, missing = state.progress.recovered - before, state.progress.needed() - state.progress.recovered
-    if state.effort < _CHEAP_EFFORTS and gain > max(_WORTH_REPEATING * before, _LEAST_GAIN):
-        return state.effort
-    out_of_reach = (state.effort and reads_left < missing) or (
-        state.hopeless and gain < _HOPEFUL_GAIN * missing
-    )
-    return None if out_of_reach or state.effort == state.most_effort else state.effort + 1
+def _without(waiting: np.ndarray, found: Candidates) -> np.ndarray:
+    """Which of the `waiting` clusters have no verified strand."""
+    return waiting & ~np.isin(np.arange(len(waiting)), found.verified().clusters)
 
 
-def retry(state: Retry, leftovers: Iterable[Reads]) -> None:
-    progress, flips = state.progress, state.pool.flips
-    with tempfile.TemporaryDirectory(prefix="dnacodec-") as scratch:
-        source, target = Path(scratch, "one"), Path(scratch, "other")
-        # Other bases choose a read's part in each round, so that one error does not always misplace it.
-        write_payloads(leftovers, source, len(flips) == 1, KEY_BASES)
-        count, bases = stored_size(source)
-        for number in range(_MOST_ROUNDS if count else 0):
-            before, state.parts = progress.recovered, part_count(2 * bases)
-            deal_pieces(source, state.parts, state.threads)
-            progress.effort = max(progress.effort, state.effort)
-            both = flips[0], not flips[0]
-            progress.pool = replace(state.pool, flips=both if state.effort < _CHEAP_EFFORTS else flips)
-            rest = _round(
-                state, (PayloadPart(source, part, state.parts).reads() for part in range(state.parts))
+class Retry:
+    def __init__(self, pool: PoolProgress, most_effort: int, threads: int) -> None:
+        self.pool, self.threads = pool, threads
+        self.budget = Budget(min(most_effort, pool.decoder.efforts - 1))
+        self.effort, self.parts, self.hopeless = 0, 1, False
+        self.learner = Learner(pool.decoder.length)
+        self.columns: list[np.ndarray] = []
+        """The first words of every strand, as far as the outer code has decoded them."""
+
+    def unexplained(
+        self, clusters: Clusters, verified: Candidates, taken: np.ndarray = _NO_CLUSTERS
+    ) -> Reads:
+        """The reads that are left. The others become examples for the model and for the diagnosis."""
+        own, left = sort_reads(self.pool.decoder, clusters, verified, taken, self.threads)
+        self.pool.stray_payloads += len(own.reads) - int(verified.depths.sum())
+        self.pool.own_reads.add(own)
+        self.learner.add(self.pool.decoder, clusters, verified)
+        return left
+
+    def _undecoded(self, clusters: Clusters, found: Candidates) -> np.ndarray:
+        """The clusters that could hold a strand and have none verified. Large ones tend to come first, but not
+        all of them: they may be of another pool."""
+        chances = np.random.default_rng(self.effort).exponential(size=len(clusters))
+        order = np.argsort(chances / np.maximum(clusters.sizes, 1))
+        return order[_without(self.pool.decoder.fits(clusters), found)[order]]
+
+    def by_columns(self, clusters: Clusters, found: Candidates) -> Searched:
+        """Whole reads wait for a higher effort, since clustering again and refitting the model gain more at first."""
+        pool, broken, rows = self.pool, in_pieces(clusters), self._undecoded(clusters, found)
+        whole = rows[~broken[rows] & (self.effort > QUICK_EFFORT)]
+        contigs = np.flatnonzero(_without(broken, found) & (self.effort in _CONTIG_EFFORTS))
+        missing = pool.needed() - pool.recovered
+        if not len(whole) + len(contigs) or (len(whole) + len(contigs)) * self.parts <= missing:
+            return clusters, found
+        if (column := pool.format.column(Strands.join(pool.verified), self.columns)) is None:
+            return clusters, found
+        if self.parts > 1:
+            pool.skipped.add("decoding by columns, which needs all unexplained reads in memory at once")
+            return clusters, found
+        columns, more = decode_by_columns(
+            pool.decoder, column, clusters, whole, contigs, Budget(self.effort), missing, self.threads
+        )
+        self.columns += columns
+        self._add(more)
+        return clusters, _with(found, more)
+
+    def harder(self, clusters: Clusters, found: Candidates) -> Searched:
+        rows = self._undecoded(clusters, found)
+        stint = self.budget.stint(self.effort, len(rows) * self.parts)
+        more = search_until_whole(self.pool, self.pool.decoder, clusters.take, rows, stint, self.threads)
+        self.hopeless |= stint.hopeless
+        return clusters, _with(found, more)
+
+    def end_to_end(self, clusters: Clusters, found: Candidates) -> Searched:
+        """The contigs that join into a strand become one cluster."""
+        if len(rows := np.flatnonzero(_without(in_pieces(clusters), found))) < 2:
+            return clusters, found
+        stint = self.budget.stint(self.effort, len(rows))
+        joined, more, solved = join_contigs(self.pool.decoder, clusters.take(rows), stint, self.threads)
+        self._add(more)
+        left = np.setdiff1d(np.arange(len(clusters)), rows[solved])
+        found = found.take(np.isin(found.clusters, left))
+        found = replace(found, clusters=np.searchsorted(left, found.clusters))
+        more = replace(more, clusters=len(left) + more.clusters)
+        return Clusters.join([clusters.take(left), joined]), Candidates.join([found, more])
+
+    def doubting_the_majority(self, clusters: Clusters, found: Candidates) -> Searched:
+        """Search again with less weight on each read, so that an error which they share cannot outvote the code."""
+        decoder = self.pool.decoder
+        for model in warier(decoder.model) if self.effort else ():
+            rows = self._undecoded(clusters, found)
+            rows = rows[clusters.sizes[rows] >= _SEVERAL_READS]
+            rows = rows[decoder.format.witnesses(clusters.take(rows)).sizes > 1]
+            if (
+                decoder.error_rate <= CLEAN
+            ):  # Such pieces are searched as a few molecules, which outvote nothing.
+                rows = rows[~in_pieces(clusters)[rows]]
+            if len(rows) and not self.pool.finished:
+                stint, wary = (
+                    self.budget.stint(self.effort, len(rows) * self.parts),
+                    replace(decoder, model=model),
+                )
+                found = _with(
+                    found, search_until_whole(self.pool, wary, clusters.take, rows, stint, self.threads)
+                )
+        return clusters, found
+
+    def _add(self, found: Candidates) -> None:
+        self.pool.add(found)
+        if len(found) and (self.columns or self.pool.recovered >= self.pool.needed()):
+            self.pool.assemble(self.threads)
+
+    def _regrouped(self, reads: Reads) -> Clusters:
+        decoder, sensitive = self.pool.decoder, len(reads) <= MOST_SEARCHED
+        if not sensitive:
+            self.pool.skipped.add(
+                f"the searches for very noisy reads, which take at most {MOST_SEARCHED:,} reads"
             )
-            write_payloads(rest, target, len(flips) == 1, 2 * KEY_BASES + number)
-            count, bases = stored_size(target)
-            if progress.assemble(state.threads) or (effort := _next_effort(state, before, count)) is None:
-                return
-            state.effort, source, target = effort, target, source
+        runs_on = self.pool.shape.runs_on
+        return regrouped(
+            reads, Setting(decoder.length, runs_on, decoder.model, self.effort, sensitive, self.threads)
+        )
+
+    def round(self, batches: Iterable[Reads]) -> Iterator[Reads]:
+        """Gives the reads that are still unexplained."""
+        pool, doubtful, self.hopeless = self.pool, [], False
+        for reads in batches:
+            pool.decoder = self.learner.refitted(pool.decoder, self.threads)
+            clusters, found = self._regrouped(reads), pool.decoder.no_candidates
+            for search in (self.by_columns, self.harder, self.end_to_end, self.doubting_the_majority):
+                clusters, found = search(clusters, found)
+                if pool.finished:
+                    return
+            doubtful.append(found.doubtful())
+            yield self.unexplained(clusters, found.verified())
+        earlier = Strands.join([pool.decoder.no_candidates.strands, *pool.doubtful])
+        pool.doubtful = [pool.format.still_doubtful(earlier, Strands.join(doubtful))]
+
+    def run(self, leftovers: Iterable[Reads]) -> None:
+        pool, flips = self.pool, self.pool.decoder.flips
+        with scratch_folder() as scratch:
+            source, target = scratch / "one", scratch / "other"
+            # Other bases choose a read's part in each round, so that one error does not always misplace it.
+            write_payloads(leftovers, source, len(flips) == 1, KEY_BASES)
+            count, bases = stored_size(source)
+            for number in range(MOST_ROUNDS if count else 0):
+                before, self.parts = pool.recovered, part_count(2 * bases)
+                deal_pieces(source, self.parts, self.threads)
+                pool.effort = max(pool.effort, self.effort)
+                both = flips[0], not flips[0]
+                pool.decoder = replace(pool.decoder, flips=both if self.effort <= QUICK_EFFORT else flips)
+                rest = self.round(PayloadPart(source, part, self.parts).reads() for part in range(self.parts))
+                write_payloads(rest, target, len(flips) == 1, 2 * KEY_BASES + number)
+                count, bases = stored_size(target)
+                if pool.assemble(self.threads):
+                    return
+                gained, missing = pool.recovered - before, pool.needed() - pool.recovered
+                effort = self.budget.next_effort(
+                    Round(self.effort, before, gained, missing, count, self.hopeless)
+                )
+                if effort is None:
+                    return
+                self.effort, source, target = effort, target, source

@@ -1,27 +1,23 @@
-"""Reads to files in one process: the same stages that the workflow runs as jobs."""
+"""`dnacodec.decode`: check the settings, feed the driver, and write what it confirms."""
 
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dnacodec.core.arrays import ArrayFile
 from dnacodec.core.errors import InputError, RecoveryError
 from dnacodec.core.files import Paths, as_paths, check_writable, write_json
 from dnacodec.core.threads import usable_threads
+from dnacodec.decoding.budget import MOST_EFFORT
+from dnacodec.decoding.deliver import deliver
+from dnacodec.decoding.driver import Decoded, Driver, scratch_driver
 from dnacodec.decoding.early_stop import decode_early
 from dnacodec.decoding.explain.report import decode_report
-from dnacodec.decoding.identify.manifest import given_manifest
-from dnacodec.decoding.increments import Decoded, Increments, first_pass
-from dnacodec.decoding.model.calibrate import Calibration
 from dnacodec.decoding.model.error_fitting import given_model
-from dnacodec.decoding.outer import deliver, recover_pools
-from dnacodec.decoding.pool_progress import PoolProgress
 from dnacodec.decoding.run_ending import Ending
-from dnacodec.decoding.search.cluster_decoder import MOST_EFFORT
 from dnacodec.decoding.settings import DecodeSettings, given_codec
-from dnacodec.decoding.trim import Trimmed, Trimming, trimmed_in_scratch
+from dnacodec.decoding.trim import Trimming
 from dnacodec.decoding.watch import watch_folders
+from dnacodec.formats.native.manifest import given_manifest
 
 
 @dataclass(frozen=True)
@@ -33,20 +29,12 @@ class Recovery:
     report: dict[str, Any]
 
 
-def decode_payloads(
-    payloads: ArrayFile, trimmed: Trimmed, settings: DecodeSettings, threads: int
-) -> tuple[Calibration, list[PoolProgress]]:
-    """Every stage from clustering to outer decoding. `payloads` must be alone in a scratch folder."""
-    calibration, parts, shard = first_pass(payloads, trimmed, settings, threads)
-    return calibration, recover_pools(calibration, parts, [shard], threads)
-
-
-def decode_in_steps(
-    reads: Paths, mates: Paths, primers: str | None, salvage: bool, settings: DecodeSettings, threads: int
-) -> tuple[Decoded, Ending]:
-    with tempfile.TemporaryDirectory(prefix="dnacodec-") as scratch:
-        trimming = Trimming.of_files(reads, mates, primers, salvage, threads)
-        return decode_early(trimming, Increments(Path(scratch), settings, threads))
+def feed(driver: Driver, reads: Trimming, early_stop: bool = False) -> tuple[Decoded, Ending | None]:
+    """Decode all of `reads`, or only as many as it takes."""
+    if early_stop:
+        return decode_early(reads, driver)
+    driver.add(reads).check_not_empty()
+    return driver.result(), None
 
 
 def _check_watching(watch: bool, timeout: float | None, mates: Paths, salvage: bool) -> None:
@@ -73,6 +61,7 @@ def decode(
     size: int | None = None,
     manifest: str | Path | None = None,
     deep_search: bool = False,
+    expect: int | None = None,
     early_stop: bool = False,
     watch: bool = False,
     timeout: float | None = None,
@@ -83,7 +72,37 @@ def decode(
 ) -> Recovery:
     """Recover the files of the pools in `reads` into `folder`.
 
-    Unless every file is confirmed this raises RecoveryError, after writing the report and the files that are.
+    Args:
+        reads: Files or folders of reads, in FASTQ, FASTA, BAM or text, compressed or not.
+        folder: Where the files go, under their own names.
+        mates: The second file of each pair, where names and contents do not show the pairs.
+        primers: `"FORWARD,REVERSE"`, a shipped pair's name, or `"none"` for trimmed reads. By default they are
+            found in the reads.
+        pool: Decode only the pool of this name, such as `"pool-3fa2"`.
+        channel: Start from these errors in place of fitted ones: a shipped channel's name, a channel file, or
+            its keys.
+        decoder: `"joint"`, `"published"` for the decoder of the inner code's paper, or a plug-in's name.
+        effort: The hardest search to try, from 0 to 4. Each step costs about eight times more.
+        codec: Another program's format and its parameters: a dict, inline YAML or a YAML file.
+        sha256: With `codec`, the stored file's hash, which confirms it.
+        size: With `codec`, the stored file's length in bytes.
+        manifest: The JSON file that `encode` wrote. It is used if the pool's label cannot be read.
+        deep_search: Search many more reads before saying that they hold no pool.
+        expect: Fail unless so many pools come back. `early_stop` and `watch` end as soon as they have.
+        early_stop: Read in growing steps, and stop once the files are confirmed.
+        watch: Follow a folder that a sequencer is still writing to.
+        timeout: With `watch`, stop after so many seconds.
+        salvage: Use what is readable of damaged files of reads.
+        overwrite: Replace files in `folder` that have other content.
+        report: Write the report to this JSON file, on failure too.
+        threads: All usable cores by default.
+
+    Returns:
+        The paths of the files, and the report.
+
+    Raises:
+        RecoveryError: Not every file was confirmed. The report and the files that were are written first.
+        InputError: A file or a setting cannot be used.
     """
     settings = DecodeSettings(
         effort=effort,
@@ -95,6 +114,7 @@ def decode(
         size=size,
         manifest=given_manifest(manifest),
         deep_search=deep_search,
+        expect=expect or 0,
     )
     threads, folder = usable_threads(threads), Path(folder)
     if folder.exists() and not folder.is_dir():
@@ -105,16 +125,14 @@ def decode(
     if report is not None:
         check_writable(report)
     _check_watching(watch, timeout, mates, salvage)
-    ending = None
-    if watch:
-        with tempfile.TemporaryDirectory(prefix="dnacodec-") as scratch:
-            increments = Increments(Path(scratch), settings, threads)
-            decoded, ending = watch_folders(list(map(Path, as_paths(reads))), primers, timeout, increments)
-    elif early_stop:
-        decoded, ending = decode_in_steps(reads, mates, primers, salvage, settings, threads)
-    else:
-        with trimmed_in_scratch(reads, mates, primers, salvage, threads) as (payloads, trimmed):
-            decoded = Decoded(trimmed, *decode_payloads(payloads, trimmed, settings, threads))
+    ending: Ending | None
+    with scratch_driver(settings, threads) as driver:
+        if watch:
+            decoded, ending = watch_folders(list(map(Path, as_paths(reads))), primers, timeout, driver)
+        else:
+            decoded, ending = feed(
+                driver, Trimming.of_files(reads, mates, primers, salvage, threads), early_stop
+            )
     content = decode_report(*decoded)
     recovery = Recovery(
         deliver(decoded.pools, folder, overwrite), ending.added_to(content) if ending else content

@@ -1,13 +1,15 @@
 """What the user chooses about a decode."""
 
 import re
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple
 
 from dnacodec.channels.model import ErrorModel
 from dnacodec.core.errors import InputError, unknown_name
-from dnacodec.decoding.search.cluster_decoder import MOST_EFFORT
+from dnacodec.decoding.budget import MOST_EFFORT
 from dnacodec.formats.native.label import Label
+from dnacodec.formats.protocol import Expected, Finder
+from dnacodec.formats.registry import OWN_CODEC, registered
 from dnacodec.traces.plugged import trace_plugin
 
 if TYPE_CHECKING:
@@ -20,6 +22,27 @@ def given_codec(spec: "CodecSource | None") -> "Codec | None":
     from dnacodec.formats.spec import load_codec  # pydantic takes a tenth of a second to import.
 
     return load_codec(spec)
+
+
+class NamedPool(NamedTuple):
+    """A pool that must come back, such as one that a sample sheet lists."""
+
+    expected: Expected
+    """With its name, and with its manifest if it is ours."""
+    codec: "Codec | None" = None
+
+
+def _checked(codec: "Codec", expected: Expected, decoder: str) -> tuple[Finder, list[Expected]]:
+    if expected.sha256 is not None and not re.fullmatch("[0-9a-fA-F]{64}", expected.sha256):
+        raise InputError(f"'{expected.sha256}' is no SHA-256; give the 64 digits that sha256sum prints")
+    if expected.size is not None and expected.size < 0:
+        raise InputError(f"the size is {expected.size}; give the file's length in bytes")
+    reader = codec.reader()
+    if not trace_plugin(decoder) and decoder not in reader.decoders:
+        raise InputError(f"{codec.title}'s {decoder} decoder is not built in; use --decoder joint")
+    return reader.completed(codec, expected.size), [
+        replace(expected, sha256=expected.sha256 and expected.sha256.lower())
+    ]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,31 +59,43 @@ class DecodeSettings:
     """Used where the reads do not show this label."""
     deep_search: bool = False
     """Whether to look for a pool in many more reads, whatever the first of them show."""
+    named: tuple[NamedPool, ...] = ()
+    expect: int = 0
+    """How many pools must come back."""
 
     def __post_init__(self) -> None:
-        tracing = trace_plugin(self.decoder)
+        trace_plugin(self.decoder)
         if self.effort not in range(MOST_EFFORT + 1):
             raise unknown_name("effort", str(self.effort), map(str, range(MOST_EFFORT + 1)))
+        if self.expect < 0 or (self.pool is not None and self.expect > 1):
+            raise InputError(
+                f"{self.expect} pools cannot be expected; give a count from 1, and leave out --pool"
+            )
         if self.codec is None:
             if self.sha256 is not None or self.size is not None:
                 raise InputError(
                     "a dnacodec pool stores its own hashes and sizes; give these only with --codec"
                 )
-            return
-        if self.manifest is not None or self.deep_search:
+        elif self.manifest is not None or self.deep_search:
             flag = "--deep-search" if self.deep_search else "--manifest"
             raise InputError(f"{self.codec.title} pools have no label; leave out {flag} or --codec")
-        if self.sha256 is not None and not re.fullmatch("[0-9a-fA-F]{64}", self.sha256):
-            raise InputError(f"'{self.sha256}' is no SHA-256; give the 64 digits that sha256sum prints")
-        if self.size is not None and self.size < 0:
-            raise InputError(f"the size is {self.size}; give the file's length in bytes")
-        if self.pool is not None:
+        elif self.pool is not None:
             raise InputError(
                 f"{self.codec.title} pools have no names; pick one with --primers in place of --pool"
             )
-        reader = self.codec.reader()
-        if not tracing and self.decoder not in reader.decoders:
-            raise InputError(
-                f"{self.codec.title}'s {self.decoder} decoder is not built in; use --decoder joint"
-            )
-        object.__setattr__(self, "codec", reader.completed(self.codec, self.size))
+        self.finders()
+
+    @property
+    def thorough(self) -> bool:
+        """Whether to cluster as carefully as strands with a weak inner code need."""
+        return self.deep_search or self.codec is not None or any(pool.codec for pool in self.named)
+
+    def finders(self) -> list[tuple[Finder, list[Expected]]]:
+        """The formats to look for, each with what is known of its pools."""
+        pools = list(self.named)
+        if self.codec or self.manifest or not pools:
+            pools.append(NamedPool(Expected(self.sha256, self.size, self.manifest), self.codec))
+        others = [_checked(codec, expected, self.decoder) for expected, codec in pools if codec]
+        if not (ours := [expected for expected, codec in pools if not codec]):
+            return others
+        return [(registered(OWN_CODEC)(self.pool, self.deep_search), ours), *others]

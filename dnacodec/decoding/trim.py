@@ -2,7 +2,6 @@
 
 import json
 import math
-import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -17,6 +16,7 @@ from dnacodec.core.batches import Clusters, Reads
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import Paths, as_paths, write_json
 from dnacodec.core.progress import progress
+from dnacodec.core.scratch import scratch_folder
 from dnacodec.decoding.store.deal_pieces import deal_pieces
 from dnacodec.decoding.store.scratch_files import part_count, payload_spool, write_payloads
 from dnacodec.reads.files.delivery import OTHER, UNCONVERTED, Delivery, survey
@@ -116,7 +116,7 @@ def _counted(batches: Iterable[Reads], lengths: list[int]) -> Iterator[Reads]:
 
 def _lengths_in_labels(payloads: Reads) -> list[int]:
     # Only mates that do not meet come here, so other runs' trimming jobs need not load the decoder.
-    from dnacodec.decoding.identify.label_search import Sightings, search_labels
+    from dnacodec.formats.native.identify.label_search import Sightings, search_labels
 
     sightings = Sightings()
     search_labels(Clusters(payloads, np.arange(len(payloads) + 1)), 0, sightings, 1)
@@ -218,7 +218,7 @@ def trimmed_in_scratch(
     reads: Paths, mates: Paths, primers: str | None, salvage: bool, threads: int
 ) -> Iterator[tuple[Spool, Trimmed]]:
     """The payloads, alone in a scratch folder, for a command that runs every stage itself."""
-    with tempfile.TemporaryDirectory(prefix="dnacodec-") as scratch:
+    with scratch_folder() as scratch:
         payloads = payload_spool(scratch)
         trimmed = trim_files(reads, mates, primers, salvage, payloads, threads)
         trimmed.check_not_empty()

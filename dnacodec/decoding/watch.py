@@ -10,7 +10,8 @@ from pathlib import Path
 from dnacodec.core.batches import Reads
 from dnacodec.core.errors import InputError
 from dnacodec.core.progress import LOG
-from dnacodec.decoding.increments import QUICK_EFFORT, Decoded, Increments
+from dnacodec.decoding.budget import QUICK_EFFORT
+from dnacodec.decoding.driver import Decoded, Driver
 from dnacodec.decoding.run_ending import CONFIRMED, END, INTERRUPTED, TIMEOUT, Ending
 from dnacodec.decoding.trim import Trimmed, Trimming
 from dnacodec.reads.files.delivery import OTHER, READS, REPEAT, Delivery, survey
@@ -45,8 +46,7 @@ def seconds_left(history: Sequence[tuple[float, int]], needed: int, total: int) 
 class _Run:
     source: str
     primers: str | None
-    increments: Increments
-    parts: list[Trimmed] = field(default_factory=list)
+    driver: Driver
     read: Counter[Path] = field(default_factory=Counter)
     """The reads taken from each file, or from each pair under its first file."""
     paths: list[Path] = field(default_factory=list)
@@ -67,21 +67,19 @@ class _Run:
     def take(self, paths: list[Path]) -> None:
         self.paths = list(dict.fromkeys(self.paths + paths))
         if self.read.total() < SAMPLE_READS:  # So few may not have shown their primers.
-            self.increments, paths = replace(self.increments, files=[], pools={}, tried=0), self.paths
-            self.parts, self.read = [], Counter()
+            folder, paths, self.read = self.driver.store.folder, self.paths, Counter()
+            self.driver = Driver(folder, self.driver.settings, self.driver.threads)
         tally = Counter[str]()
         try:
             delivery = survey(paths)
             batches = self._unread(delivery, tally)
-            trimming = Trimming(batches, self.source, self.primers, tally, self.increments.threads, delivery)
-            self.parts.append(trimming.write(self.increments.new_file()))
+            trimming = Trimming(batches, self.source, self.primers, tally, self.driver.threads, delivery)
+            self.driver.add(trimming)
         except InputError as error:  # Index reads, or a barcode without the given primers.
             self.skipped |= dict.fromkeys(paths, (OTHER, str(error)))
-            return
-        self.increments.files.append(self.increments.new_file())
 
     def summary(self, untaken: dict[Path, str]) -> Trimmed:
-        whole = Trimmed.joined(self.source, self.parts)
+        whole = replace(self.driver.trimmed, source=self.source)
         listed = {file["path"] for file in whole.files}
         unread = self.skipped | {path: (READS, reason) for path, reason in untaken.items()}
         return replace(
@@ -108,7 +106,7 @@ def _show(decoded: Decoded, history: list[tuple[float, int]]) -> None:
     LOG.info(
         "%s: %s has %d of %d strands needed; %s",
         reads,
-        pool.shape.name,
+        pool.name,
         pool.recovered,
         pool.needed(),
         estimate,
@@ -123,9 +121,9 @@ def _follow(run: _Run, folder: GrowingFolder, deadline: float) -> tuple[Decoded 
         if paths := folder.look():
             run.take(paths)
         trimmed = run.summary(folder.untaken())
-        untried, new = run.increments.tried < len(run.increments.files), trimmed.payloads - tried
-        if untried and (not paths or new > _BUSY_SHARE * run.increments.waiting):
-            if (decoded := run.increments.try_new(trimmed)).complete:
+        untried, new = run.driver.untried, trimmed.payloads - tried
+        if untried and (not paths or new > _BUSY_SHARE * run.driver.waiting):
+            if (decoded := run.driver.advance()).complete:
                 return decoded, CONFIRMED
             tried, nearly = (
                 trimmed.payloads,
@@ -133,7 +131,7 @@ def _follow(run: _Run, folder: GrowingFolder, deadline: float) -> tuple[Decoded 
             )
             _show(decoded, history)
         elif nearly and not folder.ended and tried > _RETRY_GROWTH * retried:
-            if (decoded := run.increments.try_all(trimmed, QUICK_EFFORT + 1)).complete:
+            if (decoded := run.driver.advance(harder=True)).complete:
                 return decoded, CONFIRMED
             retried = tried
         if folder.ended or time.monotonic() >= deadline:
@@ -142,7 +140,7 @@ def _follow(run: _Run, folder: GrowingFolder, deadline: float) -> tuple[Decoded 
 
 
 def watch_folders(
-    folders: Sequence[Path], primers: str | None, timeout: float | None, increments: Increments
+    folders: Sequence[Path], primers: str | None, timeout: float | None, driver: Driver
 ) -> tuple[Decoded, Ending]:
     """Also ends at the run's final summary, after `timeout` seconds, or on KeyboardInterrupt."""
     if primers is not None:
@@ -152,10 +150,10 @@ def watch_folders(
             raise InputError(
                 f"{path}: is not a folder; --watch takes the folder that the sequencer writes to"
             )
-    run, folder = _Run(", ".join(map(str, folders)), primers, increments), GrowingFolder(folders)
+    run, folder = _Run(", ".join(map(str, folders)), primers, driver), GrowingFolder(folders)
     try:
         decoded, cause = _follow(run, folder, time.monotonic() + (math.inf if timeout is None else timeout))
     except KeyboardInterrupt:
         decoded, cause = None, INTERRUPTED
-    effort = QUICK_EFFORT if cause == INTERRUPTED else increments.settings.effort
-    return decoded or run.increments.try_all(run.summary(folder.untaken()), effort), Ending(cause)
+    decoded = decoded or run.driver.result(QUICK_EFFORT if cause == INTERRUPTED else None)
+    return decoded._replace(trimmed=run.summary(folder.untaken())), Ending(cause)

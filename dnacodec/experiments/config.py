@@ -25,7 +25,8 @@ from dnacodec.core.validation import Strict, load_mapping, validated
 from dnacodec.experiments.axes import informal_range, needs_sweep, varied, with_value
 from dnacodec.experiments.inputs import about, expanded
 from dnacodec.formats.native.settings import AUTO_PRIMERS, POOL_KEYS, PoolSettings
-from dnacodec.formats.spec import OWN_CODEC, Codec, load_codec
+from dnacodec.formats.registry import OWN_CODEC
+from dnacodec.formats.spec import Codec, load_codec
 from dnacodec.reads.primers import Primers
 from dnacodec.traces.plugged import trace_plugin
 

@@ -1,7 +1,12 @@
-"""What the decoding stages ask of a format. Ours answers from a pool's label, and a peer's from `--codec`."""
+"""What the decoder asks of a format. Ours, the published ones and plug-ins all answer in the same way.
 
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol
+A `Finder` looks for its pools in a run, and gives a `Format` for each. The decoder then knows a pool only by that.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -9,7 +14,10 @@ from dnacodec.channels.model import ErrorModel
 from dnacodec.core.batches import Clusters
 from dnacodec.formats.native.extraction import Recovered, is_complete
 from dnacodec.formats.native.inner.protocol import Attempt
-from dnacodec.formats.strands import Strands
+from dnacodec.formats.native.label import Label
+from dnacodec.formats.strands import VERIFIED, Strands
+from dnacodec.reads.clustering.molecules import one_read_per_molecule
+from dnacodec.traces.known_heads import Guesses
 
 
 class Shape(NamedTuple):
@@ -29,6 +37,8 @@ class Shape(NamedTuple):
     """Whether any number of other bases may follow `length`."""
     total_is_bound: bool = False
     """Whether `total_strands` is only an upper bound."""
+    parameters_from: str = "codec"
+    """Or label, manifest or strands."""
 
 
 class InnerResult(NamedTuple):
@@ -45,7 +55,7 @@ class InnerResult(NamedTuple):
 class Assembly:
     """What outer decoding makes of a pool's strands."""
 
-    entries: list[Recovered] = field(default_factory=list)
+    entries: Sequence[Recovered] = ()
     """The files that are known to exist; those with content are confirmed."""
     unverified: Recovered | None = None
     """The best guess at a file that nothing confirms."""
@@ -57,48 +67,171 @@ class Assembly:
     """What the user should know about a confirmed file."""
     settled: bool = False
     """Whether more strands would give the same unverified file."""
+    learnt: "Format | None" = None
+    """The format to go on with, where outer decoding has told more about the pool."""
 
     @property
     def complete(self) -> bool:
         return is_complete(self.entries)
 
 
-class PoolFormat(Protocol):
+class Column(Protocol):
+    """One word of all strands, which the outer code can decode alone. The words before it are known."""
+
     @property
+    def number(self) -> int:
+        """From 0."""
+
+    def starts(self) -> np.ndarray:
+        """uint8[count, bases]: as much of each missing strand as is known."""
+
+    def guess(self, clusters: Clusters, model: ErrorModel, effort: int) -> Guesses:
+        """For each cluster, which missing strand it is, and that strand's word. On one thread."""
+
+    def decode(self, guesses: Guesses) -> np.ndarray | None:
+        """The word of every strand, if spare strands confirm it."""
+
+    def following(self, words: np.ndarray) -> Self | None:
+        """The next column, now that this one's `words` are known; None after the last."""
+
+    def completed(self, guesses: Guesses, words: np.ndarray) -> InnerResult:
+        """In the last column, guesses are whole strands. Those that agree with its `words` are usable."""
+
+
+class Format(ABC):
+    """One pool, as the decoder sees it. The defaults suit an outer code that takes verified strands alone."""
+
+    @property
+    @abstractmethod
     def shape(self) -> Shape: ...
 
     @property
+    @abstractmethod
     def efforts(self) -> int:
         """How many levels of effort `decode_inner` has."""
 
     @property
+    @abstractmethod
     def decoders(self) -> dict[str, str]:
         """What runs under each name that `--decoder` may take."""
 
-    @property
-    def uses_doubtful(self) -> bool:
-        """Whether the outer decoder gains much from strands that are not verified."""
-
-    @property
-    def weighs_copies(self) -> bool:
-        """Whether `decode_inner` allows for PCR copies itself; otherwise it gets one read of each molecule."""
+    def witnesses(self, clusters: Clusters) -> Clusters:
+        """The reads that `decode_inner` is to weigh: unless it allows for PCR copies, one of each molecule."""
+        return one_read_per_molecule(clusters, self.shape.length)
 
     def prepared(self, clusters: Clusters) -> Clusters:
         """Clusters that lie the right way, less any bases that are no part of `shape.length`."""
+        return clusters
 
+    @abstractmethod
     def decode_inner(self, clusters: Clusters, model: ErrorModel, attempt: Attempt) -> InnerResult:
         """On one thread. There may be no clusters."""
 
+    @abstractmethod
     def spell(self, messages: np.ndarray) -> np.ndarray:
         """uint8[count, shape.length]: the bases of the rows of `InnerResult.messages`."""
 
+    def weighed(self, verified: Strands, depths: np.ndarray) -> Strands:
+        """With the evidence that the outer decoder is to rank them by, given their numbers of reads."""
+        # A narrow search caps the evidence. Of two strands that claim one index, the deeper is likelier.
+        return verified.with_evidence(verified.evidence + np.log2(depths, dtype=np.float32))
+
+    def still_doubtful(self, earlier: Strands, later: Strands) -> Strands:
+        """The unverified strands to keep, once the same reads have been searched again."""
+        return later
+
+    def useful(self, strands: Strands) -> Strands:
+        """Those that can stand in for a missing strand in outer decoding."""
+        return strands.take(strands.evidence >= VERIFIED)
+
+    @abstractmethod
     def needed(self, strands: Strands) -> int:
         """About how many distinct strands recovery takes, given how these fall."""
 
+    @abstractmethod
     def decode_outer(self, strands: Strands, threads: int) -> Assembly: ...
+
+    def column(self, verified: Strands, known: Sequence[np.ndarray]) -> Column | None:
+        """The column after those whose words are `known`; None if the codes cannot be decoded by columns."""
+        return None
 
     def misfit(self, strands: Strands) -> str | None:
         """After `decode_outer` has failed: a parameter that would fit the strands better than the one given."""
+        return None
 
+    @abstractmethod
     def saved(self) -> dict[str, Any]:
-        """JSON from which another job can make the same format."""
+        """JSON from which another job can make the same format. The key `format` is its registered name."""
+
+
+@dataclass(frozen=True)
+class Expected:
+    """What the user knows of a pool."""
+
+    sha256: str | None = None
+    size: int | None = None
+    manifest: Label | None = None
+    name: str | None = None
+    """The user's own. A pool that has one must come back, however few its reads."""
+
+
+class Sighting(NamedTuple):
+    format: Format
+    errors: float
+    """A first guess at the edits per base of its reads."""
+    name: str | None = None
+    """That of the `Expected` pool that it is."""
+    seen: bool = True
+    """False if no strand has been seen yet, so that the pool may not be there."""
+
+
+@dataclass(frozen=True)
+class Findings:
+    sightings: Sequence[Sighting] = ()
+    refusal: tuple[str, str] | None = None
+    """The limit and the message of a pool that is there, but cannot be read with these settings."""
+    sought: str | None = None
+    """Words for the strands that were looked for; None for our own format."""
+    searched: str | None = None
+    """Where no pool was found: what was searched, and how to search harder."""
+
+
+class Part(Protocol):
+    """Some of a run's clusters, which are read a range at a time."""
+
+    def __len__(self) -> int: ...
+
+    def read(self, start: int, stop: int) -> Clusters: ...
+
+    def spans(self, reads: int) -> Iterator[tuple[int, int]]: ...
+
+    def slabs(self) -> Iterator[tuple[int, Clusters]]: ...
+
+
+class Run(Protocol):
+    """What a format may ask of the decoder while it looks for its pools."""
+
+    @property
+    def parts(self) -> Sequence[Part]: ...
+
+    @property
+    def threads(self) -> int: ...
+
+    def sample(self, reads: int) -> Clusters:
+        """The clusters of so many evenly spaced reads."""
+
+    def strand_length(self, sample: Clusters) -> int:
+        """The likeliest, with no code to tell it."""
+
+    def errors_under(self, pool: Format, sample: Clusters, model: ErrorModel) -> float | None:
+        """The edits per base of the reads of this pool's strands; None if no cluster of the sample decodes."""
+
+
+class Finder(Protocol):
+    """What is registered under a format's name (registry.py), with the user's parameters."""
+
+    def find(self, run: Run, expected: Sequence[Expected]) -> Findings: ...
+
+    @classmethod
+    def restored(cls, saved: dict[str, Any]) -> Format:
+        """From `Format.saved`."""

@@ -1,30 +1,26 @@
 """The SPEC of `--codec`: a peer's format, with the parameters under the names that its own program uses."""
 
 import json
-import math
-import warnings
 from abc import abstractmethod
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
-
-from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from dnacodec.core.errors import InputError
-from dnacodec.core.plugin_table import CODEC, Plugin, find, require
+from dnacodec.core.plugin_table import CODEC, Plugin, find
 from dnacodec.core.validation import Strict, load_mapping, parse_mapping, validated
+from dnacodec.formats.registry import BUILT_IN, OWN_CODEC, PUBLISHED, registered
 
 if TYPE_CHECKING:
     import numpy as np
 
-    from dnacodec.formats.peers.peer_format import PeerFormat
+    from dnacodec.formats.protocol import Expected, Findings, Format, Run
 
 MANUAL = "docs/guides/peers.md"
-OWN_CODEC = "dnacodec"
-"""Stands for our own format where a codec may be named."""
 
 
 class Codec(Strict):
-    """A format and its parameters. The code that writes and reads it is imported only when it is used."""
+    """A format that keeps no description in its DNA, with the parameters that the user gives. It is a `Finder`."""
 
     name: str
     title: ClassVar[str]
@@ -57,7 +53,22 @@ class Codec(Strict):
         """The strands' indices, and their bases as uint8[count, strand_length]."""
 
     @abstractmethod
-    def reader(self) -> type["PeerFormat"]: ...
+    def reader(self) -> Any:
+        """The `Format` class. Its class methods `completed`, `found` and `restored` each take this codec first."""
+
+    def find(self, run: "Run", expected: Sequence["Expected"]) -> "Findings":
+        (pool,) = expected
+        return self.reader().found(self, pool, run)
+
+    @classmethod
+    def restored(cls, saved: dict[str, Any]) -> "Format":
+        codec = validated(cls, json.loads(saved["codec"]), MANUAL)
+        return codec.reader().restored(codec, saved)
+
+    @property
+    def sought(self) -> str:
+        """Words for what a decode looks for."""
+        return f"{self.title} strand of {self.strand_length} nt"
 
     def for_reading(self, size: int) -> Self:
         """With all that a reader can be told of the pool that `write` makes of `size` bytes."""
@@ -74,145 +85,17 @@ class Codec(Strict):
         return json.dumps(self.model_dump(exclude_unset=True))
 
 
-class DnaRs(Codec):
-    title: ClassVar[str] = "DNA-RS"
-    N: int = Field(default=34, le=63)
-    K: PositiveInt = 32
-    nuss: PositiveInt = 12
-    n: int = Field(default=16383, le=16383)
-    k: PositiveInt = 10977
-    l: Literal[4] = 4  # noqa: E741 (the original's name)
-    numblocks: PositiveInt | None = None
-    primer_length: NonNegativeInt = 0
-
-    @model_validator(mode="after")
-    def _is_a_code(self) -> Self:
-        if 14 * self.nuss + 24 != 6 * self.K:
-            steps = min(max(round((self.K - 4) / 7), 1), 8)
-            raise InputError(
-                f"K {self.K} and nuss {self.nuss} do not meet 6 K = 14 nuss + 24; "
-                f"the nearest that do are K: {4 + 7 * steps}, nuss: {3 * steps}"
-            )
-        for whole, part in ("NK", "nk"):
-            if getattr(self, part) > getattr(self, whole):
-                raise InputError(f"{part} is above {whole}, which is {getattr(self, whole)}; correct one")
-        return self
-
-    @property
-    def strand_length(self) -> int:
-        return 3 * self.N
-
-    @property
-    def payload_bytes(self) -> int:
-        return 14 * self.nuss // 8
-
-    @property
-    def codes(self) -> tuple[str, str]:
-        return "reed-solomon" if self.N > self.K else "none", "reed-solomon"
-
-    def blocks_for(self, size: int) -> int:
-        return -(-(3 + 4 * -(-size // 7)) // (self.nuss * self.k))
-
-    def strand_count(self, size: int) -> int:
-        blocks = self.blocks_for(size)
-        if self.numblocks not in (None, blocks):
-            raise InputError(f"{size:,} bytes take numblocks {blocks}, not {self.numblocks}; leave it out")
-        if blocks * self.n > 1 << 24:
-            raise InputError(f"{size:,} bytes take more strands than DNA-RS can index; split the file")
-        return blocks * self.n
-
-    def data_strand_count(self, size: int) -> int:
-        return self.blocks_for(size) * self.k
-
-    def write(self, content: bytes) -> tuple["np.ndarray", "np.ndarray"]:
-        from dnacodec.formats.dna_rs.writer import write
-
-        return write(self, content)
-
-    def reader(self) -> type["PeerFormat"]:
-        from dnacodec.formats.dna_rs.reader import DnaRsFormat
-
-        return DnaRsFormat
-
-
-class DnaFountain(Codec):
-    title: ClassVar[str] = "DNA Fountain"
-    size: int = Field(default=128, gt=0, le=251)
-    rs: int = Field(default=0, ge=0, le=250)
-    chunks: PositiveInt | None = None
-    c: float = Field(default=0.1, ge=0.001)
-    delta: float = Field(default=0.05, gt=0, lt=1)
-    run: PositiveInt = 4
-    gc: float = Field(default=0.2, ge=0, le=0.5)
-    alpha: float = Field(default=0.07, ge=0)
-    stop: PositiveInt | None = None
-    python: Literal[2, 3] | None = None
-
-    @model_validator(mode="after")
-    def _is_a_code(self) -> Self:
-        if 4 + self.size + self.rs > 255:
-            raise InputError("size and rs add up to more than 251 bytes; lower one")
-        if self.stop and "alpha" in self.model_fields_set:
-            warnings.warn(
-                "the codec has both stop and alpha; stop decides the number of strands", stacklevel=1
-            )
-        return self
-
-    @property
-    def strand_length(self) -> int:
-        return 4 * (4 + self.size + self.rs)
-
-    @property
-    def payload_bytes(self) -> int:
-        return self.size
-
-    @property
-    def codes(self) -> tuple[str, str]:
-        return "reed-solomon" if self.rs else "none", "fountain"
-
-    def data_strand_count(self, size: int) -> int:
-        chunks = -(-size // self.size)
-        if not chunks:
-            raise InputError("DNA Fountain cannot store an empty file; use another format")
-        if self.chunks not in (None, chunks):
-            raise InputError(
-                f"{size:,} bytes make {chunks} chunks of {self.size}, not {self.chunks}; "
-                "correct chunks, or leave it out"
-            )
-        return chunks
-
-    def strands_for(self, chunks: int) -> int:
-        return self.stop or math.floor(chunks * (1 + self.alpha)) + 1
-
-    def strand_count(self, size: int) -> int:
-        return self.strands_for(self.data_strand_count(size))
-
-    def for_reading(self, size: int) -> Self:
-        used = {"run": self.run, "gc": self.gc, "python": self.python or 3}
-        used |= {} if self.stop else {"alpha": self.alpha}
-        return self.model_copy(update=used | {"chunks": self.data_strand_count(size)})
-
-    def write(self, content: bytes) -> tuple["np.ndarray", "np.ndarray"]:
-        from dnacodec.formats.dna_fountain.writer import write
-
-        return write(self, content)
-
-    def reader(self) -> type["PeerFormat"]:
-        from dnacodec.formats.dna_fountain.reader import FountainFormat
-
-        return FountainFormat
-
-
-CODECS: dict[str, type[Codec]] = {"dna-rs": DnaRs, "dna-fountain": DnaFountain}
 CodecSource = str | Path | dict[str, Any] | Codec
 
 
 def _kind(name: str) -> type[Codec]:
-    return CODECS.get(name) or require(CODEC, name, CODECS).used
+    if name == OWN_CODEC:
+        raise InputError(f"'{name}' pools describe themselves, and take no parameters; leave the codec out")
+    return registered(name)
 
 
 def _is_name(text: str) -> bool:
-    return text in CODECS or not (Path(text).suffix or Path(text).is_file())
+    return text in PUBLISHED or not (Path(text).suffix or Path(text).is_file())
 
 
 def codec_file(spec: CodecSource) -> Path | None:
@@ -249,4 +132,4 @@ def load_codec(spec: CodecSource) -> Codec:
 
 def codec_plugin(spec: CodecSource | None) -> Plugin | None:
     name = spec and load_codec(spec).name
-    return find(CODEC, str(name)) if name and name not in CODECS else None
+    return find(CODEC, str(name)) if name and name not in BUILT_IN else None

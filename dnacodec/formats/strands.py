@@ -1,7 +1,7 @@
 """What inner decoding hands to outer decoding."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,18 @@ def distinct(indices: np.ndarray) -> np.ndarray:
     """In order. For millions of integers this is ten times as fast as `np.unique`, which hashes them."""
     ordered = np.sort(indices)
     return ordered[np.diff(ordered, prepend=-1) != 0]
+
+
+class IndexSet:
+    """Counts distinct indices as they come."""
+
+    def __init__(self, bound: int) -> None:
+        self._seen = np.zeros(bound, bool)  # Untouched zeros take no memory, whatever size a label claims.
+        self.count = 0
+
+    def add(self, indices: np.ndarray) -> None:
+        self.count += len(distinct(indices[~self._seen[indices]]))
+        self._seen[indices] = True
 
 
 @dataclass(frozen=True)
@@ -42,6 +54,9 @@ class Strands:
 
     def take(self, rows: np.ndarray) -> "Strands":
         return Strands(*(column[rows] for column in vars(self).values()))
+
+    def with_evidence(self, evidence: np.ndarray) -> "Strands":
+        return replace(self, evidence=evidence)
 
     def best_per_index(self) -> "Strands":
         """The candidate with the most evidence for each index, in order of index."""

@@ -17,7 +17,8 @@ from dnacodec.core.plugin_table import Plugin, PluginError
 from dnacodec.core.validation import validated
 from dnacodec.formats.native.inner.protocol import Attempt, StrandShape
 from dnacodec.formats.native.outer.protocol import PoolShape
-from dnacodec.formats.plugin.consensus_codec import ConsensusCodec, confirms_a_wrong_file
+from dnacodec.formats.plugin.consensus_codec import ConsensusCodec
+from dnacodec.formats.plugin.whole_codec import confirms_a_wrong_file
 from dnacodec.formats.strands import VERIFIED, Strands
 from dnacodec.plugins.guards import Guard
 

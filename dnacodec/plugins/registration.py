@@ -13,7 +13,8 @@ from dnacodec.experiments.study_names import built_in_studies
 from dnacodec.formats.native.inner.registry import INNER_CODES
 from dnacodec.formats.native.outer.registry import OUTER_CODES
 from dnacodec.formats.plugin.consensus_codec import ConsensusCodec
-from dnacodec.formats.spec import CODECS, OWN_CODEC, Codec
+from dnacodec.formats.registry import BUILT_IN
+from dnacodec.formats.spec import Codec
 from dnacodec.plugins.bases import Channel, InnerCode, OuterCode, Study, TraceDecoder
 from dnacodec.plugins.guards import GUARDS, Guard
 from dnacodec.traces.plugged import DECODERS
@@ -23,7 +24,7 @@ _NAME = re.compile("[a-z][a-z0-9_-]*")
 _KINDS: dict[type, tuple[str, Callable[[], Collection[str]]]] = {
     InnerCode: (table.INNER_CODE, lambda: INNER_CODES.entries),
     OuterCode: (table.OUTER_CODE, lambda: OUTER_CODES.entries),
-    Codec: (table.CODEC, lambda: [OWN_CODEC, *CODECS]),
+    Codec: (table.CODEC, lambda: BUILT_IN),
     TraceDecoder: (table.TRACE_DECODER, lambda: DECODERS),
     Channel: (table.CHANNEL, shipped_channels),
     Study: (table.STUDY, built_in_studies),

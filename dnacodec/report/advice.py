@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from dnacodec.decoding.budget import MOST_EFFORT
 from dnacodec.decoding.explain.diagnosis import OPEN_QUESTION
-from dnacodec.decoding.search.cluster_decoder import MOST_EFFORT
 from dnacodec.reads.read_length import read_lengths
 from dnacodec.reads.tally import NO_PRIMER, OTHER_POOL, TOO_SHORT
 from dnacodec.report.documents import DecodedPool, SampleReport

@@ -40,6 +40,17 @@ class Guesses(NamedTuple):
     evidence: np.ndarray
     """The log2 odds that both are right; -inf where there is no guess."""
 
+    @classmethod
+    def blank(cls, count: int) -> "Guesses":
+        return cls(np.zeros(count, np.int64), np.zeros(count, np.int64), np.full(count, -np.inf))
+
+    def take(self, rows: np.ndarray) -> "Guesses":
+        return Guesses(*(column[rows] for column in self))
+
+    def put(self, rows: np.ndarray, others: "Guesses") -> None:
+        for column, new in zip(self, others, strict=True):
+            column[rows] = new
+
 
 @inlined
 def _follow_bits(heads: Heads, guess: int, used: int, key: int) -> tuple[int, float]:

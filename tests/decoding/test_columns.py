@@ -8,7 +8,7 @@ from dnacodec.channels.model import ErrorModel
 from dnacodec.codes.constraints import Constraints
 from dnacodec.codes.tree import TreeCode
 from dnacodec.core.batches import Clusters, Reads
-from dnacodec.decoding import retry as loop
+from dnacodec.decoding.retry import Retry
 from dnacodec.formats.native.framing import from_bits, to_bits
 from dnacodec.formats.native.label import Label
 from dnacodec.traces.known_heads import Heads, guess_words
@@ -81,7 +81,7 @@ def test_single_noisy_reads_give_a_file_that_whole_strands_do_not(rng, tmp_path,
     settings = {"effort": 2, "threads": 1, "manifest": tmp_path / "pool.json"}
     dnacodec.decode(reads, tmp_path / "out", **settings)
     assert files_in(tmp_path / "out") == files
-    monkeypatch.setattr(loop, "STEPS", [step for step in loop.STEPS if step.__name__ != "decode_by_columns"])
+    monkeypatch.setattr(Retry, "by_columns", lambda _, *searched: searched)
     with pytest.raises(dnacodec.RecoveryError):
         dnacodec.decode(reads, tmp_path / "plain", **settings)
 

@@ -1,7 +1,5 @@
 """The parts of decoding that only very noisy reads, or unrelated ones, come to."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 
@@ -10,8 +8,7 @@ from dnacodec.channels.model import ErrorModel
 from dnacodec.core.batches import Clusters, Reads, offsets_of
 from dnacodec.decoding.model.first_model import first_model
 from dnacodec.decoding.regroup.gather_around_drafts import gather_around_drafts
-from dnacodec.decoding.retry_state import Batch
-from dnacodec.decoding.search.search_harder import _candidate_count
+from dnacodec.decoding.regroup.setting import Setting
 from dnacodec.formats.protocol import Shape
 from dnacodec.reads.clustering.groups import Groups
 from dnacodec.reads.clustering.linking import may_be_related
@@ -29,10 +26,9 @@ def test_drafts_gather_the_scraps_of_a_strand(rng):
     reads = reads_of(rng, 30, 30, HEAVY)
     owner = {read: row // 30 for row, read in enumerate(reads.letters())}
     # Each strand has two scraps of four reads, and the rest lie alone.
-    batch = Batch(Clusters(reads, offsets_of(([4, 4] + [1] * 22) * 30)), None)
-    pool = SimpleNamespace(length=152, model=HEAVY, format=SimpleNamespace(shape=SHAPE))
-    gather_around_drafts(SimpleNamespace(effort=1, error_rate=0.35, threads=1, pool=pool), batch)
-    large = batch.clusters.take(np.flatnonzero(batch.clusters.sizes >= 27))
+    scraps = Clusters(reads, offsets_of(([4, 4] + [1] * 22) * 30))
+    gathered = gather_around_drafts(scraps, Setting(152, False, HEAVY, effort=1, sensitive=True, threads=1))
+    large = gathered.take(np.flatnonzero(gathered.sizes >= 27))
     assert len(large) >= 28
     for row in range(len(large)):
         assert len({owner.get(read) for read in large.part(row, row + 1).reads.letters()}) == 1
@@ -42,17 +38,6 @@ def test_drafts_gather_the_scraps_of_a_strand(rng):
 def test_the_first_model_has_the_balance_that_the_lengths_show(rng, rates):
     reads = reads_of(rng, 300, 1, ErrorModel.uniform(*rates))
     assert first_model(sum(rates) / 1.2, reads, SHAPE).rates() == pytest.approx(rates, abs=0.025)
-
-
-def test_doubtful_strands_count_at_the_dear_efforts_only():
-    progress = SimpleNamespace(
-        recovered=2, strands=lambda: SimpleNamespace(indices=np.array([0, 1, 1, 5, 7]))
-    )
-    pool = SimpleNamespace(format=SimpleNamespace(uses_doubtful=False))
-    counts = [
-        _candidate_count(SimpleNamespace(effort=effort, progress=progress, pool=pool)) for effort in range(5)
-    ]
-    assert counts == [2, 2, 2, 4, 4]
 
 
 def test_the_sensitive_search_waits_for_a_sign_of_related_reads(rng):

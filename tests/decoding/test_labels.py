@@ -9,14 +9,14 @@ import dnacodec
 from dnacodec.codes.constraints import Constraints
 from dnacodec.codes.tree import TreeCode
 from dnacodec.core.batches import Clusters, Reads, reverse_complement, to_letters
-from dnacodec.decoding.identify.find_formats import restored_format
-from dnacodec.decoding.identify.formats import InferredFormat, ManifestFormat
-from dnacodec.decoding.identify.from_strands import _format_of
-from dnacodec.decoding.identify.label_search import Sightings, search_labels
-from dnacodec.decoding.identify.prior import label_prior
-from dnacodec.decoding.identify.seeds import _LUCK, _Codes, find_code, run_limit
-from dnacodec.decoding.identify.weak_copies import combine, label_like, suspects_among
+from dnacodec.decoding.identify.find_pools import restored_format
 from dnacodec.formats.native.framing import frame
+from dnacodec.formats.native.identify.from_strands import _format_of
+from dnacodec.formats.native.identify.label_search import Sightings, search_labels
+from dnacodec.formats.native.identify.prior import label_prior
+from dnacodec.formats.native.identify.seeds import _LUCK, _Codes, find_code, run_limit
+from dnacodec.formats.native.identify.unlabelled import InferredFormat, ManifestFormat
+from dnacodec.formats.native.identify.weak_copies import combine, label_like, suspects_among
 from dnacodec.formats.native.label import Label, label_strands
 from dnacodec.reads.primers import NO_PRIMERS
 from tests.pipeline.lab import files_in, make_pool, sequence, write_reads
@@ -137,7 +137,7 @@ def test_addresses_show_their_layout(rng, total, salt_bits):
     payloads = rng.integers(256, size=(len(indices), label.payload_bytes), dtype=np.uint8)
     found = _format_of(label.inner_code().code, frame(label, indices, salts[: len(indices)], payloads))
     assert (found.label.payload_bytes, found.label.salt_bits) == (label.payload_bytes, salt_bits)
-    assert found.estimated_total == pytest.approx(total, rel=0.1)
+    assert found.total_strands == pytest.approx(total, rel=0.1)
 
 
 @pytest.mark.parametrize("pool_format", [ManifestFormat(LABEL), InferredFormat(LABEL, 790)])

@@ -4,8 +4,8 @@ import pytest
 
 import dnacodec
 from dnacodec.codes.constraints import Constraints
-from dnacodec.decoding.identify.manifest import manifest_of, read_manifest
 from dnacodec.formats.native.label import Label
+from dnacodec.formats.native.manifest import manifest_of, read_manifest
 
 # The keys that release 0.1.0 wrote. The label is packed here from the table in docs/reference/format.md.
 FIELDS = (

@@ -1,7 +1,6 @@
 """Decoding, reconstructing and profiling runs of pieces. The reads are simulated, without the library."""
 
 import json
-import sys
 from collections import Counter
 
 import numpy as np
@@ -9,7 +8,8 @@ import pytest
 
 import dnacodec
 from dnacodec.core.errors import RecoveryError
-from dnacodec.decoding import retry as loop
+from dnacodec.decoding.retry import Retry
+from dnacodec.decoding.search import join_contigs
 from dnacodec.decoding.store import scratch_files
 from dnacodec.decoding.trim import trim_batches
 from dnacodec.report import plots
@@ -52,16 +52,16 @@ def test_the_inner_code_supplies_bases_that_no_piece_has_at_either_end(rng, tmp_
 def test_contigs_that_barely_overlap_or_leave_a_gap_are_joined_by_a_retry(
     rng, tmp_path, strands, monkeypatch
 ):
-    monkeypatch.setattr(loop, "STEPS", [step for step in loop.STEPS if step is not loop.decode_by_columns])
+    monkeypatch.setattr(Retry, "by_columns", lambda _, *searched: searched)
     halves = []
     for row, strand in enumerate(strands):
         cut, overlap = 150 + row % 20, (10, 3, -1)[row % 3]
         halves += [*tiles(rng, strand[:cut], 8), turned(strand[cut - overlap :])]
     decoded(rng, tmp_path, halves, effort=1)
     # As in a large pool, whose joints are screened.
-    monkeypatch.setattr(sys.modules[loop.join_contigs.__module__], "_MOST_PILED", 8)
+    monkeypatch.setattr(join_contigs, "_MOST_PILED", 8)
     decoded(rng, tmp_path, halves, effort=1, overwrite=True)
-    monkeypatch.setattr(loop, "STEPS", tuple(step for step in loop.STEPS if step is not loop.join_contigs))
+    monkeypatch.setattr(Retry, "end_to_end", lambda _, *searched: searched)
     with pytest.raises(RecoveryError):
         decoded(rng, tmp_path, halves, effort=1, overwrite=True)
 
@@ -75,7 +75,7 @@ def test_strands_that_lack_different_stretches_are_decoded_by_columns(rng, tmp_p
         )
         pieces += [piece for part in (strand[:start], strand[stop:]) if part for piece in tiles(rng, part, 8)]
     decoded(rng, tmp_path, pieces, effort=1)
-    monkeypatch.setattr(loop, "STEPS", [step for step in loop.STEPS if step is not loop.decode_by_columns])
+    monkeypatch.setattr(Retry, "by_columns", lambda _, *searched: searched)
     with pytest.raises(RecoveryError):
         decoded(rng, tmp_path, pieces, effort=1, overwrite=True)
 

@@ -1,17 +1,16 @@
 """Each step of the retries, on reads that need it: the loop does better with the step than without."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from dnacodec.channels.model import ErrorModel
 from dnacodec.core.batches import Clusters, Reads
-from dnacodec.decoding import retry as loop
-from dnacodec.decoding.account.unexplained_reads import unexplained
+from dnacodec.decoding import retry
+from dnacodec.decoding.model.model_refit import Learner
 from dnacodec.decoding.pool_progress import PoolProgress
-from dnacodec.decoding.retry_state import Retry
-from dnacodec.decoding.search.cluster_decoder import PoolDecoder
+from dnacodec.decoding.regroup import steps
+from dnacodec.decoding.retry import Retry
+from dnacodec.decoding.search.cluster_decoder import ClusterDecoder
 from dnacodec.formats.native.framing import frame
 from dnacodec.formats.native.label import Label
 from dnacodec.formats.native.labelled_format import LabelledFormat
@@ -29,23 +28,32 @@ def strands(rng):
 
 
 def started(rate, effort):
-    pool = PoolDecoder(LabelledFormat(LABEL), ErrorModel.uniform(*[rate / 3] * 3), flips=(False,))
-    return replace(Retry.start(PoolProgress(pool), effort, 1), effort=effort)
+    decoder = ClusterDecoder(LabelledFormat(LABEL), ErrorModel.uniform(*[rate / 3] * 3), flips=(False,))
+    state = Retry(PoolProgress(decoder), effort, 1)
+    state.effort = effort
+    return state
+
+
+def switch_off(patch, name):
+    if name == "refit_model":
+        patch.setattr(Learner, "refitted", lambda _, decoder, threads: decoder)
+    elif name in [step.__name__ for step in steps.STEPS]:
+        patch.setattr(steps, "STEPS", [step for step in steps.STEPS if step.__name__ != name])
+    else:
+        patch.setattr(Retry, name, lambda _, *searched: searched)
 
 
 @pytest.fixture
 def with_and_without(monkeypatch):
-    """The states after one round with all steps, and after one without the named steps."""
+    """The states after one round with all steps, and after one without the named step."""
 
-    def run(names, reads, rate, effort=0, prepare=lambda state: None):
-        assert set(names.split()) <= {step.__name__ for step in loop.STEPS}
-        states = []
-        for steps in (loop.STEPS, [step for step in loop.STEPS if step.__name__ not in names.split()]):
-            with monkeypatch.context() as patch:
-                patch.setattr(loop, "STEPS", steps)
-                states.append(state := started(rate, effort))
-                prepare(state)
-                state.left = sum(map(len, loop._round(state, [Reads.of(reads)])))
+    def run(name, reads, rate, effort=0, prepare=lambda state: None):
+        states = [started(rate, effort), started(rate, effort)]
+        for state in states:
+            if state is states[1]:
+                switch_off(monkeypatch, name)
+            prepare(state)
+            list(state.round([Reads.of(reads)]))
         return states
 
     return run
@@ -56,14 +64,14 @@ def copies(rng, strands, depth, rate):
 
 
 def found(states):
-    return [state.progress.recovered for state in states]
+    return [state.pool.recovered for state in states]
 
 
 def after_verifying(groups):
     def prepare(state):
         clusters = Clusters.of(groups)
-        unexplained(
-            state, clusters, state.pool.decode(clusters, np.arange(len(groups)), range(2), 1).verified()
+        state.unexplained(
+            clusters, state.pool.decoder.decode(clusters, np.arange(len(groups)), range(2), 1).verified()
         )
 
     return prepare
@@ -81,13 +89,7 @@ def test_cut_joined_parts_two_oligos(rng, strands, with_and_without):
     assert ours > 25 and plain == 0
 
 
-def test_set_aside_strays_explains_reads_of_known_strands(rng, strands, with_and_without):
-    known = after_verifying([copies(rng, [strand], 6, 0.05) for strand in strands])
-    ours, plain = with_and_without("set_aside_strays", copies(rng, strands, 1, 0.12), 0.05, prepare=known)
-    assert ours.left < 5 and plain.left > 25
-
-
-@pytest.mark.parametrize("step", ["cluster_again", "search_harder"])
+@pytest.mark.parametrize("step", ["cluster_again", "harder"])
 def test_noisy_reads_are_clustered_and_searched(rng, strands, with_and_without, step):
     ours, plain = found(with_and_without(step, copies(rng, strands, 6, 0.08), 0.08))
     assert ours > 25 and plain < 3
@@ -100,12 +102,18 @@ def test_split_chained_parts_strands_that_chimeras_join(rng, strands, with_and_w
     assert ours > plain + 5
 
 
-@pytest.mark.parametrize(
-    ("step", "other"),
-    [("temper_shared_errors", "decode_consensus"), ("decode_consensus", "temper_shared_errors")],
-)
-def test_an_error_that_all_reads_share_is_overruled(rng, strands, with_and_without, monkeypatch, step, other):
-    monkeypatch.setattr(loop, "STEPS", [each for each in loop.STEPS if each.__name__ != other])
+def test_an_error_that_all_reads_share_is_overruled(rng, strands, with_and_without):
     molecules = [strand[:60] + strand[61:] for strand in strands[:12]]
-    ours, plain = found(with_and_without(step, copies(rng, molecules, 14, 0.03), 0.03, effort=1))
+    ours, plain = found(
+        with_and_without("doubting_the_majority", copies(rng, molecules, 14, 0.03), 0.03, effort=1)
+    )
     assert ours > plain + 4
+
+
+def test_a_step_that_is_left_out_for_size_is_named(rng, strands, monkeypatch):
+    state, reads = started(0.02, 0), [Reads.of(copies(rng, strands, 2, 0.02))]
+    list(state.round(reads))
+    assert not state.pool.skipped
+    monkeypatch.setattr(retry, "MOST_SEARCHED", 59)
+    list(state.round(reads))
+    assert state.pool.skipped == {"the searches for very noisy reads, which take at most 59 reads"}

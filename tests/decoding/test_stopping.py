@@ -9,7 +9,8 @@ import sys
 import pytest
 
 import dnacodec
-from dnacodec.decoding import early_stop, increments, watch
+from dnacodec.decoding import driver, early_stop, watch
+from dnacodec.decoding.store.scratch_files import stored_size
 from dnacodec.reads.files.growing_folder import GrowingFolder
 from tests.pipeline.lab import files_in, make_pool, sequence, write_reads
 from tests.reads.simulated import turned
@@ -111,10 +112,10 @@ def test_work_is_kept_between_files_and_a_file_that_grows_is_not_counted_twice(
     monkeypatch.setattr(watch, "SAMPLE_READS", 1)
     (tmp_path / "run").mkdir()
     parts = [sequence(rng, oligos[start : start + 44], 4, 0.01) for start in (0, 44, 88)]
-    tried, first_pass, show = [], increments.first_pass, watch._show
+    tried, first_pass, show = [], driver.cluster_parts, watch._show
 
     def counted(payloads, *others):
-        tried.append(increments.stored_size(payloads)[1] / 152)
+        tried.append(stored_size(payloads)[1] / 152)
         return first_pass(payloads, *others)
 
     def append(*shown):
@@ -123,7 +124,7 @@ def test_work_is_kept_between_files_and_a_file_that_grows_is_not_counted_twice(
         with (tmp_path / "run/reads.fastq").open("ab") as file:
             file.write(fastq(parts.pop(), f"part{len(parts)}_"))
 
-    monkeypatch.setattr(increments, "first_pass", counted)
+    monkeypatch.setattr(driver, "cluster_parts", counted)
     monkeypatch.setattr(watch, "_show", append)
     caplog.set_level(logging.INFO, "dnacodec")
     append()

@@ -1,7 +1,6 @@
 import dnacodec
-from dnacodec.decoding import outer
+from dnacodec.decoding import budget, driver
 from dnacodec.decoding.model import calibrate
-from dnacodec.decoding.search import top_up
 from tests.pipeline.lab import files_in, make_pool, sequence, write_reads
 
 
@@ -10,10 +9,9 @@ def test_a_large_pool_gets_more_effort_only_until_it_has_enough(rng, tmp_path, m
     oligos = make_pool(tmp_path, files)
     reads = sequence(rng, oligos[::2], 4, 0.02) + sequence(rng, oligos[1::2], 3, 0.087)
     path = write_reads(rng, tmp_path / "reads.fastq", reads)
-    for module in (calibrate, outer):
-        monkeypatch.setattr(module, "LARGE_POOL", 100)
-    monkeypatch.setattr(top_up, "_BLOCK", 8)
-    monkeypatch.setattr(outer, "retry", None)
+    monkeypatch.setattr(calibrate, "_LARGE_POOL", 100)
+    monkeypatch.setattr(budget.Stint, "block", 8)
+    monkeypatch.setattr(driver, "Retry", None)
     (pool,) = dnacodec.decode(path, tmp_path / "out").report["pools"]
     assert files_in(tmp_path / "out") == files
     assert pool["effort"] == 1 and pool["recovered_strands"] < 1.01 * pool["needed_strands"] + 8

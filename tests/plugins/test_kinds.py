@@ -10,7 +10,7 @@ import pytest
 import dnacodec
 from dnacodec import plugins
 from dnacodec.channels.spec import load_channel
-from dnacodec.decoding.identify.find_formats import restored_format
+from dnacodec.decoding.identify.find_pools import restored_format
 from dnacodec.formats.native.labelled_format import LabelledFormat
 from dnacodec.formats.plugin.traced_format import with_decoder
 from dnacodec.pipeline.ordering.pool_file import open_pool

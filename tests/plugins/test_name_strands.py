@@ -11,8 +11,8 @@ import dnacodec
 from dnacodec import plugins
 from dnacodec.codes.constraints import Constraints
 from dnacodec.core.prng import stream
-from dnacodec.decoding.identify.manifest import read_manifest
 from dnacodec.formats.native.label import Label, MissingPluginError
+from dnacodec.formats.native.manifest import read_manifest
 from dnacodec.pipeline.ordering.pool_file import open_pool
 from tests.pipeline.lab import files_in, make_pool, sequence, write_reads
 from tests.plugins import page

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from dnacodec.cli import options
-from dnacodec.cli.stage.arguments import job, parts_in, paths, threads
+from dnacodec.cli.stage.arguments import job, paths, threads
 
 if TYPE_CHECKING:
-    from dnacodec.decoding.increments import Decoded
+    from dnacodec.decoding.driver import Decoded, Driver
     from dnacodec.decoding.run_ending import Ending
     from dnacodec.decoding.settings import DecodeSettings
 
@@ -33,23 +33,33 @@ def _decoding(command: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _settings(
-    channel: str | None, codec: str | None, manifest: Path | None, **others: Any
+    channel: str | None = None, codec: str | None = None, manifest: Path | None = None, **others: Any
 ) -> "DecodeSettings":
-    from dnacodec.decoding.identify.manifest import given_manifest
     from dnacodec.decoding.model.error_fitting import given_model
     from dnacodec.decoding.settings import DecodeSettings, given_codec
+    from dnacodec.formats.native.manifest import given_manifest
 
     return DecodeSettings(
         model=given_model(channel), codec=given_codec(codec), manifest=given_manifest(manifest), **others
     )
 
 
+def _driver(
+    work: Path, threads: int, cluster_jobs: int = 1, search_jobs: int = 1, **settings: Any
+) -> "Driver":
+    """`work` is the folder in which a sample's jobs save their stages."""
+    from dnacodec.decoding.driver import Driver
+    from dnacodec.decoding.store.workspace import Jobs
+
+    return Driver(work, _settings(**settings), threads, Jobs(cluster_jobs, search_jobs))
+
+
 def _write_results(
     decoded: "Decoded", ending: "Ending | None", folder: Path, report: Path, depths: Path
 ) -> None:
     from dnacodec.core.files import write_json
+    from dnacodec.decoding.deliver import deliver, write_depths
     from dnacodec.decoding.explain.report import decode_report
-    from dnacodec.decoding.outer import deliver, write_depths
 
     folder.mkdir(parents=True, exist_ok=True)
     deliver(decoded.pools, folder, overwrite=False)
@@ -73,9 +83,9 @@ def trim(
     threads: int,
 ) -> None:
     """Reads to trimmed, oriented payloads."""
-    from dnacodec.decoding.trim import trim_files
+    from dnacodec.decoding.trim import Trimming
 
-    trim_files(reads, mates, primers, salvage, payloads, threads).save(trimmed)
+    _driver(payloads.parent, threads).add(Trimming.of_files(reads, mates, primers, salvage, threads))
 
 
 @group.command()
@@ -87,10 +97,7 @@ def cluster(
     payloads: Path, trimmed: Path, folder: Path, thorough: bool, job: tuple[int, int], threads: int
 ) -> None:
     """Cluster this job's share of the parts."""
-    from dnacodec.decoding.store.cluster_parts import cluster_parts
-    from dnacodec.decoding.trim import Trimmed
-
-    cluster_parts(payloads, Trimmed.load(trimmed), folder, threads, thorough, job)
+    _driver(payloads.parent, threads, job[1]).cluster(thorough, job[0])
 
 
 @group.command()
@@ -99,9 +106,7 @@ def cluster(
 @threads
 def calibrate(calibration: Path, clusters: tuple[Path, ...], threads: int, **settings: Any) -> None:
     """Find the pools and learn the errors."""
-    from dnacodec.decoding.model import calibrate as stage
-
-    stage.calibrate(parts_in(clusters), _settings(**settings), threads).save(calibration)
+    _driver(calibration.parent, threads, len(clusters), **settings).calibrate()
 
 
 @group.command()
@@ -112,10 +117,7 @@ def decode(
     calibration: Path, folder: Path, clusters: tuple[Path, ...], job: tuple[int, int], threads: int
 ) -> None:
     """Decode this job's share of every part's clusters."""
-    from dnacodec.decoding.model.calibrate import Calibration
-    from dnacodec.decoding.search.first_pass import decode_shard
-
-    decode_shard(parts_in(clusters), Calibration.load(calibration), folder, threads, job)
+    _driver(calibration.parent, threads, len(clusters), job[1]).search(job[0])
 
 
 @group.command()
@@ -134,14 +136,9 @@ def recover(
     threads: int,
 ) -> None:
     """Outer decoding and retries. A failed recovery is written in REPORT, and is not an error."""
-    from dnacodec.decoding.increments import Decoded
-    from dnacodec.decoding.model.calibrate import Calibration
-    from dnacodec.decoding.outer import recover_pools
-    from dnacodec.decoding.trim import Trimmed
-
-    loaded, folders = Calibration.load(calibration), [shards / f"{job}-of-{jobs}" for job in range(jobs)]
-    pools = recover_pools(loaded, parts_in(clusters), folders, threads)
-    _write_results(Decoded(Trimmed.load(trimmed), loaded, pools), None, folder, report, depths)
+    _write_results(
+        _driver(calibration.parent, threads, len(clusters), jobs).recover(), None, folder, report, depths
+    )
 
 
 @group.command("early_stop")
@@ -161,11 +158,12 @@ def early_stop(
     **settings: Any,
 ) -> None:
     """Every decoding stage, on as many reads as it takes. A failed recovery is not an error."""
-    from dnacodec.decoding.run import decode_in_steps
+    from dnacodec.decoding.driver import scratch_driver
+    from dnacodec.decoding.run import feed
+    from dnacodec.decoding.trim import Trimming
 
-    _write_results(
-        *decode_in_steps(reads, mates, primers, salvage, _settings(**settings), threads),
-        folder,
-        report,
-        depths,
-    )
+    with scratch_driver(_settings(**settings), threads) as driver:
+        decoded, ending = feed(
+            driver, Trimming.of_files(reads, mates, primers, salvage, threads), early_stop=True
+        )
+    _write_results(decoded, ending, folder, report, depths)

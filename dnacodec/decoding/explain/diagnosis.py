@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dnacodec.decoding.budget import MOST_EFFORT
 from dnacodec.decoding.explain.depth_advice import Census, Outlook, outlook
 from dnacodec.decoding.explain.short_reads import (
     ReadsNeeded,
@@ -14,9 +15,7 @@ from dnacodec.decoding.explain.short_reads import (
     miss_a_primer,
     reads_needed,
 )
-from dnacodec.decoding.identify.formats import parameter_source
 from dnacodec.decoding.pool_progress import PoolProgress
-from dnacodec.decoding.search.cluster_decoder import MOST_EFFORT
 from dnacodec.decoding.trim import Trimmed
 from dnacodec.formats.strands import VERIFIED
 from dnacodec.reads.read_length import read_lengths
@@ -55,15 +54,13 @@ class Diagnosis(NamedTuple):
 
 def _hinted(pool: PoolProgress) -> int:
     """The strands that are right although not verified, where the outer decoder makes use of such."""
-    if not pool.pool.format.uses_doubtful:
-        return 0
-    evidence = pool.strands().best_per_index().evidence
+    evidence = pool.format.useful(pool.strands()).best_per_index().evidence
     return round(float(np.sum(1 / (1 + np.exp2(-evidence[(evidence > 0) & (evidence < VERIFIED)])))))
 
 
 def census_of(pool: PoolProgress) -> Census:
     shape, missing = pool.shape, max(1, pool.needed() - pool.recovered)
-    trials = pool.own_reads.trials(pool.pool)
+    trials = pool.own_reads.trials(pool.decoder)
     return Census(
         pool.strand_depths()[1], trials, shape.total_strands, missing, shape.total_is_bound, _hinted(pool)
     )
@@ -138,12 +135,12 @@ def _cause(pool: PoolProgress, trimmed: Trimmed, ahead: Outlook) -> tuple[str, s
             "depth",
             f"{described(trimmed)} cover part of a strand each, and too few strands have both ends read",
         )
-    return "noise", f"too many strands have too few reads for {sum(pool.pool.model.rates()):.1%} errors"
+    return "noise", f"too many strands have too few reads for {sum(pool.decoder.model.rates()):.1%} errors"
 
 
 def _shortage(pool: PoolProgress, trimmed: Trimmed) -> Diagnosis:
-    ahead, errors = outlook(census_of(pool)), sum(pool.pool.model.rates())
-    if parameter_source(pool.pool.format) == "strands":
+    ahead, errors = outlook(census_of(pool)), sum(pool.decoder.model.rates())
+    if pool.shape.parameters_from == "strands":
         ahead = ahead._replace(futile=min(ahead.futile, _MOST_FUTILE_IF_GUESSED))
     depth_would_do = ahead.futile < LIKELY_FUTILE and ahead.factor <= _MOST_SHORT_FACTOR
     if are_short(pool, trimmed) and not depth_would_do:

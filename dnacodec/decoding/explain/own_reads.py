@@ -1,12 +1,12 @@
 """A sample of the reads that are surely a pool's own, and how many of them a strand takes to decode."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from dnacodec.core.batches import Clusters
-from dnacodec.decoding.search.cluster_decoder import PoolDecoder
+from dnacodec.decoding.search.cluster_decoder import ClusterDecoder
 from dnacodec.reads.clustering.pieces.pileup import unknown_counts
 
 _LADDER = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96)
@@ -35,10 +35,8 @@ class OwnReads:
     depths: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
     """Their sizes, before the deepest were cut down."""
 
-    def add(self, clusters: Clusters, own: np.ndarray) -> None:
-        """`own` marks the reads that are copies of their cluster's strand."""
-        if (room := _KEPT_STRANDS - len(self.clusters)) and own.any():
-            clusters = clusters.keep(own)
+    def add(self, clusters: Clusters) -> None:
+        if (room := _KEPT_STRANDS - len(self.clusters)) and len(clusters.reads):
             rows = np.random.default_rng(0).permutation(np.flatnonzero(clusters.sizes))[:room]
             self.clusters = Clusters.join([self.clusters, clusters.take(rows, most=_LADDER[-1])])
             self.depths = np.concatenate([self.depths, clusters.sizes[rows]])
@@ -48,7 +46,7 @@ class OwnReads:
         reads = self.clusters.reads
         return int(np.median(reads.lengths - unknown_counts(reads))) if len(reads) else None
 
-    def trials(self, pool: PoolDecoder) -> Trials:
+    def trials(self, decoder: ClusterDecoder) -> Trials:
         """Decode strands again from ever more of their reads, until they pass."""
         rng = np.random.default_rng(0)
         rows = rng.permutation(np.flatnonzero(self.depths > 1))[:_TRIED_STRANDS]
@@ -56,13 +54,13 @@ class OwnReads:
         # Clustering puts the best reads first.
         order = np.lexsort((rng.random(len(chosen.reads)), chosen.owners))
         chosen = Clusters(chosen.reads.take(order), chosen.bounds)
-        pool = PoolDecoder(pool.format, pool.model, pool.decoder, flips=(False,))
+        decoder = replace(decoder, flips=(False,))
         too_few, enough = np.zeros_like(available), available.copy()
         for reads in _LADDER:
             if not len(waiting := np.flatnonzero(enough > reads)):
                 break
             fewer = chosen.take(waiting, most=reads)
-            passed = pool.decode(fewer, np.arange(len(waiting)), range(_TRIAL_EFFORT + 1), 1).verified()
+            passed = decoder.decode(fewer, np.arange(len(waiting)), range(_TRIAL_EFFORT + 1), 1).verified()
             enough[waiting[passed.clusters]] = reads
             too_few[enough > reads] = reads
         return Trials(too_few, enough, available)

@@ -8,10 +8,9 @@ import numpy as np
 
 from dnacodec import __version__
 from dnacodec.channels.model import DELETION, INSERTION, SUBSTITUTION, position_bins
+from dnacodec.decoding.deliver import named_entries
 from dnacodec.decoding.explain.diagnosis import Diagnosis, diagnose, without_pool
-from dnacodec.decoding.identify.formats import parameter_source
 from dnacodec.decoding.model.calibrate import Calibration
-from dnacodec.decoding.outer import is_contaminant, named_entries
 from dnacodec.decoding.pool_progress import PoolProgress
 from dnacodec.decoding.trim import Trimmed
 from dnacodec.formats.native.container import FOLDER
@@ -24,18 +23,19 @@ _KINDS = {"substitution": SUBSTITUTION, "insertion": INSERTION, "deletion": DELE
 
 
 def _pool_report(
-    pool: PoolProgress, entries: list[tuple[str, Recovered]], contaminant: bool, found: Diagnosis
+    pool: PoolProgress, entries: list[tuple[str, Recovered]], found: Diagnosis
 ) -> dict[str, Any]:
-    shape, model = pool.shape, pool.pool.model
+    shape, model = pool.shape, pool.decoder.model
     depths = pool.strand_depths()[1]
     histogram = np.bincount(np.minimum(depths, _DEEPEST_BIN), minlength=1)
     histogram[0] = max(0, shape.total_strands - len(depths))
     rates = dict(zip(_KINDS, model.rates(), strict=True))
     factors = model.by_position.mean(axis=0)[position_bins(shape.length)].astype(float)
     return {
-        "name": shape.name,
+        "name": pool.name,
+        "label": shape.name,
         "recovered": pool.complete,
-        "trace": contaminant,
+        "trace": pool.trace,
         "limit": found.limit,
         "message": found.message,
         "depth_factor": found.depth_factor,
@@ -45,8 +45,9 @@ def _pool_report(
         "recovered_strands": len(depths),
         "needed_strands": pool.needed(),
         "effort": pool.effort,
-        "decoder": pool.pool.format.decoders[pool.pool.decoder],
-        "parameters_from": parameter_source(pool.pool.format),
+        "skipped_steps": sorted(pool.skipped),
+        "decoder": pool.format.decoders[pool.decoder.algorithm],
+        "parameters_from": shape.parameters_from,
         "note": pool.assembly.note,
         "unverified": pool.assembly.unverified and pool.assembly.unverified.entry.name,
         "payloads": pool.payloads(),
@@ -79,12 +80,18 @@ def _summary(
         which = f"{failed[0]['name']}: " * (len(pools) > 1)
         rest = f"; {delivered} came back whole" * bool(whole)
         rest += f"; {failed[0]['note']}" * (failed[0]["parameters_from"] in ("manifest", "strands"))
+        rest += "".join(f"; its size ruled out {step}" for step in failed[0]["skipped_steps"])
         return failed[0]["limit"], f"{trimmed.source}: {which}{failed[0]['message']}{rest}"
     if calibration.refusal or not pools:
         limit, message = calibration.refusal or without_pool(
             trimmed, calibration.sought, calibration.searched
         )
         return limit, f"{trimmed.source}: {message}" + f"; {delivered} of other pools came back" * bool(whole)
+    if (back := sum(pool["recovered"] for pool in pools)) < calibration.expect:
+        return "label", (
+            f"{trimmed.source}: {calibration.expect} pools were expected, but the reads show {back}; {delivered} came "
+            "back; check that the others were amplified, and try --deep-search or their --manifest"
+        )
     notes = [pool["note"] for pool in pools if pool["note"]]
     notes += [f"ignored a few strands of {pool['name']}" for pool in pools if pool["trace"]]
     return None, "; ".join([f"{delivered} recovered and verified", *notes])
@@ -94,9 +101,7 @@ def decode_report(
     trimmed: Trimmed, calibration: Calibration, progress: Sequence[PoolProgress]
 ) -> dict[str, Any]:
     pools = [
-        _pool_report(
-            pool, entries, is_contaminant(pool, progress), diagnose(pool, trimmed, calibration.most_effort)
-        )
+        _pool_report(pool, entries, diagnose(pool, trimmed, calibration.most_effort))
         for pool, entries in zip(progress, named_entries(progress), strict=True)
     ]
     limit, message = _summary(trimmed, calibration, pools)

@@ -55,7 +55,7 @@ def miss_a_primer(trimmed: Trimmed) -> bool:
 
 def _own_are_whole(pool: PoolProgress) -> bool:
     """The reads of verified strands outrank the run's figures, which foreign reads may set."""
-    deletions = min(pool.pool.model.rates()[2], 1 - _SURELY_CUT)
+    deletions = min(pool.decoder.model.rates()[2], 1 - _SURELY_CUT)
     return (pool.own_reads.usual_bases() or 0) >= _WHOLE * (1 - deletions) * pool.shape.length
 
 

@@ -1,9 +1,10 @@
-"""The third decoding stage: find the pools, and learn their errors from a sample of clusters."""
+"""Find the pools, and learn their errors from a sample of clusters."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,14 +13,15 @@ from dnacodec.core.arrays import ArrayFile, load_arrays, save_arrays
 from dnacodec.core.batches import Clusters
 from dnacodec.core.errors import InputError
 from dnacodec.core.progress import progress
-from dnacodec.decoding.identify.find_formats import find_formats, restored_format
+from dnacodec.decoding.budget import Tier
+from dnacodec.decoding.identify.find_pools import ClusteredRun, find_pools, restored_format
 from dnacodec.decoding.model.first_model import first_model
 from dnacodec.decoding.model.model_refit import examples_of, refitted
 from dnacodec.decoding.search.candidates import Candidates
-from dnacodec.decoding.search.cluster_decoder import PoolDecoder
+from dnacodec.decoding.search.cluster_decoder import ClusterDecoder
 from dnacodec.decoding.settings import DecodeSettings
 from dnacodec.decoding.store.scratch_files import ClusterFile
-from dnacodec.formats.protocol import PoolFormat
+from dnacodec.formats.protocol import Format
 
 _SAMPLED_READS = 320
 """Their clusters tell the share that decodes to within about 5%."""
@@ -31,7 +33,7 @@ _HARDEST_SAMPLING = 3
 """The last effort is too slow to spend on a sample."""
 _MARGIN = 1.06
 """The first pass aims at this many times the strands needed, for the error of the sample."""
-LARGE_POOL = 20_000
+_LARGE_POOL = 20_000
 """The data strands from which a first pass that falls a little short is topped up, and not made harder."""
 _TOPPED_UP = 0.75
 """Below this share of the strands needed, most clusters need more effort, and the scattered jobs had better do it."""
@@ -39,42 +41,65 @@ _NEARLY = 0.95
 """A third effort is scattered too if, gaining what the second did, it would come this close."""
 
 
+class PoolPlan(NamedTuple):
+    """How the first pass is to decode one pool."""
+
+    decoder: ClusterDecoder
+    name: str | None
+    """The user's, for a pool that is expected."""
+    effort: int
+    """The highest to try."""
+    fewest_reads: int
+    """Smaller clusters are left out."""
+
+    @property
+    def identity(self) -> Hashable:
+        """Equal for the same pool in another share of the run."""
+        shape = self.decoder.format.shape
+        return self.name, shape.name, shape.length
+
+    def left_out(self, tier: Tier) -> bool:
+        untried = tier.effort > self.effort or tier.most < self.fewest_reads
+        return untried and tier.effort < self.decoder.efforts
+
+    def saved(self) -> dict[str, Any]:
+        """All but the model's tables."""
+        decoder = self.decoder
+        model = {name: float(getattr(decoder.model, name)) for name in _MODEL_NUMBERS}
+        return self._asdict() | {"decoder": [decoder.format.saved(), model, decoder.algorithm, decoder.flips]}
+
+    @classmethod
+    def restored(cls, saved: dict[str, Any], tables: Iterator[np.ndarray]) -> "PoolPlan":
+        pool_format, numbers, algorithm, flips = saved["decoder"]
+        model = ErrorModel(**numbers | {name: next(tables) for name in _MODEL_TABLES})
+        return cls(
+            **saved
+            | {"decoder": ClusterDecoder(restored_format(pool_format), model, algorithm, tuple(flips))}
+        )
+
+
 @dataclass(frozen=True)
 class Calibration:
-    pools: list[PoolDecoder]
+    pools: Sequence[PoolPlan]
     """Commonest first."""
     most_effort: int
+    expect: int = 0
+    """How many pools must come back."""
     refusal: tuple[str, str] | None = None
-    """The limit and the message of a pool that cannot be read with these settings."""
     sought: str | None = None
-    """Words for the peer's strands that were looked for; None for our own format."""
     searched: str | None = None
-    """Where no pool of ours was found: what was searched, and how to search harder."""
+    """These three are as in `Findings`."""
 
     def save(self, path: Path) -> None:
-        pools = [
-            {
-                "format": pool.format.saved(),
-                "decoder": pool.decoder,
-                "flips": pool.flips,
-                "effort": pool.effort,
-                "fewest_reads": pool.fewest_reads,
-            }
-            | {"model": {name: float(getattr(pool.model, name)) for name in _MODEL_NUMBERS}}
-            for pool in self.pools
-        ]
-        text = json.dumps(vars(self) | {"pools": pools}).encode()
-        tables = [getattr(pool.model, name) for pool in self.pools for name in _MODEL_TABLES]
+        text = json.dumps(vars(self) | {"pools": [pool.saved() for pool in self.pools]}).encode()
+        tables = [getattr(pool.decoder.model, name) for pool in self.pools for name in _MODEL_TABLES]
         save_arrays(path, [np.frombuffer(text, np.uint8), *tables])
 
     @classmethod
     def load(cls, path: Path) -> "Calibration":
         text, *arrays = load_arrays(path)
-        saved, tables, pools = json.loads(text.tobytes()), iter(arrays), []
-        for pool in saved["pools"]:
-            model = ErrorModel(**pool["model"] | {name: next(tables) for name in _MODEL_TABLES})
-            settings = pool["decoder"], tuple(pool["flips"]), pool["effort"], pool["fewest_reads"]
-            pools.append(PoolDecoder(restored_format(pool["format"]), model, *settings))
+        saved, tables = json.loads(text.tobytes()), iter(arrays)
+        pools = [PoolPlan.restored(pool, tables) for pool in saved["pools"]]
         return cls(**saved | {"pools": pools, "refusal": saved["refusal"] and tuple(saved["refusal"])})
 
 
@@ -82,15 +107,15 @@ _MODEL_NUMBERS = ("deletion_burst", "insertion_burst", "shared")
 _MODEL_TABLES = ("events", "by_quality", "by_position")
 
 
-def _first_strands(pool: PoolDecoder, sample: Clusters, most_effort: int, threads: int) -> Candidates:
+def _first_strands(decoder: ClusterDecoder, sample: Clusters, most_effort: int, threads: int) -> Candidates:
     """Raise the effort, on ever fewer clusters, until enough decode to learn from."""
-    rows, found = np.arange(len(sample)), pool.no_candidates
+    rows, found = np.arange(len(sample)), decoder.no_candidates
     for effort in range(min(most_effort, _HARDEST_SAMPLING) + 1):
         tried = np.setdiff1d(
             rows[: max(_ENOUGH_EXAMPLES, len(rows) >> 2 * max(0, effort - 1))], found.clusters
         )
         found = Candidates.join(
-            [found, pool.decode(sample, tried, range(effort, effort + 1), threads).verified()]
+            [found, decoder.decode(sample, tried, range(effort, effort + 1), threads).verified()]
         )
         if len(found) >= min(_ENOUGH_EXAMPLES, len(rows) / 2):
             break
@@ -98,68 +123,69 @@ def _first_strands(pool: PoolDecoder, sample: Clusters, most_effort: int, thread
 
 
 def _first_pass_effort(
-    pool: PoolDecoder, sample: Clusters, weights: np.ndarray, most_effort: int, threads: int
+    decoder: ClusterDecoder, sample: Clusters, weights: np.ndarray, most_effort: int, threads: int
 ) -> tuple[int, float]:
     """The least effort that should yield enough strands, and how many it would."""
-    data_strands, expected, found = pool.format.shape.data_strands, [], np.zeros(len(sample), bool)
+    data_strands, expected, found = decoder.format.shape.data_strands, [], np.zeros(len(sample), bool)
     for effort in range(min(most_effort, 1) + 1):
-        more = pool.decode(sample, np.flatnonzero(~found), range(effort, effort + 1), threads)
+        more = decoder.decode(sample, np.flatnonzero(~found), range(effort, effort + 1), threads)
         found[more.verified().clusters] = True
         expected.append(weights[found].sum())
-        if expected[-1] >= (_TOPPED_UP if data_strands > LARGE_POOL else _MARGIN) * data_strands:
+        if expected[-1] >= (_TOPPED_UP if data_strands > _LARGE_POOL else _MARGIN) * data_strands:
             return effort, expected[-1]
     next_yield = 2 * expected[-1] - expected[0]
-    worthwhile = data_strands > LARGE_POOL and next_yield > _NEARLY * _MARGIN * data_strands
+    worthwhile = data_strands > _LARGE_POOL and next_yield > _NEARLY * _MARGIN * data_strands
     return min(most_effort, 1 + bool(worthwhile)), expected[-1]
 
 
 def _calibrated(
-    pool: PoolDecoder, sample: Clusters, weights: np.ndarray, settings: DecodeSettings, threads: int
-) -> tuple[PoolDecoder, float]:
-    """The pool with a model, an orientation and an effort that suit the sample; and its number of strands."""
-    found = _first_strands(pool, sample, settings.effort, threads)
+    decoder: ClusterDecoder, sample: Clusters, weights: np.ndarray, settings: DecodeSettings, threads: int
+) -> tuple[ClusterDecoder, int, float]:
+    """With a model and an orientation that suit the sample; the effort for it; and its number of strands."""
+    found = _first_strands(decoder, sample, settings.effort, threads)
     usual = bool(found.flipped.mean() > 0.5) if len(found) else False
     one_way = len(found) >= _ENOUGH_EXAMPLES and np.all(found.flipped == usual)
-    pool = replace(pool, flips=(usual,) if one_way else (usual, not usual))
+    decoder = replace(decoder, flips=(usual,) if one_way else (usual, not usual))
     if settings.model:
-        pool = replace(pool, model=settings.model)
+        decoder = replace(decoder, model=settings.model)
     else:
-        pool = refitted(pool, examples_of(pool, sample, found), _FITTED_READS, threads)
-    if pool.format.shape.total_strands < 2 * _SAMPLED_READS:  # Sampling would cost more than it saves.
-        return replace(pool, effort=min(settings.effort, 1, pool.efforts - 1)), weights[found.clusters].sum()
-    effort, strands = _first_pass_effort(pool, sample, weights, settings.effort, threads)
-    return replace(pool, effort=min(effort, pool.efforts - 1)), strands
+        decoder = refitted(decoder, examples_of(decoder, sample, found), _FITTED_READS, threads)
+    most_effort = min(settings.effort, decoder.efforts - 1)
+    if decoder.format.shape.total_strands < 2 * _SAMPLED_READS:  # Sampling would cost more than it saves.
+        return decoder, min(most_effort, 1), weights[found.clusters].sum()
+    return decoder, *_first_pass_effort(decoder, sample, weights, most_effort, threads)
 
 
-def _fewest_reads(pool_format: PoolFormat, files: Sequence[ClusterFile]) -> int:
+def _fewest_reads(pool_format: Format, files: Sequence[ClusterFile]) -> int:
     """In a large run, most lone reads are strays in the wrong part, and cost as much to decode as a cluster."""
     needed, larger = (
         pool_format.shape.data_strands,
         sum(int((np.diff(file.bounds) > 1).sum()) for file in files),
     )
-    return 2 if needed > LARGE_POOL and larger > _MARGIN * needed else 1
+    return 2 if needed > _LARGE_POOL and larger > _MARGIN * needed else 1
 
 
 def calibrate(paths: Sequence[ArrayFile], settings: DecodeSettings, threads: int) -> Calibration:
     files = [ClusterFile(path) for path in paths]
-    formats, (sample, weights) = find_formats(files, settings, threads), files[0].sample(_SAMPLED_READS)
-    ranked: list[tuple[PoolDecoder, float]] = []
-    for pool_format, errors in formats.found:
-        progress("Learning the errors", len(ranked), len(formats.found))
+    findings, (sample, weights) = (
+        find_pools(ClusteredRun(files, threads), settings),
+        files[0].sample(_SAMPLED_READS),
+    )
+    ranked: list[tuple[PoolPlan, float]] = []
+    for number, (pool_format, errors, name, seen) in enumerate(findings.sightings):
+        progress("Learning the errors", number, len(findings.sightings))
         if settings.decoder not in pool_format.decoders:
             raise InputError(
                 f"{pool_format.shape.name}: the inner code '{pool_format.shape.inner}' has no {settings.decoder} "
                 f"decoder; use --decoder {' or '.join(pool_format.decoders)}"
             )
-        guess = first_model(errors, sample.reads, pool_format.shape)
-        pool = PoolDecoder(
-            pool_format, guess, settings.decoder, fewest_reads=_fewest_reads(pool_format, files)
+        first = ClusterDecoder(
+            pool_format, first_model(errors, sample.reads, pool_format.shape), settings.decoder
         )
-        ranked.append(_calibrated(pool, sample, weights * len(files), settings, threads))
-    pools = [
-        pool
-        for pool, strands in sorted(ranked, key=lambda entry: -entry[1])
-        if strands or not formats.guessed
-    ]
-    sought = f"{codec.title} strand of {codec.strand_length} nt" if (codec := settings.codec) else None
-    return Calibration(pools, settings.effort, formats.refusal, sought, formats.searched)
+        decoder, effort, strands = _calibrated(first, sample, weights * len(files), settings, threads)
+        if seen or strands or name:
+            ranked.append((PoolPlan(decoder, name, effort, _fewest_reads(pool_format, files)), strands))
+    pools = [plan for plan, _ in sorted(ranked, key=lambda entry: -entry[1])]
+    return Calibration(
+        pools, settings.effort, settings.expect, findings.refusal, findings.sought, findings.searched
+    )

@@ -1,28 +1,21 @@
 """Fit an error model to reads whose strands have been decoded, or were designed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from dnacodec.channels.edits import corrupt
 from dnacodec.channels.fitting import fit
 from dnacodec.channels.model import ErrorModel
 from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters, Reads, ranges
-from dnacodec.reads.clustering.distance import Pairs, distances
+from dnacodec.decoding.model.shared_errors import measured_share
 from dnacodec.reads.clustering.molecules import one_read_per_molecule
 from dnacodec.reads.clustering.pieces.coverage import Coverage
-from dnacodec.reads.clustering.pieces.pileup import along_strands, in_pieces, pieces_apart
+from dnacodec.reads.clustering.pieces.pileup import along_strands
+from dnacodec.reads.clustering.strand_distance import apart_from_strands
 
-MOST_SHARED = 0.95
-"""Reads never share every error: at 1 a cluster would weigh no more than one read."""
-_LEAST_SHARED = 0.04
-"""A smaller measured share is sampling noise."""
-_FEWEST_PAIRS = 20
-"""With fewer pairs of reads of one strand, shared errors cannot be told from chance."""
-_PRIOR_DISTANCE = 0.1
-"""Added to both sums of distances, so that reads with no errors count as independent."""
 _FEWEST_READS = 8
 """A fit to fewer reads is worse than the model that it would replace."""
 _OUTLIER_SLACK, _OUTLIER_FACTOR = 0.12, 2
@@ -31,8 +24,6 @@ _READS_PER_STRAND = 4
 """A sample keeps at least this many reads of a strand together, so that shared errors still show."""
 _FITTING_ROUNDS = 2
 """The start is an earlier fit or near one, so further rounds change little."""
-_PIECE_LIMIT = 0.3
-"""A piece of any length that aligns this well is its strand's own: a foreign one has 0.5."""
 
 
 def given_model(channel: str | Path | dict[str, Any] | None) -> ErrorModel | None:
@@ -42,23 +33,6 @@ def given_model(channel: str | Path | dict[str, Any] | None) -> ErrorModel | Non
     from dnacodec.channels.spec import load_channel  # pydantic takes a tenth of a second to import.
 
     return load_channel(channel).decoder_model()
-
-
-def apart_from_strands(
-    clusters: Clusters, strands: np.ndarray, threads: int = 1
-) -> tuple[np.ndarray, np.ndarray]:
-    """`distances` between each read and its cluster's row of `strands`."""
-    reads = clusters.reads
-    pairs = Pairs.of(clusters.owners, np.arange(len(reads)))
-    at_end = reads.flags & (OPEN_START | OPEN_END) == OPEN_START
-    apart, limits = distances(
-        Reads.of(strands), reads, pairs._replace(offset=(strands.shape[1] - reads.lengths) * at_end), threads
-    )
-    if (broken := in_pieces(clusters)).any():
-        rows = broken[clusters.owners]
-        aligned = pieces_apart(clusters.take(np.flatnonzero(broken)), strands[broken])
-        apart[rows], limits[rows] = np.minimum(apart[rows], aligned), np.maximum(limits[rows], _PIECE_LIMIT)
-    return apart, limits
 
 
 @dataclass(frozen=True)
@@ -111,32 +85,21 @@ class Examples:
         return strands[rows], replace(whole, qualities=qualities, flags=reads.flags[rows] ^ opened[rows])
 
 
-def _shared_errors(strands: np.ndarray, clusters: Clusters, model: ErrorModel) -> float:
-    """How much more alike two reads of a strand are than independent ones under `model` would be."""
-    reads, owners = clusters.reads, clusters.owners
-    closed = reads.flags & (OPEN_START | OPEN_END) == 0
-    rows = np.flatnonzero((owners[:-1] == owners[1:]) & closed[:-1] & closed[1:])
-    if len(rows) < _FEWEST_PAIRS:
-        return 0.0
-    copies = corrupt(replace(Reads.of(strands[owners]), flags=reads.flags), model, np.random.default_rng(0))[
-        0
-    ]
-    shares = []
-    for batch in (reads, copies):
-        own = apart_from_strands(Clusters(batch, clusters.bounds), strands)[0]
-        mutual = distances(batch, batch, Pairs.of(rows, rows + 1))[0]
-        shares.append(
-            (mutual.sum() + _PRIOR_DISTANCE) / (own[rows].sum() + own[rows + 1].sum() + _PRIOR_DISTANCE)
-        )
-    return float(np.clip(1 - shares[0] / shares[1], 0, MOST_SHARED))
-
-
-def decoding_model(examples: Examples, start: ErrorModel, reads: int, threads: int) -> ErrorModel:
-    """`start` refitted on about `reads` of the examples, for clusters that hold one read per molecule."""
+def decoding_model(
+    examples: Examples,
+    start: ErrorModel,
+    reads: int,
+    threads: int,
+    witnesses: Callable[[Clusters], Clusters] | None = None,
+) -> ErrorModel:
+    """`start` refitted on about `reads` of the examples. `witnesses` picks the reads that a search will weigh,
+    by default one of each molecule."""
     sample = examples.sample(reads)
     strands, copies = sample.pairs()
     if len(copies) < _FEWEST_READS:
         return start
     model = fit(strands, copies, start, _FITTING_ROUNDS, threads)
-    shared = _shared_errors(sample.strands, one_read_per_molecule(sample.clusters, strands.shape[1]), model)
-    return replace(model, shared=shared * (shared > _LEAST_SHARED)).floored()
+    weighed = (
+        witnesses(sample.clusters) if witnesses else one_read_per_molecule(sample.clusters, strands.shape[1])
+    )
+    return replace(model, shared=measured_share(sample.strands, weighed, model)).floored()

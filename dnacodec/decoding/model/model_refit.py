@@ -4,42 +4,45 @@ from dataclasses import replace
 
 import numpy as np
 
-from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters
-from dnacodec.decoding.model.error_fitting import Examples, apart_from_strands, decoding_model
+from dnacodec.core.batches import Clusters
+from dnacodec.decoding.model.error_fitting import Examples, decoding_model
 from dnacodec.decoding.search.candidates import Candidates
-from dnacodec.decoding.search.cluster_decoder import PoolDecoder
-from dnacodec.reads.clustering.distance import Pairs, distances
+from dnacodec.decoding.search.cluster_decoder import ClusterDecoder
 
 _EXAMPLE_STRANDS, _EXAMPLE_READS = 4000, 32
 """More strands, or more reads of one, do not change a fit."""
-_PRIOR_ERRORS = 0.05
-"""In edits per base over all pairs: a few errors, half of them shared, for runs that show hardly any."""
+_MOST_EXAMPLES, _FITTED_READS = 40_000, 5000
+"""The second is enough for rates that depend on the preceding bases. The first lets it pick from many strands."""
+_GROWTH = 1.1
+"""Fewer new examples than this would not move the model."""
 
 
 def examples_of(
-    pool: PoolDecoder, clusters: Clusters, found: Candidates, most: int = _EXAMPLE_STRANDS
+    decoder: ClusterDecoder, clusters: Clusters, found: Candidates, most: int = _EXAMPLE_STRANDS
 ) -> Examples:
     verified = found.verified()
     verified = verified.take(np.arange(0, len(verified), 1 + len(verified) // most))
-    return Examples.of(pool.spell(verified), pool.reads_of(clusters, verified, _EXAMPLE_READS))
+    return Examples.of(decoder.spell(verified), decoder.reads_of(clusters, verified, _EXAMPLE_READS))
 
 
-def repeated_share(examples: Examples) -> float:
-    """The chance that an error in one read of a strand is in the next read too, PCR copies included."""
-    reads, owners = examples.clusters.reads, examples.clusters.owners
-    ends = reads.flags & (OPEN_START | OPEN_END)
-    rows = np.flatnonzero(
-        (owners[:-1] == owners[1:]) & (ends[:-1] == ends[1:]) & (ends[1:] & OPEN_START == 0)
-    )
-    own = apart_from_strands(examples.clusters, examples.strands)[0]
-    mutual = distances(reads, reads, Pairs.of(rows, rows + 1))[0]
-    return float(
-        1 - (mutual.sum() + _PRIOR_ERRORS / 2) / (own[rows].sum() + own[rows + 1].sum() + _PRIOR_ERRORS)
+def refitted(decoder: ClusterDecoder, examples: Examples, reads: int, threads: int) -> ClusterDecoder:
+    return replace(
+        decoder, model=decoding_model(examples, decoder.model, reads, threads, decoder.format.witnesses)
     )
 
 
-def refitted(pool: PoolDecoder, examples: Examples, reads: int, threads: int) -> PoolDecoder:
-    model = decoding_model(examples, pool.model, reads, threads)
-    if pool.format.weighs_copies:
-        model = replace(model, shared=max(0.0, repeated_share(examples)))
-    return replace(pool, model=model)
+class Learner:
+    """Gathers the strands that are verified, and fits the model again as they grow: calibration saw only a few."""
+
+    def __init__(self, length: int) -> None:
+        self._examples, self._fitted_on = Examples(np.empty((0, length), np.uint8), Clusters.of([])), 0
+
+    def add(self, decoder: ClusterDecoder, clusters: Clusters, verified: Candidates) -> None:
+        if len(self._examples) < _MOST_EXAMPLES:
+            self._examples += examples_of(decoder, clusters, verified)
+
+    def refitted(self, decoder: ClusterDecoder, threads: int) -> ClusterDecoder:
+        if len(self._examples) <= _GROWTH * self._fitted_on:
+            return decoder
+        self._fitted_on = len(self._examples)
+        return refitted(decoder, self._examples, _FITTED_READS, threads)

@@ -10,7 +10,7 @@ from dnacodec.codes.trellis import Trellis
 from dnacodec.core.batches import Clusters, Reads, offsets_of
 from dnacodec.core.progress import progress
 from dnacodec.core.threads import map_ranges
-from dnacodec.decoding.retry_state import MOST_SEARCHED, Batch, Retry
+from dnacodec.decoding.regroup.setting import Setting
 from dnacodec.reads.clustering.neighbours import nearest, related_pairs
 from dnacodec.reads.clustering.pieces.pileup import in_pieces
 from dnacodec.traces.joint import search
@@ -27,18 +27,18 @@ _TWIN_CANDIDATES = 4
 """A strand is seldom in more scraps than this that are large enough for a draft."""
 
 
-def _drafts(state: Retry, clusters: Clusters) -> Reads:
+def _drafts(setting: Setting, clusters: Clusters) -> Reads:
     """Of the large clusters, the largest first, and one for each strand."""
     rows = np.argsort(-clusters.sizes, kind="stable")[: np.count_nonzero(clusters.sizes >= _FEWEST_READS)]
-    uncoded = Trellis.uncoded(state.pool.length)
+    uncoded = Trellis.uncoded(setting.length)
 
     def draft(start: int, stop: int) -> Reads:
         return Reads.of(
-            search(clusters.take(rows[start:stop]), state.pool.model, uncoded, _BEAM, margin=_MARGIN).strands
+            search(clusters.take(rows[start:stop]), setting.model, uncoded, _BEAM, margin=_MARGIN).strands
         )
 
-    drafts = Reads.join(map_ranges(draft, len(rows), _TASK_CLUSTERS, state.threads))
-    pairs, apart, limits = related_pairs(drafts, drafts, _TWIN_CANDIDATES, state.threads)
+    drafts = Reads.join(map_ranges(draft, len(rows), _TASK_CLUSTERS, setting.threads))
+    pairs, apart, limits = related_pairs(drafts, drafts, _TWIN_CANDIDATES, setting.threads)
     twins = np.maximum(pairs.first, pairs.second)[(apart <= limits) & (pairs.first != pairs.second)]
     return drafts.take(np.setdiff1d(np.arange(len(drafts)), twins))
 
@@ -52,15 +52,15 @@ def _gathered(reads: Reads, drafts: Reads, threads: int) -> Clusters:
     return Clusters(reads.take(order, flipped[order]), offsets_of(np.unique(keys, return_counts=True)[1]))
 
 
-def gather_around_drafts(state: Retry, batch: Batch) -> None:
+def gather_around_drafts(clusters: Clusters, setting: Setting) -> Clusters:
     """Effort 0 uses too few reads of a cluster to gain from it."""
-    clusters = batch.clusters
-    if not state.effort or state.error_rate < _VERY_NOISY or len(clusters.reads) > MOST_SEARCHED:
-        return
-    if state.pool.format.shape.runs_on or in_pieces(clusters).any():
-        return
+    if not setting.effort or setting.error_rate < _VERY_NOISY or not setting.sensitive:
+        return clusters
+    if setting.runs_on or in_pieces(clusters).any():
+        return clusters
     for number in range(_ROUNDS):
         progress("Gathering reads", number, _ROUNDS)
-        if not len(drafts := _drafts(state, batch.clusters)):
-            return
-        batch.clusters = _gathered(batch.clusters.reads, drafts, state.threads)
+        if not len(drafts := _drafts(setting, clusters)):
+            break
+        clusters = _gathered(clusters.reads, drafts, setting.threads)
+    return clusters

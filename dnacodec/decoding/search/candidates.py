@@ -44,6 +44,10 @@ class Candidates:
         """For clusters that were taken from the places `numbers`."""
         return replace(self, clusters=numbers[self.clusters])
 
+    def within(self, indices: int) -> "Candidates":
+        """Those whose index is below this bound, which a smaller share of the run may have set."""
+        return self.take(self.strands.indices < indices)
+
     def verified(self) -> "Candidates":
         return self.take(self.strands.evidence >= VERIFIED)
 

@@ -1,16 +1,20 @@
-"""The fourth decoding stage, which is scattered: decode a shard of clusters at the effort that calibration chose."""
+"""The first pass, which can be scattered: decode the clusters at the effort that calibration chose, and top it up."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from dnacodec.core.arrays import ArrayFile, save_arrays, stored_arrays
+from dnacodec.core.arrays import ArrayFile
 from dnacodec.core.progress import progress
-from dnacodec.decoding.model.calibrate import Calibration
-from dnacodec.decoding.search.candidates import COLUMNS, Candidates
+from dnacodec.decoding.budget import Budget, Tier
+from dnacodec.decoding.model.calibrate import Calibration, PoolPlan
+from dnacodec.decoding.pool_progress import PoolProgress
+from dnacodec.decoding.search.candidates import Candidates
+from dnacodec.decoding.search.until_whole import search_until_whole
 from dnacodec.decoding.store.scratch_files import ClusterFile
+from dnacodec.decoding.store.workspace import save_candidates
 from dnacodec.reads.in_order import map_in_order
 
 _TASK_READS, _FEWEST_TASK_READS, _LEAST_TASKS = 30_000, 500, 32
@@ -22,7 +26,7 @@ def _decode_span(file: ClusterFile, calibration: Calibration, start: int, stop: 
     clusters, waiting, found = file.read(start, stop), np.ones(stop - start, bool), []
     for pool in calibration.pools:
         rows = np.flatnonzero(waiting & (clusters.sizes >= pool.fewest_reads))
-        decoded = pool.decode_rows(clusters, rows, range(pool.effort + 1))
+        decoded = pool.decoder.decode_rows(clusters, rows, range(pool.effort + 1))
         waiting[decoded.verified().clusters] = False
         found.append(replace(decoded, clusters=decoded.clusters + start))
     return found
@@ -31,14 +35,14 @@ def _decode_span(file: ClusterFile, calibration: Calibration, start: int, stop: 
 def _decode_part(
     clusters: ArrayFile, calibration: Calibration, target: Path, threads: int, job: tuple[int, int]
 ) -> None:
-    file, found = ClusterFile(clusters), [[pool.no_candidates for pool in calibration.pools]]
+    file, found = ClusterFile(clusters), [[pool.decoder.no_candidates for pool in calibration.pools]]
     size = min(_TASK_READS, max(_FEWEST_TASK_READS, int(file.bounds[-1]) // _LEAST_TASKS))
     spans = list(file.spans(size, *job)) if calibration.pools else []
     decoded = map_in_order(lambda span: _decode_span(file, calibration, *span), iter(spans), threads)
     for (_, stop), by_pool in zip(spans, decoded, strict=True):
         found.append(by_pool)
         progress("Decoding strands", stop, len(file))
-    save_candidates(target, map(Candidates.join, zip(*found, strict=True)))
+    save_candidates(target, [Candidates.join(by_span) for by_span in zip(*found, strict=True)])
 
 
 def decode_shard(
@@ -53,20 +57,15 @@ def decode_shard(
         _decode_part(part, calibration, folder / part.name, threads, job)
 
 
-def save_candidates(path: Path, by_pool: Iterable[Candidates]) -> None:
-    save_arrays(path, (column for found in by_pool for column in found.columns()))
+def top_up(
+    pool: PoolProgress, plan: PoolPlan, part: ArrayFile, done: np.ndarray, tier: Tier, threads: int
+) -> Candidates:
+    """Try a tier of the clusters that are not `done`, until the files are whole.
 
-
-def load_candidates(path: Path) -> Iterator[Candidates]:
-    """One batch for each pool."""
-    stored = stored_arrays(path)
-    for first in range(0, len(stored), COLUMNS):
-        yield Candidates.of([column.read() for column in stored[first : first + COLUMNS]])
-
-
-def decoded_clusters(count: int, paths: Iterable[Path]) -> np.ndarray:
-    """Which of a part's `count` clusters have a verified strand, of any pool, in these files of candidates."""
-    done = np.zeros(count, bool)
-    for found in (each for path in paths for each in load_candidates(path)):
-        done[found.verified().clusters] = True
-    return done
+    This costs far less than the retries, which look at every read again.
+    """
+    file = ClusterFile(part)
+    sizes = np.diff(file.bounds)
+    rows = np.flatnonzero(~done & (sizes >= tier.fewest) & (sizes <= tier.most))
+    stint = Budget(tier.effort).stint(tier.effort, len(rows))
+    return search_until_whole(pool, plan.decoder, file.take, rows, stint, threads).verified()

@@ -10,8 +10,9 @@ from dnacodec.channels.edits import corrupt
 from dnacodec.channels.model import ErrorModel
 from dnacodec.channels.storage import Channel, draw_reads
 from dnacodec.core.batches import REVERSED, Clusters, Reads, offsets_of
+from dnacodec.decoding.budget import MOST_EFFORT
 from dnacodec.decoding.model.error_fitting import Examples, decoding_model
-from dnacodec.decoding.search.cluster_decoder import MOST_EFFORT, PoolDecoder
+from dnacodec.decoding.search.cluster_decoder import ClusterDecoder
 from dnacodec.formats.native.framing import frame
 from dnacodec.formats.native.label import Label
 from dnacodec.formats.native.labelled_format import LabelledFormat
@@ -103,7 +104,10 @@ class Probe:
         return (clusters.take(np.arange(len(strands)), most=size) for size in SIZES.tolist())
 
     def _shares(self, label: Label, strands: int, efforts: int, molecules: int | None) -> np.ndarray:
-        rng, pool = np.random.default_rng(1), PoolDecoder(LabelledFormat(label), self.model, flips=(False,))
+        rng, pool = (
+            np.random.default_rng(1),
+            ClusterDecoder(LabelledFormat(label), self.model, flips=(False,)),
+        )
         payloads = rng.integers(256, size=(strands, label.payload_bytes), dtype=np.uint8)
         spelt = label.inner_code().encode(
             frame(label, rng.integers(label.total_strands, size=strands), 0, payloads)

@@ -23,7 +23,7 @@ from dnacodec.experiments.config import (
 from dnacodec.experiments.inputs import about, expanded
 from dnacodec.experiments.pools import reading_keys, settings_json
 from dnacodec.experiments.sweeps.tasks import HIGHEST, LOWEST, Task, Trial, content_name
-from dnacodec.formats.spec import OWN_CODEC
+from dnacodec.formats.registry import OWN_CODEC
 
 _SEED = ("seed",)
 _READ_FROM_POOL = {"base", "files", "primers", "codec"}

@@ -3,8 +3,6 @@
 import bisect
 import functools
 import json
-import shutil
-import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -19,10 +17,10 @@ from dnacodec.core.batches import Reads
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import check_writable, write_json, write_text
 from dnacodec.core.progress import progress
+from dnacodec.decoding.driver import scratch_driver
 from dnacodec.decoding.explain.report import decode_report
-from dnacodec.decoding.model.calibrate import DecodeSettings
-from dnacodec.decoding.run import decode_payloads
-from dnacodec.decoding.trim import Trimmed, trim_batches
+from dnacodec.decoding.settings import DecodeSettings
+from dnacodec.decoding.trim import Trimming
 from dnacodec.experiments.freshness.file_states import file_sha256
 from dnacodec.experiments.sweeps.tasks import Task, Trial
 from dnacodec.formats.native.container import collect
@@ -84,14 +82,13 @@ def subsampled(batches: Iterable[Reads], fraction: float, seed: int) -> Iterator
 
 
 class _Bench:
-    """Keeps what consecutive trials share: the oligos, the channel and the trimmed reads."""
+    """Keeps what consecutive trials share: the oligos and the channel."""
 
-    def __init__(self, fasta: Path | None, scratch: Path, threads: int) -> None:
+    def __init__(self, fasta: Path | None, threads: int) -> None:
         self.pool = json.loads(fasta.with_suffix(".json").read_text()) if fasta else {}
         self.oligos = read_oligos(fasta) if fasta and IMPOSSIBLE not in self.pool else Reads.of([])
-        self.payloads, self.threads = scratch / "payloads", threads
+        self.threads = threads
         self._open_channel = functools.lru_cache(1)(open_channel)
-        self._trimmed: dict[str, Trimmed] = {}
 
     def _channel(self, trial: Trial) -> Channel:
         return self._open_channel(json.dumps(trial.channel))
@@ -121,27 +118,21 @@ class _Bench:
             return report | {"recovered": True, "limit": None}
         return report | {"recovered": False, "limit": report["limit"] or WRONG_FILE}
 
-    def _trim(self, trial: Trial) -> Trimmed:
-        if (name := trial.reads_name) not in self._trimmed:
-            if trial.reads:
-                real = read_batches(trial.reads, trial.mates, tally=Counter())
-                batches = subsampled(real, trial.fraction, trial.seed)
-            else:
-                batches = simulated_batches(self.oligos, self._channel(trial), trial.depth, trial.seed)
-            source = f"{self._origin(trial)} reads"
-            self._trimmed = {
-                name: trim_batches(batches, source, trial.primers, Counter(), self.payloads, self.threads)
-            }
-        return self._trimmed[name]
+    def _reads(self, trial: Trial) -> Trimming:
+        if trial.reads:
+            batches = subsampled(
+                read_batches(trial.reads, trial.mates, tally=Counter()), trial.fraction, trial.seed
+            )
+        else:
+            batches = simulated_batches(self.oligos, self._channel(trial), trial.depth, trial.seed)
+        return Trimming(batches, f"{self._origin(trial)} reads", trial.primers, Counter(), self.threads)
 
     def outcome(self, trial: Trial, searched: float | None = None) -> Outcome:
         if IMPOSSIBLE in self.pool:
             return Outcome(series=self._series(trial), limit=IMPOSSIBLE, message=self.pool[IMPOSSIBLE])
-        trimmed, start = self._trim(trial), time.process_time()
-        settings = self._settings(trial)
-        with tempfile.TemporaryDirectory(dir=self.payloads.parent) as folder:
-            payloads = Path(shutil.copy(self.payloads, folder))  # Decoding uses its file up.
-            report = decode_report(trimmed, *decode_payloads(payloads, trimmed, settings, self.threads))
+        with scratch_driver(self._settings(trial), self.threads) as driver:
+            trimmed, start = driver.add(self._reads(trial)), time.process_time()
+            report = decode_report(*driver.result())
         report, pools = self._judged(report), report["pools"]
         return Outcome(
             series=self._series(trial),
@@ -172,11 +163,10 @@ class _Bench:
 def run_tasks(tasks: Sequence[Task], fasta: Path | None, threads: int) -> dict[str, list[Outcome]]:
     """The outcomes by the name of their task. `fasta` is from `encode_pool`, for tasks that simulate."""
     outcomes: dict[str, list[Outcome]] = {}
-    with tempfile.TemporaryDirectory(prefix="dnacodec-") as scratch:
-        bench = _Bench(fasta, Path(scratch), threads)
-        for task in tasks:
-            progress("Running trials", len(outcomes), len(tasks))
-            outcomes[task.name] = bench.outcomes(task)
+    bench = _Bench(fasta, threads)
+    for task in tasks:
+        progress("Running trials", len(outcomes), len(tasks))
+        outcomes[task.name] = bench.outcomes(task)
     return outcomes
 
 

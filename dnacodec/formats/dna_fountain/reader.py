@@ -18,12 +18,12 @@ from dnacodec.formats.dna_fountain.droplets import (
     take,
 )
 from dnacodec.formats.dna_fountain.elimination import Solution, solve
+from dnacodec.formats.dna_fountain.parameters import DnaFountainParameters
 from dnacodec.formats.dna_fountain.rival_files import rival_odds
 from dnacodec.formats.dna_fountain.screen import passes_screen
 from dnacodec.formats.dna_fountain.wrong_droplets import rank_of, syndromes_of, to_erase
 from dnacodec.formats.peers.peer_format import MOST_RISK, Guess, PeerFormat, doubts
 from dnacodec.formats.peers.symbols import from_digits, syndromes
-from dnacodec.formats.spec import DnaFountain
 from dnacodec.formats.strands import VERIFIED, Strands
 
 _SEED_BYTES = 4
@@ -42,9 +42,9 @@ _USUAL_C, _USUAL_DELTA = (0.1, 0.025, 0.05, 0.03, 0.01, 0.02, 0.2, 0.5), (0.05, 
 
 
 @dataclass(frozen=True)
-class FountainFormat(PeerFormat[DnaFountain]):
+class FountainFormat(PeerFormat[DnaFountainParameters]):
     @classmethod
-    def completed(cls, codec: DnaFountain, size: int | None) -> DnaFountain:
+    def completed(cls, codec: DnaFountainParameters, size: int | None) -> DnaFountainParameters:
         if size is not None:
             return codec.model_copy(update={"chunks": codec.data_strand_count(size)})
         if codec.chunks is None:
@@ -52,24 +52,24 @@ class FountainFormat(PeerFormat[DnaFountain]):
         return codec
 
     @staticmethod
-    def syndromes(codec: DnaFountain, strands: np.ndarray) -> np.ndarray:
+    def syndromes(codec: DnaFountainParameters, strands: np.ndarray) -> np.ndarray:
         return syndromes(from_digits(strands, 4), codec.rs, 256)
 
     @staticmethod
-    def address_bases(codec: DnaFountain) -> slice:
+    def address_bases(codec: DnaFountainParameters) -> slice:
         return slice(0, 4 * _SEED_BYTES)
 
     @staticmethod
-    def index_ranges(codec: DnaFountain) -> list[int]:
+    def index_ranges(codec: DnaFountainParameters) -> list[int]:
         first = min(max(1 << 16, 16 * (codec.chunks or 0)), MOST_CANDIDATES)
         return list(dict.fromkeys([first, min(16 * first, MOST_CANDIDATES), MOST_CANDIDATES]))
 
     @staticmethod
-    def addresses(codec: DnaFountain, count: int) -> np.ndarray:
+    def addresses(codec: DnaFountainParameters, count: int) -> np.ndarray:
         return candidate_seeds(count)
 
     @staticmethod
-    def variants(codec: DnaFountain, strands: np.ndarray) -> list[dict[str, Any]]:
+    def variants(codec: DnaFountainParameters, strands: np.ndarray) -> list[dict[str, Any]]:
         words = from_digits(strands[:, : strands.shape[1] // 4 * 4], 4)
         zeros = np.count_nonzero(np.bitwise_xor.accumulate(words, axis=1) == 0, axis=0)
         found = np.flatnonzero(zeros > _SOME_CODEWORDS * len(words)) + 1 - _SEED_BYTES

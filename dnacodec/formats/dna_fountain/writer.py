@@ -14,9 +14,9 @@ from dnacodec.formats.dna_fountain.droplets import (
     payloads_of,
 )
 from dnacodec.formats.dna_fountain.elimination import solve
+from dnacodec.formats.dna_fountain.parameters import DnaFountainParameters
 from dnacodec.formats.dna_fountain.screen import passes_screen
 from dnacodec.formats.peers.symbols import parity, to_digits
-from dnacodec.formats.spec import DnaFountain
 
 _FIRST_BATCH, _LARGEST_BATCH = 1 << 10, 1 << 15
 _FAIR_TRIAL = 1 << 16
@@ -37,7 +37,7 @@ def _warn_if_unreadable(seeds: np.ndarray, table: np.ndarray, python: int) -> No
         )
 
 
-def write(codec: DnaFountain, content: bytes) -> tuple[np.ndarray, np.ndarray]:
+def write(codec: DnaFountainParameters, content: bytes) -> tuple[np.ndarray, np.ndarray]:
     """A strand's index is its seed's place among the candidates."""
     wanted, python = codec.strand_count(len(content)), codec.python or 3
     chunks = np.frombuffer(content + bytes(-len(content) % codec.size), np.uint8).reshape(-1, codec.size)

@@ -10,9 +10,9 @@ from dnacodec.core.threads import map_threads
 from dnacodec.formats.dna_rs import layout, outer_code
 from dnacodec.formats.dna_rs.layout import INDEX_SYMBOLS, INNER_BITS
 from dnacodec.formats.dna_rs.outer_code import BITS
+from dnacodec.formats.dna_rs.parameters import DnaRsParameters
 from dnacodec.formats.peers.peer_format import MOST_RISK, Guess, PeerFormat, doubts
 from dnacodec.formats.peers.symbols import from_digits, regroup, syndromes
-from dnacodec.formats.spec import DnaRs
 from dnacodec.formats.strands import VERIFIED, Strands
 
 _UNSEEN_AT_THE_END = 8
@@ -39,29 +39,29 @@ def _risk(located: outer_code.Located, wrong_chances: np.ndarray, checked: bool)
 
 
 @dataclass(frozen=True)
-class DnaRsFormat(PeerFormat[DnaRs]):
+class DnaRsFormat(PeerFormat[DnaRsParameters]):
     _confirmed: dict[int, _Block] = field(default_factory=dict, compare=False)
     """Blocks that need not be decoded again when more strands come."""
 
     @staticmethod
-    def syndromes(codec: DnaRs, strands: np.ndarray) -> np.ndarray:
+    def syndromes(codec: DnaRsParameters, strands: np.ndarray) -> np.ndarray:
         return syndromes(from_digits(strands, 3), codec.N - codec.K, 1 << INNER_BITS)
 
     @staticmethod
-    def address_bases(codec: DnaRs) -> slice:
+    def address_bases(codec: DnaRsParameters) -> slice:
         return slice(3 * (codec.K - INDEX_SYMBOLS), 3 * codec.K)
 
     @staticmethod
-    def index_ranges(codec: DnaRs) -> list[int]:
+    def index_ranges(codec: DnaRsParameters) -> list[int]:
         return [1 << 15, 1 << 19, 1 << 24]
 
     @staticmethod
-    def addresses(codec: DnaRs, count: int) -> np.ndarray:
+    def addresses(codec: DnaRsParameters, count: int) -> np.ndarray:
         starts = layout.index_symbols(count).astype(np.uint32)
         return starts @ np.uint32(64) ** np.arange(INDEX_SYMBOLS - 1, -1, -1, dtype=np.uint32)
 
     @staticmethod
-    def variants(codec: DnaRs, strands: np.ndarray) -> list[dict[str, Any]]:
+    def variants(codec: DnaRsParameters, strands: np.ndarray) -> list[dict[str, Any]]:
         longest = min(63, strands.shape[1] // 3)
         sizes = [(4 + 7 * step, 3 * step) for step in range(1, 9)]
         checked = [{"N": N, "K": K, "nuss": nuss} for K, nuss in sizes for N in range(K + 1, longest + 1)]
@@ -69,7 +69,7 @@ class DnaRsFormat(PeerFormat[DnaRs]):
         return [given, *checked, *({"N": K, "K": K, "nuss": nuss} for K, nuss in sizes if longest >= K)]
 
     @staticmethod
-    def usual_lead(codec: DnaRs) -> int:
+    def usual_lead(codec: DnaRsParameters) -> int:
         return codec.primer_length
 
     @property

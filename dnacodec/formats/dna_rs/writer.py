@@ -4,11 +4,11 @@ import numpy as np
 
 from dnacodec.formats.dna_rs.layout import INNER_BITS, file_symbols, index_symbols, outer_masks
 from dnacodec.formats.dna_rs.outer_code import BITS, fill
+from dnacodec.formats.dna_rs.parameters import DnaRsParameters
 from dnacodec.formats.peers.symbols import parity, regroup, to_digits
-from dnacodec.formats.spec import DnaRs
 
 
-def write(codec: DnaRs, content: bytes) -> tuple[np.ndarray, np.ndarray]:
+def write(codec: DnaRsParameters, content: bytes) -> tuple[np.ndarray, np.ndarray]:
     count, symbols = codec.strand_count(len(content)), file_symbols(content)
     rows = np.pad(symbols, (0, -len(symbols) % (codec.nuss * codec.k))).reshape(-1, codec.nuss, codec.k)
     blocks = [fill(np.arange(codec.n - codec.k, codec.n), block.T, codec.n) for block in rows]

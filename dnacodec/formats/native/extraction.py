@@ -3,7 +3,7 @@
 import hashlib
 import lzma
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -69,7 +69,7 @@ def find_entries(indices: np.ndarray, payloads: np.ndarray) -> list[Recovered]:
     return found
 
 
-def is_complete(found: list[Recovered]) -> bool:
+def is_complete(found: Sequence[Recovered]) -> bool:
     return bool(found) and sum(item.stored is not None for item in found) == found[0].entry.total
 
 

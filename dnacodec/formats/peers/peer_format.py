@@ -2,10 +2,10 @@
 
 import functools
 import hashlib
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
@@ -15,9 +15,10 @@ from dnacodec.formats.native.container import FILE, Entry
 from dnacodec.formats.native.extraction import Recovered
 from dnacodec.formats.native.inner.protocol import Attempt
 from dnacodec.formats.peers.list_decoder import ListDecoder
+from dnacodec.formats.peers.placement import Placement, place
 from dnacodec.formats.peers.symbols import from_digits, to_digits
-from dnacodec.formats.protocol import Assembly, InnerResult, Shape
-from dnacodec.formats.spec import Codec, load_codec
+from dnacodec.formats.protocol import Assembly, Expected, Findings, Format, InnerResult, Run, Shape, Sighting
+from dnacodec.formats.spec import Codec
 from dnacodec.formats.strands import Strands
 
 FILE_NAME = "recovered.bin"
@@ -30,30 +31,10 @@ _USABLE = -5.0
 """The evidence from which a strand goes to the outer decoder, to which a wrong one costs little."""
 _OPEN_MARGIN = 4
 """Bases of filler that are kept where its length varies, so that a strand with insertions keeps its end."""
+_SAMPLED_READS = (400, 4000)
+"""Reads whose clusters are tested for strands. The second finds a pool that is 0.3% of the run."""
 
 Spec = TypeVar("Spec", bound=Codec)
-
-
-@dataclass(frozen=True)
-class Expected:
-    """What the user knows of the stored file."""
-
-    sha256: str | None = None
-    size: int | None = None
-
-
-@dataclass(frozen=True)
-class Placement:
-    """What a sample of the reads shows."""
-
-    lead: int
-    """The bases before the strand."""
-    filler: int | None
-    """The bases after it; None if their number varies."""
-    indices: int
-    """Every strand's index is below this."""
-    usual_indices: int
-    """The likeliest number of them, without that margin."""
 
 
 @dataclass(frozen=True)
@@ -75,15 +56,28 @@ def doubts(strands: Strands) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class PeerFormat(ABC, Generic[Spec]):
+class PeerFormat(Format, Generic[Spec]):
     codec: Spec
     expected: Expected
     placement: Placement
     decoders: ClassVar[dict[str, str]] = {
         "joint": "dnacodec's joint search, with a ranked list for the check"
     }
-    uses_doubtful: ClassVar[bool] = True
-    weighs_copies: ClassVar[bool] = True
+
+    @classmethod
+    def found(cls, codec: Spec, expected: Expected, run: Run) -> Findings:
+        for reads in _SAMPLED_READS:
+            sample = run.sample(reads)
+            if (placed := place(codec, sample)).seen or len(sample) == sum(map(len, run.parts)):
+                break
+        if placed.misfit:
+            return Findings(refusal=("parameters", placed.misfit), sought=codec.sought)
+        sighting = Sighting(cls(codec, expected, placed.placement), placed.errors, expected.name, placed.seen)
+        return Findings([sighting], sought=codec.sought)
+
+    @classmethod
+    def restored(cls, codec: Spec, saved: dict[str, Any]) -> Self:
+        return cls(codec, Expected(*saved["expected"]), Placement(**saved["placement"]))
 
     @classmethod
     def completed(cls, codec: Spec, size: int | None) -> Spec:
@@ -160,6 +154,20 @@ class PeerFormat(ABC, Generic[Spec]):
         filler = self.placement.filler
         return self.placement.lead + self.codec.strand_length + (_OPEN_MARGIN if filler is None else filler)
 
+    def witnesses(self, clusters: Clusters) -> Clusters:
+        """The odds of each edit allow for PCR copies."""
+        return clusters
+
+    def weighed(self, verified: Strands, depths: np.ndarray) -> Strands:
+        return verified
+
+    def still_doubtful(self, earlier: Strands, later: Strands) -> Strands:
+        """This evidence can be compared across searches, and clustering again may have lowered it."""
+        return Strands.join([later, earlier]).best_per_index()
+
+    def useful(self, strands: Strands) -> Strands:
+        return strands
+
     def prepared(self, clusters: Clusters) -> Clusters:
         if self.placement.filler is not None:
             return clusters
@@ -214,7 +222,7 @@ class PeerFormat(ABC, Generic[Spec]):
     def decode_outer(self, strands: Strands, threads: int) -> Assembly:
         guess = self.guess(strands.best_per_index(), threads)
         if (content := self.matching(guess)) is not None:
-            return Assembly([_as_file(FILE_NAME, content)], note="it matches the given SHA-256")
+            return Assembly([as_file(FILE_NAME, content)], note="it matches the given SHA-256")
         if (content := guess.content) is None or guess.misfit:
             return Assembly(doubt=guess.doubt, misfit=guess.misfit)
         if self.expected.sha256 is None and guess.risk < MOST_RISK:
@@ -226,26 +234,21 @@ class PeerFormat(ABC, Generic[Spec]):
                     if guess.padding
                     else "but here none does"
                 )
-            return Assembly([_as_file(FILE_NAME, content)], note=note)
+            return Assembly([as_file(FILE_NAME, content)], note=note)
         doubt = guess.doubt
         if guess.risk < MOST_RISK:
             doubt = "spare parity confirms a file, but its SHA-256 is not the one given; check --sha256 and --size"
-        unverified = _as_file(f"{FILE_NAME}.unverified", content)
+        unverified = as_file(f"{FILE_NAME}.unverified", content)
         return Assembly(unverified=unverified, doubt=doubt, settled=guess.risk < MOST_RISK)
 
     def saved(self) -> dict[str, Any]:
-        return {
-            "codec": self.codec.to_json(),
-            "expected": asdict(self.expected),
-            "placement": asdict(self.placement),
-        }
+        return saved_codec(self.codec, self.expected) | {"placement": asdict(self.placement)}
 
 
-def restored(saved: dict[str, Any]) -> PeerFormat:
-    codec = load_codec(saved["codec"])
-    return codec.reader()(codec, Expected(**saved["expected"]), Placement(**saved["placement"]))
+def saved_codec(codec: Codec, expected: Expected) -> dict[str, Any]:
+    return {"format": codec.name, "codec": codec.to_json(), "expected": [expected.sha256, expected.size]}
 
 
-def _as_file(name: str, content: bytes) -> Recovered:
+def as_file(name: str, content: bytes) -> Recovered:
     entry = Entry(FILE, 0, 1, name, len(content), len(content), hashlib.sha256(content).digest())
     return Recovered(entry, memoryview(content))

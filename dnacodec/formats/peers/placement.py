@@ -10,8 +10,8 @@ from dnacodec.channels.model import ErrorModel
 from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters, Reads, ranges
 from dnacodec.formats.peers.edit_odds import polish
 from dnacodec.formats.peers.list_decoder import as_numbers
-from dnacodec.formats.peers.peer_format import Expected, PeerFormat, Placement
-from dnacodec.formats.spec import CODECS, Codec
+from dnacodec.formats.registry import PUBLISHED, registered
+from dnacodec.formats.spec import Codec
 from dnacodec.reads.clustering.distance import Pairs, distances
 
 _GUESS = ErrorModel.uniform(0.015, 0.01, 0.02)
@@ -121,16 +121,30 @@ def _other_parameters(codec: Codec, sample: _Sample, lead: int, rows: np.ndarray
         ours = _Sample(sample.strands.take(rows), sample.closed[rows], sample.errors[rows])
         keys = _fitting_variant(codec, ours, lead, _CLEAR_MAJORITY * len(rows))
     elif not (keys := _fitting_variant(codec, sample, lead, _ENOUGH)):
-        others = (kind(name=name) for name, kind in CODECS.items() if name != codec.name)
+        others = (registered(name)(name=name) for name in PUBLISHED if name != codec.name)
         fits = ((other.name, _fitting_variant(other, sample, lead, _ENOUGH)) for other in others)
         return next(({"name": name, **keys} for name, keys in fits if keys), None)
     return keys if keys and any(getattr(codec, key) != value for key, value in keys.items()) else None
 
 
+@dataclass(frozen=True)
+class Placement:
+    """What a sample of the reads shows."""
+
+    lead: int
+    """The bases before the strand."""
+    filler: int | None
+    """The bases after it; None if their number varies."""
+    indices: int
+    """Every strand's index is below this."""
+    usual_indices: int
+    """The likeliest number of them, without that margin."""
+
+
 class Placed(NamedTuple):
-    format: PeerFormat
+    placement: Placement
     seen: bool
-    """Whether the sample held exact codewords. If not, `format` is a guess that a search may yet bear out."""
+    """Whether the sample held exact codewords. If not, `placement` is a guess that a search may yet bear out."""
     misfit: str | None
     errors: float
     """A first guess at the reads' edits per base."""
@@ -143,7 +157,7 @@ def _errors(codec: Codec, sample: _Sample, lead: int, rows: np.ndarray, addresse
     return float(sample.errors[rows].mean() + np.log(addressed / len(rows)) / codec.strand_length)
 
 
-def place(codec: Codec, expected: Expected, clusters: Clusters) -> Placed:
+def place(codec: Codec, clusters: Clusters) -> Placed:
     sample, addresses = _consensuses(clusters), _first_addresses(codec)
     found = {lead: _passing(codec, sample, lead, addresses) for lead in _leads(codec)}
     lead = max(found, key=lambda lead: len(found[lead]) * (len(found[lead]) >= _ENOUGH // 2))
@@ -156,6 +170,4 @@ def place(codec: Codec, expected: Expected, clusters: Clusters) -> Placed:
     counts = np.bincount(np.maximum(lengths - lead - codec.strand_length, 0), minlength=1)
     filler = int(counts.argmax()) if counts.max() > _STEADY * len(rows) else None
     placement = Placement(lead, filler, *_index_range(codec, sample, lead))
-    return Placed(
-        codec.reader()(codec, expected, placement), seen, codec.misfit(keys) if keys else None, errors
-    )
+    return Placed(placement, seen, codec.misfit(keys) if keys else None, errors)

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -11,46 +11,39 @@ import numpy as np
 from dnacodec.channels.model import ErrorModel
 from dnacodec.core.batches import Clusters, reverse_complement
 from dnacodec.core.errors import InputError
-from dnacodec.formats.native.container import FILE, Entry
-from dnacodec.formats.native.extraction import Recovered
 from dnacodec.formats.native.inner.protocol import Attempt
-from dnacodec.formats.peers.peer_format import FILE_NAME, Expected
-from dnacodec.formats.plugin.consensus_codec import MOST_STRANDS, ConsensusCodec, confirms_a_wrong_file
-from dnacodec.formats.protocol import Assembly, InnerResult, Shape
-from dnacodec.formats.spec import Codec, load_codec
+from dnacodec.formats.peers.peer_format import FILE_NAME, as_file, saved_codec
+from dnacodec.formats.plugin.whole_codec import MOST_STRANDS, WholeCodec, confirms_a_wrong_file
+from dnacodec.formats.protocol import Assembly, Expected, Findings, Format, InnerResult, Run, Shape, Sighting
+from dnacodec.formats.spec import Codec
 from dnacodec.formats.strands import VERIFIED, Strands
 from dnacodec.traces.consensus import consensus
 
 FIRST_ERRORS = 0.06
 """Edits per base to assume before any are fitted. A consensus depends little on this."""
+_SAMPLED_READS = 400
+"""Their indices tell the number of strands to within a few percent."""
 _SURE_QUANTILE = 0.9
 """The number of strands is judged from this quantile of their indices, which a few wrong ones hardly move."""
 _CHALLENGE_BYTES = 2048
 """Of the file, on which a codec's word is tested: enough for many strands, and little work."""
 
 
-def _recovered(name: str, content: bytes) -> Recovered:
-    digest = hashlib.sha256(content).digest()
-    return Recovered(Entry(FILE, 0, 1, name, len(content), len(content), digest), memoryview(content))
-
-
 @dataclass(frozen=True)
-class ConsensusFormat:
-    codec: ConsensusCodec
+class ConsensusFormat(Format):
+    codec: WholeCodec
     expected: Expected
     total_strands: int
     """Estimated from the reads, unless the file's size is known."""
     efforts: ClassVar[int] = 1
     decoders: ClassVar[dict[str, str]] = {"joint": "dnacodec's consensus, read by the plug-in's codec"}
-    uses_doubtful: ClassVar[bool] = False
-    weighs_copies: ClassVar[bool] = False
 
     @staticmethod
     def completed(codec: Codec, size: int | None) -> Codec:
         return codec
 
     @classmethod
-    def of_sample(cls, codec: ConsensusCodec, expected: Expected, sample: Clusters) -> "ConsensusFormat":
+    def of_sample(cls, codec: WholeCodec, expected: Expected, sample: Clusters) -> "ConsensusFormat":
         if expected.size is not None:
             return cls(codec, expected, codec.strand_count(expected.size))
         strands = consensus(sample, ErrorModel.uniform(*[FIRST_ERRORS / 3] * 3), codec.length).strands
@@ -62,17 +55,16 @@ class ConsensusFormat:
         return cls(codec, expected, math.ceil(likely))
 
     @classmethod
-    def restored(cls, saved: dict[str, Any]) -> "ConsensusFormat":
-        codec = load_codec(saved["codec"])
-        assert isinstance(codec, ConsensusCodec)
-        return cls(codec, Expected(**saved["expected"]), saved["total_strands"])
+    def found(cls, codec: WholeCodec, expected: Expected, run: Run) -> Findings:
+        pool = cls.of_sample(codec, expected, run.sample(_SAMPLED_READS))
+        return Findings([Sighting(pool, FIRST_ERRORS, expected.name, seen=False)], sought=codec.sought)
+
+    @classmethod
+    def restored(cls, codec: WholeCodec, saved: dict[str, Any]) -> "ConsensusFormat":
+        return cls(codec, Expected(*saved["expected"]), saved["total_strands"])
 
     def saved(self) -> dict[str, Any]:
-        return {
-            "codec": self.codec.to_json(),
-            "expected": asdict(self.expected),
-            "total_strands": self.total_strands,
-        }
+        return saved_codec(self.codec, self.expected) | {"total_strands": self.total_strands}
 
     @cached_property
     def shape(self) -> Shape:
@@ -84,9 +76,6 @@ class ConsensusFormat:
         except InputError:
             data = total
         return Shape(codec.name, *codec.codes, codec.length, data, total, MOST_STRANDS)
-
-    def prepared(self, clusters: Clusters) -> Clusters:
-        return clusters
 
     def decode_inner(self, clusters: Clusters, model: ErrorModel, attempt: Attempt) -> InnerResult:
         found = consensus(clusters, model, self.codec.length)
@@ -105,9 +94,6 @@ class ConsensusFormat:
     def needed(self, strands: Strands) -> int:
         return self.shape.data_strands
 
-    def misfit(self, strands: Strands) -> str | None:
-        return None
-
     def _overclaim(self, content: bytes) -> str | None:
         try:
             return confirms_a_wrong_file(self.codec, content[:_CHALLENGE_BYTES])
@@ -124,7 +110,7 @@ class ConsensusFormat:
             return Assembly()
         content = content[:size]
         if wanted == hashlib.sha256(content).hexdigest():
-            return Assembly([_recovered(FILE_NAME, content)], note="it matches the given SHA-256")
+            return Assembly([as_file(FILE_NAME, content)], note="it matches the given SHA-256")
         if not confirmed:
             doubt = f"the codec '{self.codec.name}' does not confirm it"
         elif wanted is not None or size not in (None, len(content)):
@@ -133,8 +119,8 @@ class ConsensusFormat:
             doubt = f"the codec also confirms a wrong file, from {damage}; give --sha256, or mend the plug-in"
         else:
             return Assembly(
-                [_recovered(FILE_NAME, content)], note=f"confirmed by the plug-in '{self.codec.name}'"
+                [as_file(FILE_NAME, content)], note=f"confirmed by the plug-in '{self.codec.name}'"
             )
         return Assembly(
-            unverified=_recovered(f"{FILE_NAME}.unverified", content), doubt=doubt, settled=confirmed
+            unverified=as_file(f"{FILE_NAME}.unverified", content), doubt=doubt, settled=confirmed
         )

@@ -8,7 +8,7 @@ from dnacodec.core.errors import InputError
 from dnacodec.core.files import as_paths, check_writable
 from dnacodec.core.scratch import scratch_folder
 from dnacodec.core.threads import usable_threads
-from dnacodec.decoding.identify.manifest import write_manifest
+from dnacodec.formats.native.manifest import write_manifest
 from dnacodec.formats.native.settings import PoolSettings
 from dnacodec.pipeline.encode.inner_code import apply_inner_code
 from dnacodec.pipeline.encode.layout_file import PoolSummary

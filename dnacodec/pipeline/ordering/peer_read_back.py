@@ -9,12 +9,13 @@ import numpy as np
 
 from dnacodec.core.batches import reverse_complement, to_letters
 from dnacodec.core.errors import InputError, RecoveryError
+from dnacodec.formats.dna_rs.codec import DnaRs
 from dnacodec.formats.peers.list_decoder import as_numbers
-from dnacodec.formats.peers.peer_format import FILE_NAME, Expected, Placement
+from dnacodec.formats.peers.peer_format import FILE_NAME, Placement
 from dnacodec.formats.plugin.consensus_codec import ConsensusCodec
 from dnacodec.formats.plugin.consensus_format import ConsensusFormat
-from dnacodec.formats.protocol import PoolFormat
-from dnacodec.formats.spec import Codec, DnaRs
+from dnacodec.formats.protocol import Expected, Format
+from dnacodec.formats.spec import Codec
 from dnacodec.formats.strands import Strands
 from dnacodec.pipeline.ordering.pool_file import DamagedPoolError, OligoFile, consensus, usual_oligos
 from dnacodec.pipeline.ordering.read_back import Contents
@@ -85,7 +86,7 @@ def _indices(pool: OligoFile, codec: Codec, strands: np.ndarray) -> np.ndarray:
 
 def _reading(
     pool: OligoFile, codec: Codec, expected: Expected, bases: np.ndarray
-) -> tuple[PoolFormat, np.ndarray, np.ndarray]:
+) -> tuple[Format, np.ndarray, np.ndarray]:
     """The format, and the indices and payloads that its inner decoder would give."""
     if isinstance(codec, ConsensusCodec):
         return ConsensusFormat(codec, expected, len(bases)), codec.locate(bases), bases

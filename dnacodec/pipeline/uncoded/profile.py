@@ -18,7 +18,8 @@ from dnacodec.core.files import Paths, check_writable
 from dnacodec.core.progress import progress
 from dnacodec.core.threads import usable_threads
 from dnacodec.decoding.model.calibrate import DecodeSettings, calibrate, examples_of
-from dnacodec.decoding.model.error_fitting import MOST_SHARED, Examples
+from dnacodec.decoding.model.error_fitting import Examples
+from dnacodec.decoding.model.shared_errors import MOST_SHARED
 from dnacodec.decoding.model.strand_length import LONGEST_STRAND, infer_length
 from dnacodec.decoding.model.uncoded_learning import FEWEST_VOTERS, GUESS, learnt_model, sure_examples
 from dnacodec.decoding.regroup.assembling import contig_examples, mostly_pieces, spanning_clusters
@@ -131,7 +132,7 @@ def _from_design(
 def _from_decoding(paths: list[ArrayFile], threads: int) -> tuple[Examples, np.ndarray]:
     """With the strands of a dnacodec pool or, failing that, the consensus of the deepest clusters."""
     pools, clusters = (
-        calibrate(paths, DecodeSettings(effort=1), threads).pools,
+        [plan.decoder for plan in calibrate(paths, DecodeSettings(effort=1), threads).pools],
         next(slabs_of(paths), Clusters.of([])),
     )
     if pools:

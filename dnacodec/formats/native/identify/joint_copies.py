@@ -13,7 +13,7 @@ from dnacodec.channels.model import CONTEXTS, ErrorModel
 from dnacodec.codes.tree import TreeCode, TreeRules, branches, follow
 from dnacodec.core.batches import Clusters
 from dnacodec.core.jit import inlined, kernel
-from dnacodec.decoding.identify.prior import Prior
+from dnacodec.formats.native.identify.prior import Prior
 from dnacodec.formats.native.label import NONCE_BITS
 from dnacodec.traces.forward import (
     LEAVE_JUNK,

@@ -9,8 +9,8 @@ from dnacodec.channels.model import ErrorModel
 from dnacodec.codes.tree import TreeCode
 from dnacodec.core.batches import Clusters
 from dnacodec.core.threads import map_ranges
-from dnacodec.decoding.identify.joint_copies import Limits, search_copies
-from dnacodec.decoding.identify.label_search import (
+from dnacodec.formats.native.identify.joint_copies import Limits, search_copies
+from dnacodec.formats.native.identify.label_search import (
     LABEL_LIKE,
     Sightings,
     fitting_codes,
@@ -18,7 +18,7 @@ from dnacodec.decoding.identify.label_search import (
     least_runs_first,
     run_rates,
 )
-from dnacodec.decoding.identify.prior import label_prior
+from dnacodec.formats.native.identify.prior import label_prior
 from dnacodec.formats.native.label import NONCE_BITS
 from dnacodec.reads.clustering.distance import Pairs, distances
 from dnacodec.reads.clustering.pieces.pileup import as_whole_reads, in_pieces

@@ -8,10 +8,9 @@ import numpy as np
 from dnacodec.channels.model import ErrorModel
 from dnacodec.codes.tree import TreeCode
 from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters, reverse_complement
-from dnacodec.decoding.identify.formats import InferredFormat
-from dnacodec.decoding.identify.seeds import find_code, run_limit
-from dnacodec.decoding.model.error_fitting import apart_from_strands
 from dnacodec.formats.native.framing import from_bits, permute_addresses
+from dnacodec.formats.native.identify.seeds import find_code, run_limit
+from dnacodec.formats.native.identify.unlabelled import InferredFormat
 from dnacodec.formats.native.inner.tree import decode_tree
 from dnacodec.formats.native.label import (
     MAX_LENGTH,
@@ -21,8 +20,10 @@ from dnacodec.formats.native.label import (
     MIN_LENGTH,
     Label,
 )
+from dnacodec.formats.protocol import Run
 from dnacodec.formats.strands import VERIFIED
 from dnacodec.reads.clustering.distance import Pairs, distances
+from dnacodec.reads.clustering.strand_distance import apart_from_strands
 from dnacodec.traces.consensus import consensus
 
 _LENGTH_CLUSTERS, _CONSENSUS_CLUSTERS, _VOTERS = 16, 96, 16
@@ -110,20 +111,14 @@ def _decoded(code: TreeCode, clusters: Clusters, model: ErrorModel) -> tuple[np.
     return np.unique(decoded.messages[rows], axis=0), float(np.median(apart))
 
 
-def infer_format(sample: Clusters, depth: int, threads: int) -> Inference:
+def infer_format(sample: Clusters, depth: int, run: Run) -> Inference:
     """For the inner code `tree`, from whole reads. `depth` multiplies the strands on which every seed is tried."""
-    from dnacodec.decoding.model.strand_length import (
-        infer_length,  # Few decodes come here, and it loads much.
-    )
-
     sample = sample.keep(sample.reads.flags & (OPEN_START | OPEN_END) == 0)
     sample = sample.take(np.argsort(-sample.sizes, kind="stable")[: np.count_nonzero(sample.sizes)])
     if not len(sample):
         return Inference(None)
     deep = sample.sizes[:_LENGTH_CLUSTERS].min() > 1
-    length = infer_length(
-        sample.part(0, min(len(sample), _LENGTH_CLUSTERS)) if deep else sample, threads
-    ).length
+    length = run.strand_length(sample.part(0, min(len(sample), _LENGTH_CLUSTERS)) if deep else sample)
     if not MIN_LENGTH <= length <= MAX_LENGTH:
         return Inference(None)
     model = guessed_model(sample)
@@ -133,7 +128,7 @@ def infer_format(sample: Clusters, depth: int, threads: int) -> Inference:
     hopeful = sure < _SURE_SCANNED and (depth > 1 or run_limit(strands) > 0)
     scanned = min(len(strands), depth * (_UNSURE_SCANNED if hopeful else _SURE_SCANNED))
     both_ways = np.stack([strands, reverse_complement(strands)], axis=1).reshape(-1, length)
-    if (code := find_code(both_ways, 2 * scanned, threads)) is None:
+    if (code := find_code(both_ways, 2 * scanned, run.threads)) is None:
         return Inference(None, scanned=scanned)
     messages, errors = _decoded(code, sample, model)
     return Inference(

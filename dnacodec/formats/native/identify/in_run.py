@@ -8,9 +8,9 @@ import numpy as np
 
 from dnacodec.core.batches import Clusters
 from dnacodec.core.threads import map_threads
-from dnacodec.decoding.identify.label_search import Hit, Sightings, label_hits, search_labels
-from dnacodec.decoding.identify.weak_copies import STRONG, Suspect, combine, label_like, suspects_among
-from dnacodec.decoding.store.scratch_files import ClusterFile
+from dnacodec.formats.native.identify.label_search import Hit, Sightings, label_hits, search_labels
+from dnacodec.formats.native.identify.weak_copies import STRONG, Suspect, combine, label_like, suspects_among
+from dnacodec.formats.protocol import Part
 
 DEEP = 16
 """How many times more is searched with --deep-search, or once a cluster has surely begun as a label does."""
@@ -32,21 +32,21 @@ class LabelSearch:
     """How many were searched for noisy copies."""
 
 
-def _slabs(files: Sequence[ClusterFile]) -> Iterator[Clusters]:
+def _slabs(files: Sequence[Part]) -> Iterator[Clusters]:
     return (clusters for file in files for _, clusters in file.slabs())
 
 
-def _plain_copies(files: Sequence[ClusterFile], threads: int) -> Iterator[Hit]:
+def _plain_copies(files: Sequence[Part], threads: int) -> Iterator[Hit]:
     tasks = [(file, span) for file in files for span in file.spans(_TASK_READS)]
     fewest = max(_FEWEST_PER_TASK, -(-_FEWEST_CLUSTERS // max(len(tasks), 1)))
 
-    def search(task: tuple[ClusterFile, tuple[int, int]]) -> list[Hit]:
+    def search(task: tuple[Part, tuple[int, int]]) -> list[Hit]:
         return label_hits(task[0].read(*task[1]), fewest, threads if len(tasks) == 1 else 1)
 
     return itertools.chain.from_iterable(map_threads(search, tasks, threads))
 
 
-def _weak_copies(files: Sequence[ClusterFile], depth: int, search: LabelSearch, threads: int) -> bool:
+def _weak_copies(files: Sequence[Part], depth: int, search: LabelSearch, threads: int) -> bool:
     """Slab by slab until a label is read. Says whether any cluster surely began as a label does."""
     suspects: list[Suspect] = []
     search.reads = 0
@@ -61,9 +61,7 @@ def _weak_copies(files: Sequence[ClusterFile], depth: int, search: LabelSearch, 
     return bool(suspects) and suspects[0].bits >= STRONG
 
 
-def find_labels(
-    files: Sequence[ClusterFile], deep: bool, threads: int, wanted: str | None = None
-) -> LabelSearch:
+def find_labels(files: Sequence[Part], deep: bool, threads: int, wanted: str | None = None) -> LabelSearch:
     """`wanted` names a pool that the user expects."""
     search = LabelSearch()
     sightings = search.sightings

@@ -1,0 +1,50 @@
+"""Write the files that a decode has confirmed, and the depths of its strands."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from dnacodec.core.text_rows import text_rows
+from dnacodec.decoding.pool_progress import PoolProgress
+from dnacodec.formats.native.extraction import Recovered, safe_name, write_files
+from dnacodec.reads.files.writers import open_output
+
+_ROWS_AT_ONCE = 1 << 16
+
+
+def named_entries(pools: Sequence[PoolProgress]) -> list[list[tuple[str, Recovered]]]:
+    """For each pool, its entries with the paths that they get. Pools whose names clash get a folder each."""
+    named = [[(safe_name(item.entry.name), item) for item in pool.assembly.entries] for pool in pools]
+    tops = [top for entries in named for top in {name.partition("/")[0] for name, _ in entries}]
+    if len(set(tops)) == len(tops):
+        return named
+    folders = [pool.name for pool in pools]
+    folders = [
+        name if folders.count(name) == 1 else f"{name}-{number + 1}" for number, name in enumerate(folders)
+    ]
+    return [
+        [(f"{folder}/{name}", item) for name, item in entries]
+        for folder, entries in zip(folders, named, strict=True)
+    ]
+
+
+def write_depths(pools: Sequence[PoolProgress], path: Path) -> None:
+    """A table of the recovered strands, named as in the pool's FASTA, with their numbers of reads."""
+    with open_output(path) as table:
+        table.write(b"pool\tstrand\treads\n")
+        for pool in pools:
+            indices, depths = pool.strand_depths()
+            for start in range(0, len(indices), _ROWS_AT_ONCE):
+                rows = slice(start, start + _ROWS_AT_ONCE)
+                table.write(text_rows(f"{pool.name}\tstrand_", indices[rows], "\t", depths[rows], "\n"))
+
+
+def deliver(pools: Sequence[PoolProgress], folder: Path, overwrite: bool) -> list[Path]:
+    """Write the confirmed files, and give their paths. An unconfirmed one replaces an earlier guess."""
+    whole = [
+        (name, item) for entries in named_entries(pools) for name, item in entries if item.stored is not None
+    ]
+    if whole:
+        write_files(whole, folder, overwrite)
+    for guess in filter(None, (pool.assembly.unverified for pool in pools)):
+        write_files([(guess.entry.name, guess)], folder, overwrite=True)
+    return [folder / name for name, _ in whole]

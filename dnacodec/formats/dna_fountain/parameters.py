@@ -1,0 +1,68 @@
+"""The parameters of DNA Fountain, under the original program's names, and the counts that follow from them."""
+
+import math
+import warnings
+from typing import ClassVar, Literal, Self
+
+from pydantic import Field, PositiveInt, model_validator
+
+from dnacodec.core.errors import InputError
+from dnacodec.formats.spec import Codec
+
+
+class DnaFountainParameters(Codec):
+    title: ClassVar[str] = "DNA Fountain"
+    size: int = Field(default=128, gt=0, le=251)
+    rs: int = Field(default=0, ge=0, le=250)
+    chunks: PositiveInt | None = None
+    c: float = Field(default=0.1, ge=0.001)
+    delta: float = Field(default=0.05, gt=0, lt=1)
+    run: PositiveInt = 4
+    gc: float = Field(default=0.2, ge=0, le=0.5)
+    alpha: float = Field(default=0.07, ge=0)
+    stop: PositiveInt | None = None
+    python: Literal[2, 3] | None = None
+
+    @model_validator(mode="after")
+    def _is_a_code(self) -> Self:
+        if 4 + self.size + self.rs > 255:
+            raise InputError("size and rs add up to more than 251 bytes; lower one")
+        if self.stop and "alpha" in self.model_fields_set:
+            warnings.warn(
+                "the codec has both stop and alpha; stop decides the number of strands", stacklevel=1
+            )
+        return self
+
+    @property
+    def strand_length(self) -> int:
+        return 4 * (4 + self.size + self.rs)
+
+    @property
+    def payload_bytes(self) -> int:
+        return self.size
+
+    @property
+    def codes(self) -> tuple[str, str]:
+        return "reed-solomon" if self.rs else "none", "fountain"
+
+    def data_strand_count(self, size: int) -> int:
+        chunks = -(-size // self.size)
+        if not chunks:
+            raise InputError("DNA Fountain cannot store an empty file; use another format")
+        if self.chunks not in (None, chunks):
+            raise InputError(
+                f"{size:,} bytes make {chunks} chunks of {self.size}, not {self.chunks}; "
+                "correct chunks, or leave it out"
+            )
+        return chunks
+
+    def strands_for(self, chunks: int) -> int:
+        return self.stop or math.floor(chunks * (1 + self.alpha)) + 1
+
+    def strand_count(self, size: int) -> int:
+        return self.strands_for(self.data_strand_count(size))
+
+    def for_reading(self, size: int) -> Self:
+        used = {"run": self.run, "gc": self.gc, "python": self.python or 3}
+        used |= {} if self.stop else {"alpha": self.alpha}
+        return self.model_copy(update=used | {"chunks": self.data_strand_count(size)})
