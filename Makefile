@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: run test lint schemas lock slurm
+.PHONY: run test lint docs schemas lock slurm
 
 run: $(READY)
 	$(BIN)/snakemake --cores all --keep-going --rerun-incomplete --quiet rules host reason
@@ -18,6 +18,10 @@ lint: $(READY)
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 	$(BIN)/lint-imports
+
+docs: $(READY)
+	$(BIN)/mkdocs build
+	@echo "The manual is in site/index.html"
 
 schemas: $(READY)
 	$(BIN)/python -m dnacodec.experiments.schemas workflow/schemas
