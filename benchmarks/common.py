@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,6 +28,24 @@ def options_with_trials(description: str | None) -> argparse.ArgumentParser:
     parser = options(description)
     parser.add_argument("--trials", type=int, default=sys.maxsize, help="the most for any case")
     return parser
+
+
+def add_names(parser: argparse.ArgumentParser, known: Iterable[str], noun: str) -> None:
+    """The argument `names`: any of the `known` parts or rows of a benchmark, and all if none is given."""
+    names = list(known)
+
+    def checked(name: str) -> str:
+        if name not in names:
+            raise argparse.ArgumentTypeError(f"there is no '{name}'; choose from {', '.join(names)}")
+        return name
+
+    parser.add_argument("names", nargs="*", type=checked, default=names, metavar=noun, help=", ".join(names))
+
+
+def chosen_names(description: str | None, known: Iterable[str], noun: str) -> list[str]:
+    """For a script that has no other option."""
+    add_names(parser := options(description), known, noun)
+    return parser.parse_args().names
 
 
 def real_data(name: str) -> Path:

@@ -37,7 +37,7 @@ def measured_files(benchmark: str, root: Path) -> set[Path]:
         for path in (base.with_suffix(".py"), base / "__init__.py"):
             if path.is_file():
                 files.add(path)
-                waiting += _imports(path.read_bytes())
+                waiting += imports(path.read_bytes())
     if names & _WHOLE_PRODUCT:
         files.update(*(_files_in(root / folder) for folder in ("dnacodec", "workflow", "config")))
     return files
@@ -51,7 +51,7 @@ def _files_in(folder: Path) -> Iterator[Path]:
 
 
 @functools.cache
-def _imports(source: bytes) -> list[str]:
+def imports(source: bytes) -> list[str]:
     """Each name that may be a module, those within functions included."""
     names = []
     for node in ast.walk(ast.parse(source)):

@@ -6,7 +6,8 @@
     <!-- end -->
 
 `NAME:PREFIX` keeps the scenarios that start with PREFIX, and the column `outcome` is "successes of trials".
-A line under the table names the record and its script, and the version of rows that an earlier release measured.
+A line under the table names the record and its script. It also names the version, if an earlier release measured
+the rows, and a column does so if their versions differ.
 A single figure is a link to its record: [20%](benchmarks/results/NAME.tsv "scenario: column").
 """
 
@@ -50,9 +51,14 @@ def _running_benchmark() -> str:
 
 
 @functools.cache
-def _code_as_run(benchmark: str) -> str:
+def _todays_code(benchmark: str) -> str:
     """Taken once, since a process does not see the edits that are made while it runs."""
     return digest(benchmark, ROOT)
+
+
+def is_outdated(row: dict[str, str]) -> bool:
+    """Whether the code that a row measured has changed since. A row with no digest is older than any."""
+    return not row.get("code") or row["code"] != _todays_code(row["benchmark"])
 
 
 def record(name: str, scenario: str, trials: int, successes: int, seeds: str, **measured: object) -> None:
@@ -65,7 +71,7 @@ def record(name: str, scenario: str, trials: int, successes: int, seeds: str, **
         successes,
         seeds,
         script,
-        _code_as_run(script),
+        _todays_code(script),
         dnacodec.__version__,
         hardware(),
     )
@@ -92,9 +98,9 @@ def _source_line(name: str, rows: list[dict[str, str]], folder: Path) -> str:
     link = Path(os.path.relpath(RESULTS / f"{name}.tsv", folder)).as_posix()
     scripts = dict.fromkeys(f"`{row['benchmark']}`" for row in rows if row.get("benchmark"))
     line = f"Record [{name}]({link}), from the benchmark {' and '.join(scripts)}."
-    versions = {row["version"] for row in rows}
-    if earlier := " or ".join(sorted(versions - {dnacodec.__version__})):
-        line += f"{' †' * (dnacodec.__version__ in versions)} Measured with an earlier version, {earlier}."
+    version, *others = {row["version"] for row in rows}
+    if not others and version != dnacodec.__version__:
+        line += f" Measured with an earlier version, {version}."
     return f"*{line}*"
 
 
@@ -102,10 +108,9 @@ def _table(found: re.Match[str], folder: Path) -> str:
     name, _, prefix = found[2].partition(":")
     columns = dict(each.split("=", 1) for each in found[3].split(" | "))
     rows = [row for scenario, row in load(name).items() if scenario.startswith(prefix)]
+    if len({row["version"] for row in rows}) > 1:
+        columns["version"] = "Measured with version"
     lines = [list(columns.values()), *([_cell(row, column) for column in columns] for row in rows)]
-    is_earlier = [row["version"] != dnacodec.__version__ for row in rows]
-    for cells, earlier in zip(lines[1:], is_earlier, strict=True):
-        cells[0] += " †" * (earlier and not all(is_earlier))
     head, *body = (f"| {' | '.join(cells)} |" for cells in lines)
     # The site's Markdown takes a table only between blank lines.
     table = [head, "|---" * len(columns) + "|", *body, "", _source_line(name, rows, folder)]

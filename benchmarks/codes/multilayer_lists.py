@@ -7,11 +7,11 @@ thesis's million trials. On the first trials the decoder runs too, and must give
     python -m benchmarks.codes.multilayer_lists [--setups 5 6 7] [--trials 1000000] [--seed 0]
 """
 
-import argparse
 from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.common import options
 from benchmarks.records import record
 from dnacodec.channels.counted import FixedEdits
 from dnacodec.codes.multilayer.code import MultilayerCode
@@ -186,7 +186,7 @@ def measure(number: int, trials: int, seed: int) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = options(__doc__)
     parser.add_argument("--setups", type=int, nargs="+", choices=SETUPS, default=list(SETUPS))
     parser.add_argument("--trials", type=int, default=1_000_000)
     parser.add_argument("--seed", type=int, default=0)

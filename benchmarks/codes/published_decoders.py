@@ -5,6 +5,7 @@ The decoders are given the true clusters and error rates. Run `python -m benchma
 
 import numpy as np
 
+from benchmarks.common import options
 from benchmarks.records import record
 from dnacodec.channels import ErrorModel, corrupt
 from dnacodec.codes.constraints import Constraints
@@ -29,18 +30,26 @@ def lost(code: InnerCode, decoder: str, messages: np.ndarray, rate: float, depth
     return len(waiting)
 
 
-for name in INNER_CODES.entries:
-    kind = INNER_CODES.load(name)
-    code = kind(StrandShape(LENGTH, BITS + kind.check_bits, Constraints(), SEED))
-    messages = np.random.default_rng(SEED).integers(2, size=(STRANDS, BITS + kind.check_bits), dtype=np.uint8)
-    for decoder in kind.decoders:
-        losses = {column: lost(code, decoder, messages, *channel) for column, channel in CHANNELS.items()}
-        trials = STRANDS * len(CHANNELS)
-        record(
-            "published-decoders",
-            f"{name}, {decoder}",
-            trials,
-            trials - sum(losses.values()),
-            str(SEED),
-            **losses,
+def main() -> None:
+    for name in INNER_CODES.entries:
+        kind = INNER_CODES.load(name)
+        code = kind(StrandShape(LENGTH, BITS + kind.check_bits, Constraints(), SEED))
+        messages = np.random.default_rng(SEED).integers(
+            2, size=(STRANDS, BITS + kind.check_bits), dtype=np.uint8
         )
+        for decoder in kind.decoders:
+            losses = {column: lost(code, decoder, messages, *channel) for column, channel in CHANNELS.items()}
+            trials = STRANDS * len(CHANNELS)
+            record(
+                "published-decoders",
+                f"{name}, {decoder}",
+                trials,
+                trials - sum(losses.values()),
+                str(SEED),
+                **losses,
+            )
+
+
+if __name__ == "__main__":
+    options(__doc__).parse_args()
+    main()

@@ -5,7 +5,6 @@ data returns, over the payload's size and the number of parity strands. The read
 decoders are given the true clusters, orientation and error rates. Label strands are not counted.
 """
 
-import argparse
 import bisect
 import time
 from dataclasses import replace
@@ -13,6 +12,7 @@ from operator import itemgetter
 
 import numpy as np
 
+from benchmarks.common import options
 from benchmarks.records import record
 from dnacodec.channels.edits import corrupt
 from dnacodec.channels.model import ErrorModel
@@ -115,7 +115,7 @@ def record_best(
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = options(__doc__)
     parser.add_argument("--strands", type=int, default=1000)
     parser.add_argument("--errors", type=float, default=0.05, help="per base, a third of each kind")
     parser.add_argument("--depths", type=int, nargs="+", default=[1, 2, 3])

@@ -1,8 +1,9 @@
-"""Run config/codecs.yaml, and record the depth that each format needs (docs/guides/sweeps.md).
+"""Run config/codecs.yaml, and record the depth that each format needs.
 
-Give the folder of an experiment to keep the results there, or to use those that it has.
+python -m benchmarks.experiments.codecs_sweep [FOLDER [FLAG...]]
 """
 
+import argparse
 import subprocess
 import sys
 import tempfile
@@ -10,15 +11,16 @@ from pathlib import Path
 
 import pandas as pd
 
+from benchmarks.common import options
 from benchmarks.records import record
 from dnacodec.experiments.scaffold import init_folder
 
 
-def main(folder: Path) -> None:
+def main(folder: Path, flags: list[str]) -> None:
     if not (folder / "config/codecs.yaml").exists():
         init_folder(folder)
     command = [sys.executable, "-m", "dnacodec", "run", "--configfile", "config/codecs.yaml"]
-    subprocess.run([*command, *sys.argv[2:]], cwd=folder, check=True)
+    subprocess.run([*command, *flags], cwd=folder, check=True)
     for series, rows in pd.read_csv(folder / "results/sweeps/codecs.tsv", sep="\t").groupby("series"):
         failures = rows[rows["metric"] == "failure"]
         enough = failures["depth"][
@@ -37,5 +39,9 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
+    parser = options(__doc__)
+    parser.add_argument("folder", nargs="?", help="an experiment that keeps the results, or has them already")
+    parser.add_argument("flags", nargs=argparse.REMAINDER, help="for dnacodec run")
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="dnacodec-") as scratch:
-        main(Path(sys.argv[1] if sys.argv[1:] else scratch))
+        main(Path(arguments.folder or scratch), arguments.flags)

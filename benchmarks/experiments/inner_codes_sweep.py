@@ -1,4 +1,7 @@
-"""Run config/inner-codes.yaml, and record the depth that each inner code needs (docs/guides/sweeps.md)."""
+"""Run config/inner-codes.yaml, and record the depth that each inner code needs.
+
+python -m benchmarks.experiments.inner_codes_sweep [--inner NAME...] [--seeds 3]
+"""
 
 import tempfile
 from pathlib import Path

@@ -1,6 +1,8 @@
-"""The figures of docs/guides/ordering.md: `python -m benchmarks.experiments.ordering [hairpins] [xlsx] [motifs]`."""
+"""The hairpin check against Primer3's, the time to write xlsx, and the cost of forbidden motifs.
 
-import sys
+python -m benchmarks.experiments.ordering [hairpins] [xlsx] [motifs]
+"""
+
 import tempfile
 import time
 from pathlib import Path
@@ -10,6 +12,7 @@ import openpyxl
 import primer3
 
 import dnacodec
+from benchmarks.common import chosen_names
 from benchmarks.records import record
 from dnacodec.core.batches import Reads, to_letters
 from dnacodec.pipeline.ordering.hairpins import hairpin_temperature
@@ -76,6 +79,6 @@ def motifs(folder: Path) -> None:
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (hairpins, xlsx, motifs)}
-    for name in sys.argv[1:] or parts:
+    for name in chosen_names(__doc__, parts, "PART"):
         with tempfile.TemporaryDirectory() as scratch:
             parts[name](Path(scratch))

@@ -1,6 +1,8 @@
-"""The planner's minimum depth against the one that full simulation finds: python -m benchmarks.experiments.planner"""
+"""The planner's minimum depth against the one that full simulation finds.
 
-import argparse
+python -m benchmarks.experiments.planner [--channels NAME...] [--bytes 10000]
+"""
+
 import sys
 import tempfile
 import time
@@ -8,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.common import options
 from benchmarks.records import record
 from dnacodec.decoding.budget import MOST_EFFORT
 from dnacodec.experiments.estimates import Mean
@@ -70,7 +73,7 @@ def compare(name: str, file: Path, depth: float, seeds: int, threads: int) -> No
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = options(__doc__)
     parser.add_argument("--channels", nargs="+", choices=CHANNELS, default=list(CHANNELS))
     parser.add_argument("--bytes", type=int, default=10_000)
     parser.add_argument("--depth", type=float, default=6)

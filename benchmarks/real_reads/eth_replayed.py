@@ -7,13 +7,13 @@ i: it gets a read for each real read of that oligo, with the same edits at the s
 end in a tag of 3 nt, which stays on. The design only builds the reads; the decoder gets nothing else.
 """
 
-import argparse
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
 import dnacodec
+from benchmarks.common import options
 from benchmarks.real_reads.eth_reads import TAGS, inserts, origins, reads_of
 from benchmarks.records import record
 from dnacodec.channels.replay import Replay
@@ -97,7 +97,7 @@ def main(conditions: list[str], start: int, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = options(__doc__)
     parser.add_argument("conditions", nargs="*", default=CONDITIONS)
     parser.add_argument(
         "--start", type=int, default=DEPTHS[-1], help="the first depth; a good guess saves time"

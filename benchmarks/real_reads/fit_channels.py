@@ -7,7 +7,6 @@ channels see only the rs_high design, and are scored here on fountain_high. With
 """
 
 import json
-import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import dnacodec
-from benchmarks.common import cnr, dt4dds_reads, real_data
+from benchmarks.common import cnr, dt4dds_reads, options, real_data
 from benchmarks.real_reads.eth_reads import inserts, origins, reads_of
 from benchmarks.records import record
 from dnacodec.channels.model import DELETE, INSERT, ErrorModel
@@ -141,8 +140,11 @@ def fit_others(scratch: Path) -> None:
 
 
 if __name__ == "__main__":
+    parser = options(__doc__)
+    parser.add_argument("only", nargs="?", choices=["eth"], help="fit only these channels")
+    only = parser.parse_args().only
     with tempfile.TemporaryDirectory() as folder:
-        if sys.argv[1:] != ["eth"]:
+        if not only:
             fit_others(Path(folder))
         fit_eth(Path(folder))
         score_eth()

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from benchmarks.common import real_data
+from benchmarks.common import options, real_data
 from benchmarks.records import record
 from dnacodec.core.batches import Reads, reverse_complement, to_bases, to_letters
 from dnacodec.reads.files.sources import read_batches, read_sequences
@@ -103,4 +103,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    options(__doc__).parse_args()
     main()

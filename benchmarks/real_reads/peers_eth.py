@@ -1,21 +1,22 @@
 """Real files from the real reads of Gimpel et al.'s pool, in DNA-RS's and DNA Fountain's formats.
 
 The decoder gets the first reads of each file and the codec's parameters: no design, no hash and no size.
-usage: peers_eth.py lowest|every|rotating [ROW...]
+
+    DNACODEC_DATA=folder python -m benchmarks.real_reads.peers_eth lowest|every|rotating [ROW...]
+
 `lowest` walks down from each row's start until a subsample fails. `every` tries each depth from 2 to 30,
 and `rotating` does so with one subsample at each depth, in turn.
 """
 
 import hashlib
 import lzma
-import sys
 import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
 
 import dnacodec
-from benchmarks.common import real_data
+from benchmarks.common import add_names, options, real_data
 from benchmarks.records import record
 
 SIZE, SHA256 = 19_456, "0a0ffb2dd0a665662f99885fedf24cc43f916aaca5b006bac828294c05407019"
@@ -107,5 +108,10 @@ def every(row: str, per_depth: int = 5) -> None:
 
 
 if __name__ == "__main__":
-    for name in sys.argv[2:] or ROWS:
-        {"lowest": lowest, "every": every, "rotating": lambda row: every(row, 1)}[sys.argv[1]](name)
+    walks = {"lowest": lowest, "every": every, "rotating": lambda row: every(row, 1)}
+    parser = options(__doc__)
+    parser.add_argument("walk", choices=walks)
+    add_names(parser, ROWS, "ROW")
+    arguments = parser.parse_args()
+    for name in arguments.names:
+        walks[arguments.walk](name)

@@ -6,15 +6,15 @@ The parts are cnr, offsets, pools, confidence and lengths. `cnr` is scored on th
 not fitted to. Designs only score the results.
 """
 
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
+from scipy.stats import binomtest
 
 import dnacodec
-from benchmarks.common import cnr, real_data
+from benchmarks.common import chosen_names, cnr, real_data
 from benchmarks.real_reads.eth_reads import inserts, reads_of
 from benchmarks.records import record
 from dnacodec.channels.spec import load_channel
@@ -39,6 +39,12 @@ def reconstructed(scratch: Path, channel: str | None = None) -> tuple[Reads, np.
     return strands, np.array([float(name.split("confidence=")[1].split()[0]) for name in names])
 
 
+def with_interval(right: np.ndarray) -> str:
+    """The share that is right, with its 95% Wilson interval."""
+    low, high = binomtest(int(right.sum()), len(right)).proportion_ci(method="wilson")
+    return f"{right.mean():.1%} ({100 * low:.1f} to {100 * high:.1f})"
+
+
 def record_confidence(scenario: str, seeds: str, runs: list[Marks]) -> None:
     confidence, right = map(np.concatenate, zip(*runs, strict=True))
     cells = {}
@@ -60,7 +66,7 @@ def true_clusters(scratch: Path) -> None:
             if most == 10:
                 cost = f"{1e3 * (time.process_time() - start) / len(truth):.1f}"
             runs.append((confidence, (strands.bases.reshape(truth.shape) == truth).all(axis=1)))
-            shares[f"reads_{most or 'all'}"] = f"{runs[-1][1].mean():.1%}"
+            shares[f"reads_{most or 'all'}"] = with_interval(runs[-1][1])
         record(
             "reconstruction-cnr", label, len(truth), runs[-1][1].sum(), "none", **shares, milliseconds=cost
         )
@@ -88,7 +94,7 @@ def with_offsets(_: Path, density: float = 1.75) -> None:
             len(right),
             right.sum(),
             "0",
-            exact=f"{right.mean():.1%}",
+            exact=with_interval(right),
         )
 
 
@@ -181,5 +187,5 @@ PARTS = {
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        for part in sys.argv[1:] or PARTS:
+        for part in chosen_names(__doc__, PARTS, "PART"):
             PARTS[part](Path(folder))

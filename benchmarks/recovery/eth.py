@@ -4,10 +4,10 @@
 
 The decoder gets only the reads. Errors are drawn here, not by dnacodec's own simulator. ROW=VALUE moves a
 row's error rate, loss or physical redundancy, as in `single-read=0.18`. Each row goes to the record `eth`, as
-GROUP/ROW: the group is `limit` or `usual` for a row as it stands here, and `other` for one that was changed.
+GROUP/ROW. The group is `limit` for the hardest condition that held, `other` for a row whose threshold is not known
+or that was changed, `usual` for everyday conditions, and `dna-rs` for that program's format under our decoder.
 """
 
-import argparse
 import resource
 import tempfile
 import time
@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 import dnacodec
-from benchmarks.common import dt4dds_reads
+from benchmarks.common import dt4dds_reads, options
 from benchmarks.records import record
 from dnacodec.core.batches import Reads, offsets_of
 from dnacodec.reads.files.sources import read_sequences
@@ -90,6 +90,8 @@ class Row(NamedTuple):
     """What the value is: errors, lost or molecules."""
     size: int = 19_456
     primers: str = "none"
+    codec: dict[str, object] | None = None
+    """Another program's format, in place of the preset. The decoder is told its parameters."""
 
     def figure(self) -> float:
         """In percent, or in exabytes per gram."""
@@ -103,6 +105,7 @@ class Row(NamedTuple):
         stored = f"{self.figure():.0f} EB/g, from {self.value:g} molecules per oligo"
         return {
             "reads": self.words,
+            "bytes": f"{self.size:,}",
             "density": self.density or "default",
             "preset": self.preset,
             "value": self.value,
@@ -114,12 +117,14 @@ class Row(NamedTuple):
 HIGH, LOW = ("dt4dds, high fidelity", "dt4dds, low fidelity")
 LIMITS = {
     "errors-1.5": Row("Exactly 30 reads", "nanopore", 1.5, exactly(30), 0.42, "errors"),
-    "errors-1.0": Row("Exactly 30 reads", "nanopore", 1.0, exactly(30), 0.40, "errors"),
     "single-read": Row("Exactly 1 read", "degraded", 0.5, exactly(1), 0.20, "errors"),
     "two-reads": Row("Exactly 2 reads", "nanopore", 1.2, exactly(2), 0.10, "errors"),
     "loss": Row("30 clean reads", "illumina", 0.5, lossy, 0.68, "lost"),
-    "high-fidelity-0.5": Row(HIGH, "illumina", 0.5, dt4dds("high"), 0.344, "molecules"),
     "high-fidelity-0.35": Row(HIGH, "illumina", 0.35, dt4dds("high"), 0.241, "molecules"),
+}
+OTHER = {
+    "errors-1.0": Row("Exactly 30 reads", "nanopore", 1.0, exactly(30), 0.25, "errors"),
+    "high-fidelity-0.5": Row(HIGH, "illumina", 0.5, dt4dds("high"), 0.4, "molecules"),
     "low-fidelity-1.0": Row(LOW, "degraded", 1.0, dt4dds("low"), 3.0, "molecules"),
     "low-fidelity-0.5": Row(LOW, "nanopore", 0.5, dt4dds("low"), 1.0, "molecules"),
 }
@@ -130,7 +135,7 @@ USUAL = {
         f"{LOW}, with primers", "nanopore", 1.0, dt4dds("low"), 10.0, "molecules", primers="default"
     ),
     "nanopore-200kB": Row(
-        "200 kB, Poisson depth 6, half reversed",
+        "Poisson depth 6, half reversed",
         "nanopore",
         None,
         poisson(6),
@@ -140,7 +145,7 @@ USUAL = {
         "default",
     ),
     "illumina-200kB": Row(
-        "200 kB, Poisson depth 5, 3% of strands lost",
+        "Poisson depth 5, 3% of strands lost",
         "illumina",
         1.5,
         poisson(5, 0.03),
@@ -150,22 +155,31 @@ USUAL = {
         "default",
     ),
 }
-ROWS = LIMITS | USUAL
+DNA_RS = {"name": "dna-rs", "N": 42, "K": 39, "nuss": 15, "n": 823, "k": 742}
+"""As in the authors' synthesised pool: 823 strands of 126 nt, which is 1.5 bit/nt."""
+PEERS = {"dna-rs-1.5": Row("Exactly 30 reads", "", 1.5, exactly(30), 0.25, "errors", codec=DNA_RS)}
+GROUPS = {"limit": LIMITS, "other": OTHER, "usual": USUAL, "dna-rs": PEERS}
+ROWS = {name: row for rows in GROUPS.values() for name, row in rows.items()}
 
 
 def trial(row: Row, seed: int, folder: Path, threads: int | None) -> tuple[bool, float, float, float]:
     """Whether the file came back, strands recovered over strands needed, and wall and CPU seconds to decode."""
     content = np.random.default_rng(seed).bytes(row.size)
     (folder / "file.bin").write_bytes(content)
-    settings = dnacodec.PoolSettings(preset=row.preset, density=row.density, primers=row.primers)
-    dnacodec.encode(folder / "file.bin", folder / "pool.fasta", settings, threads=threads)
+    settings = (
+        None
+        if row.codec
+        else dnacodec.PoolSettings(preset=row.preset, density=row.density, primers=row.primers)
+    )
+    dnacodec.encode(folder / "file.bin", folder / "pool.fasta", settings, codec=row.codec, threads=threads)
     reads, *mates = row.sequencer(folder / "pool.fasta", row.value, seed)
     start, start_cpu = time.perf_counter(), resource.getrusage(resource.RUSAGE_SELF).ru_utime
     try:
-        pool = dnacodec.decode(reads, folder / "out", mates=mates, threads=threads).report["pools"][0]
-        assert (folder / "out" / "file.bin").read_bytes() == content, "a wrong file was delivered"
+        recovery = dnacodec.decode(reads, folder / "out", mates=mates, codec=row.codec, threads=threads)
+        assert [path.read_bytes() for path in recovery.files] == [content], "a wrong file was delivered"
+        pool = recovery.report["pools"][0]
         outcome = True, pool["recovered_strands"] / pool["needed_strands"]
-    except dnacodec.RecoveryError as error:
+    except dnacodec.DnacodecError as error:  # Very noisy reads can also seem not to fit a codec.
         print(f"  seed {seed}: {str(error).partition(': ')[2]}", flush=True)
         outcome = False, np.nan
     return (
@@ -176,9 +190,7 @@ def trial(row: Row, seed: int, folder: Path, threads: int | None) -> tuple[bool,
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = options(__doc__)
     parser.add_argument("rows", nargs="*", default=list(ROWS), help=", ".join(ROWS))
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--first-seed", type=int, default=0)
@@ -196,7 +208,8 @@ def main() -> None:
             with tempfile.TemporaryDirectory() as folder:
                 results.append(trial(row, seed, Path(folder), arguments.threads))
         recovered, margins, _, cpu = np.array(results).T
-        group = arguments.group or ("other" if row != ROWS[name] else "limit" if name in LIMITS else "usual")
+        home = next(group for group, rows in GROUPS.items() if name in rows)
+        group = arguments.group or (home if row == ROWS[name] or row.codec else "other")
         record(
             "eth",
             f"{group}/{given}" + (f", {row.preset}" if arguments.preset else ""),

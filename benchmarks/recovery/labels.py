@@ -7,7 +7,6 @@ only the reads. Where it finds no pool, a control is told the true label: if tha
 the limit. A control's success is never counted as a recovery.
 """
 
-import argparse
 import json
 import tempfile
 from collections import Counter
@@ -16,8 +15,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy.stats import binomtest
 
 import dnacodec
+from benchmarks.common import add_names, options
 from benchmarks.records import record
 from benchmarks.recovery.eth import ETH_SHARES, corrupted, write_reads
 from dnacodec.decoding.budget import MOST_EFFORT
@@ -99,13 +100,11 @@ def trial(point: Point, seed: list[int], folder: Path) -> Counter[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("sweeps", nargs="*", default=list(SWEEPS), help=", ".join(SWEEPS))
+    parser = options(__doc__)
+    add_names(parser, SWEEPS, "SWEEP")
     parser.add_argument("--seeds", type=int, help="for each point, in place of the sweep's own number")
     arguments = parser.parse_args()
-    for name in arguments.sweeps:
+    for name in arguments.names:
         (words, seeds, points), total = SWEEPS[name], Counter[str]()
         seeds = arguments.seeds or seeds
         for number, point in enumerate(points):
@@ -114,15 +113,17 @@ def main() -> None:
                     total += trial(point, [number, seed], Path(folder))
         figures = {key: total[key] for key in ("no_pool", "label_limit")}
         failures = total["trials"] - total["recovered"]
+        share = binomtest(total["label_limit"], failures, alternative="less") if failures else None
         record(
             "labels",
             name,
             total["trials"],
             total["recovered"],
-            f"0 to {seeds - 1}",
+            f"0 to {seeds - 1}" if seeds > 1 else "0",
             points=words,
             failures=failures,
             **figures,
+            label_limit_at_most=f"{share.proportion_ci().high:.1%}" if share else "",
         )
 
 

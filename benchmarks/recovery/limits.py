@@ -14,10 +14,12 @@ import sys
 import numpy as np
 from matplotlib.figure import Figure
 
+from benchmarks.common import options
 from benchmarks.records import load, record
-from benchmarks.recovery.eth import ETH_SHARES, LIMITS
+from benchmarks.recovery.eth import ETH_SHARES, LIMITS, OTHER
 
 LENGTH, BITS = 152, 8 * 19_456
+BOUNDED = LIMITS | OTHER
 RECOVERS = 0.95
 """The share of seeds that a row must recover to be drawn."""
 # The best figure in Gimpel et al.'s benchmark at each density, and the row of eth.py at that density.
@@ -54,7 +56,7 @@ def seen(redundancy: float, skew: float) -> float:
 
 
 def bound(name: str) -> float:
-    row = LIMITS[name]
+    row = BOUNDED[name]
     reads = {"errors": 30, "single": 1, "two": 2}.get(name.split("-")[0])
     share = (
         1.0 if reads else 1 - row.value if name == "loss" else seen(row.value, 0.94 * name.startswith("low"))
@@ -70,9 +72,7 @@ def measured(name: str) -> dict[str, str]:
     ]
     held = [run for run in runs if int(run["successes"]) >= RECOVERS * int(run["trials"])]
     if not held:
-        sys.exit(
-            f"no recorded run of {name} recovered; run benchmarks/recovery/eth.py {name}=VALUE at an easier value"
-        )
+        sys.exit(f"no recorded run of {name} recovered; run recovery.eth {name}=VALUE at an easier value")
     return max(held, key=lambda run: (float(run["figure"]), int(run["trials"])))
 
 
@@ -93,7 +93,7 @@ def plot(path: str) -> None:
             [float(run["figure"]) for run in runs],
             0.4,
             color="#2a9d8f",
-            label="dnacodec, simulated",
+            label="dnacodec, simulated, 19 kB",
         )
         axes.bar_label(theirs, fmt="%.3g")
         axes.bar_label(
@@ -109,7 +109,10 @@ def plot(path: str) -> None:
 
 
 if __name__ == "__main__":
-    for row_name, row in LIMITS.items():
+    parser = options(__doc__)
+    parser.add_argument("plot", nargs="?", help="the picture to write")
+    picture = parser.parse_args().plot
+    for row_name, row in BOUNDED.items():
         record("eth-bounds", row_name, 0, 0, "none", **row.columns(), bound=f"{bound(row_name):.2f}")
-    if sys.argv[1:]:
-        plot(sys.argv[1])
+    if picture:
+        plot(picture)

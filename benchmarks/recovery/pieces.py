@@ -1,4 +1,4 @@
-"""Recovery from pieces of strands, on the product's own simulated channels (docs/guides/pieces.md).
+"""Recovery from pieces of strands, on the product's own simulated channels.
 
     python -m benchmarks.recovery.pieces [SCENARIO[=DENSITY] ...] [--seeds 20]
     python -m benchmarks.recovery.pieces --megabytes 10 [decay-150] [photolithography-80]
@@ -7,7 +7,6 @@ Each seed makes a new random file, pool and run. With --megabytes there is one s
 timed as a process on all cores; the reads take up to 1.5 GB of TMPDIR per megabyte.
 """
 
-import argparse
 import json
 import statistics
 import tempfile
@@ -18,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import dnacodec
-from benchmarks.common import DNACODEC, timed
+from benchmarks.common import DNACODEC, options, timed
 from benchmarks.records import record
 from dnacodec.core.errors import RecoveryError
 from dnacodec.reads.trimming.kits import RAPID_ADAPTER
@@ -116,7 +115,7 @@ def run_large(name: str, megabytes: float) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = options(__doc__)
     parser.add_argument("scenarios", nargs="*", metavar="SCENARIO", help=", ".join(SCENARIOS))
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--megabytes", type=float)

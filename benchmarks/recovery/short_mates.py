@@ -5,7 +5,6 @@
 Each seed stores another 5 kB file, and the decoder is given no flag.
 """
 
-import argparse
 import tempfile
 import time
 from pathlib import Path
@@ -13,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import dnacodec
+from benchmarks.common import options
 from benchmarks.records import record
 from dnacodec.core.batches import Reads, offsets_of
 from dnacodec.core.errors import RecoveryError
@@ -54,7 +54,7 @@ def recovered(seed: int, overlap: int, folder: Path) -> bool:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = options(__doc__)
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--overlaps", default="8,2,0,-6", help="In bases; a gap is negative.")
     arguments = parser.parse_args()

@@ -1,15 +1,17 @@
-"""Follow the advice of failed decodes in the simulator, on the same physical sample (docs/guides/failures.md).
+"""Follow the advice of failed decodes in the simulator, on the same physical sample.
 
-usage: advice.py EFFORT FIRST_SEED [KIND...]
-Seeds below 1000 were used for tuning. Each run is printed as a line of JSON.
+    python -m benchmarks.safety.advice EFFORT FIRST_SEED [KIND...]
+
+The record is from effort 2 and first seed 1000. Seeds below 1000 were used for tuning.
+Each run is printed as a line of JSON.
 """
 
 import itertools
 import json
-import sys
 from typing import Any, NamedTuple
 
-from benchmarks.records import load, record
+from benchmarks.common import add_names, options
+from benchmarks.records import LAST_COLUMNS, load, record
 from benchmarks.safety.advice_samples import KINDS, Sample
 from dnacodec.decoding.explain.diagnosis import PIECES_DEPTH, UNLABELLED_DEPTH, UNLABELLED_FACTOR
 from dnacodec.reads.read_length import read_lengths
@@ -17,7 +19,7 @@ from dnacodec.reads.read_length import read_lengths
 FAILING_RUNS = dict.fromkeys(KINDS, 29) | {"pieces": 7}
 PROOF_DEPTH = 200
 """The reads per oligo, or ten times the first run's, with which 'more reads will not help' is tested."""
-_NOT_COUNTS = ("scenario", "seeds", "version", "hardware")
+_NOT_COUNTS = ("scenario", "seeds", *LAST_COLUMNS)
 
 
 class Followed(NamedTuple):
@@ -103,7 +105,7 @@ def score(scenario: str, runs: list[Followed], seeds: str) -> None:
 
 
 def main(effort: int, first_seed: int, kinds: list[str]) -> None:
-    for kind in kinds or KINDS:
+    for kind in kinds:
         runs, last_seed = failing_runs(kind, effort, first_seed, FAILING_RUNS[kind])
         score(f"effort {effort}, {kind}", runs, f"{first_seed}-{last_seed}")
     rows = [row for kind in KINDS if (row := load("advice").get(f"effort {effort}, {kind}"))]
@@ -112,4 +114,9 @@ def main(effort: int, first_seed: int, kinds: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]), int(sys.argv[2]), sys.argv[3:])
+    parser = options(__doc__)
+    parser.add_argument("effort", type=int)
+    parser.add_argument("first_seed", type=int)
+    add_names(parser, KINDS, "KIND")
+    arguments = parser.parse_args()
+    main(arguments.effort, arguments.first_seed, arguments.names)

@@ -1,19 +1,20 @@
 """The advice on real reads of Gimpel et al.'s pool, followed with longer beginnings of the same files.
 
-usage: advice_real.py EFFORT SUBSAMPLE [ROW...]
+    DNACODEC_DATA=folder python -m benchmarks.safety.advice_real EFFORT SUBSAMPLE [ROW...]
+
+The record is from effort 4 and subsample 1.
 Subsample 0 was used for tuning. The files hold 30 reads per oligo, so no advice is followed beyond that.
 """
 
 import contextlib
 import json
 import lzma
-import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
 import dnacodec
-from benchmarks.common import real_data
+from benchmarks.common import add_names, options, real_data
 from benchmarks.real_reads.peers_eth import DESIGNS
 from benchmarks.records import record
 
@@ -66,6 +67,11 @@ def follow(row: str, subsample: int, depth: int, effort: int) -> None:
 
 
 if __name__ == "__main__":
-    for name in sys.argv[3:] or FAILING_DEPTHS:
+    parser = options(__doc__)
+    parser.add_argument("effort", type=int)
+    parser.add_argument("subsample", type=int)
+    add_names(parser, FAILING_DEPTHS, "ROW")
+    arguments = parser.parse_args()
+    for name in arguments.names:
         for failing in FAILING_DEPTHS[name]:
-            follow(name, int(sys.argv[2]), failing, int(sys.argv[1]))
+            follow(name, arguments.subsample, failing, arguments.effort)

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 import dnacodec
-from benchmarks.common import DNACODEC, Cost, timed
+from benchmarks.common import DNACODEC, Cost, chosen_names, timed
 from benchmarks.records import record
 
 DNAIO_PASS = "import sys, dnaio; sum(1 for _ in dnaio.open(sys.argv[1], open_threads=0))"
@@ -122,6 +122,6 @@ def vectors(folder: Path) -> None:
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (start, nanopore, illumina, baseline, early_stop, vectors)}
-    for name in sys.argv[1:] or parts:
+    for name in chosen_names(__doc__, parts, "PART"):
         with tempfile.TemporaryDirectory() as scratch:
             parts[name](Path(scratch))

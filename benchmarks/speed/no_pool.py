@@ -9,7 +9,6 @@ import itertools
 import json
 import os
 import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 import dnacodec
-from benchmarks.common import DNACODEC
+from benchmarks.common import DNACODEC, chosen_names
 from benchmarks.records import record
 from benchmarks.recovery.eth import EQUAL_SHARES, corrupted
 from dnacodec.core.batches import Reads
@@ -67,7 +66,7 @@ def write_run(name: str, folder: Path) -> Path:
 
 def main() -> None:
     baseline = None
-    for name in dict.fromkeys(["pool", *(sys.argv[1:] or SCENARIOS)]):
+    for name in dict.fromkeys(["pool", *chosen_names(__doc__, SCENARIOS, "SCENARIO")]):
         words, reads, _, pool = SCENARIOS[name]
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(scratch)

@@ -5,7 +5,6 @@
 Costs are CPU seconds on one thread, the best of three runs. Only the gain from threads is in wall time.
 """
 
-import argparse
 import tempfile
 import time
 from collections.abc import Callable
@@ -16,6 +15,7 @@ import numpy as np
 import pysam
 from xopen import xopen
 
+from benchmarks.common import options
 from benchmarks.records import record
 from dnacodec.core.batches import Reads, offsets_of, reverse_complement, to_bases
 from dnacodec.core.threads import usable_threads
@@ -124,7 +124,7 @@ def time_parsers(fastq: Path, count: int) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = options(__doc__)
     parser.add_argument("--reads", type=int, default=1_000_000)
     count = parser.parse_args().reads // BATCH * BATCH
     with tempfile.TemporaryDirectory() as scratch:

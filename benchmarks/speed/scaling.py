@@ -7,7 +7,6 @@ which needs an idle machine, and py-spy on the PATH. 100 MB takes 25 GB under TM
 """
 
 import heapq
-import sys
 import tempfile
 import time
 from collections import defaultdict
@@ -15,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import DNACODEC
+from benchmarks.common import DNACODEC, options
 from benchmarks.records import record
 from benchmarks.speed.job_costs import Job, watch_workflow
 
@@ -92,5 +91,9 @@ def measure(folder: Path, megabytes: int, cores: int) -> None:
 
 
 if __name__ == "__main__":
+    parser = options(__doc__)
+    parser.add_argument("megabytes", type=int)
+    parser.add_argument("cores", type=int, nargs="?", default=2)
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        measure(Path(scratch).resolve(), int(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else 2)
+        measure(Path(scratch).resolve(), arguments.megabytes, arguments.cores)
