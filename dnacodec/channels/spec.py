@@ -101,6 +101,13 @@ class ChannelSpec(Strict):
     loss: Share | None = Field(default=None, description="The share of oligos that are lost outright.")
     skew: float | None = Field(default=None, ge=0, le=3, description="Sigma of the log-normal abundance.")
     molecules: float | None = Field(default=None, gt=0, le=1e9, description="Stored per oligo, before PCR.")
+    half_lives: float | None = Field(
+        default=None, ge=0, le=60, description="Time in storage: each halves the intact molecules."
+    )
+    cross_talk: Share | None = Field(
+        default=None,
+        description="In a PCR that selects from a tube, another oligo's yield over a selected one's.",
+    )
     reversed: Share | None = Field(default=None, description="The share of reads from the other strand.")
     exact_depth: bool | None = Field(default=None, description="Give every oligo the same number of reads.")
     replay: ReplaySource | None = None
@@ -172,6 +179,16 @@ def _library(spec: ChannelSpec, base: Library) -> Library:
     return library
 
 
+def _aged(spec: ChannelSpec, base: Channel) -> dict[str, Any]:
+    half_lives = base.half_lives if spec.half_lives is None else spec.half_lives
+    stored = spec.molecules or (base.molecules and base.molecules * 2**base.half_lives)
+    if half_lives and not stored:
+        raise InputError(
+            "half_lives cannot thin an endless supply; give 'molecules' too, the number stored of each oligo"
+        )
+    return {"half_lives": half_lives, "molecules": stored and stored / 2**half_lives}
+
+
 def _build(spec: ChannelSpec, folder: Path, depth: int) -> Channel:
     channel = Channel(ErrorModel.uniform(0, 0, 0))
     if spec.base is not None:
@@ -179,8 +196,9 @@ def _build(spec: ChannelSpec, folder: Path, depth: int) -> Channel:
             raise InputError("channel files name each other as base in a circle; break it")
         channel = _load(spec.base, folder, depth + 1)
     changes = spec.model_dump(
-        include={"source", "loss", "skew", "molecules", "reversed", "exact_depth"}, exclude_none=True
+        include={"source", "loss", "skew", "cross_talk", "reversed", "exact_depth"}, exclude_none=True
     )
+    changes |= _aged(spec, channel)
     if spec.synthesis:
         changes["synthesis"] = spec.synthesis.model()
     if spec.amplification:
@@ -241,6 +259,7 @@ def errors_as_keys(model: ErrorModel) -> dict[str, Any]:
 
 def save_channel(channel: Channel, path: str | Path) -> None:
     keys = {name: getattr(channel, name) for name in ("source", "loss", "skew", "molecules", "reversed")}
+    keys["cross_talk"] = channel.cross_talk or None
     if channel.quality_shares is not None:
         keys["quality_shares"] = _rounded(channel.quality_shares)
     keys |= {name: value for name, value in asdict(channel.library).items() if value}

@@ -56,6 +56,9 @@ class Channel:
     library: Library = field(default_factory=Library)
     plugged: PluggedErrors | None = None
     """A plug-in's errors, which come just before those of `sequencing`."""
+    half_lives: float = 0.0
+    """They have passed: `molecules` counts those that are left."""
+    cross_talk: float = 0.0
 
     def decoder_model(self) -> ErrorModel:
         """The errors of all stages as a decoder meets them in one read."""
@@ -135,9 +138,10 @@ class _Survivors:
 
 
 def _read_counts(
-    channel: Channel, oligos: int, depth: float, rng: np.random.Generator, survivors: _Survivors | None
+    channel: Channel, depth: np.ndarray, rng: np.random.Generator, survivors: _Survivors | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each oligo, its number of reads and of molecules (0 where every read has its own)."""
+    oligos = len(depth)
     abundance = rng.lognormal(-(channel.skew**2) / 2, channel.skew, oligos)
     if channel.replay is not None:
         abundance *= np.resize(channel.replay.reads.sizes / channel.replay.reads.sizes.mean(), oligos)
@@ -149,7 +153,7 @@ def _read_counts(
         abundance *= survivors.yields(molecules)
     abundance[rng.permutation(oligos)[: round(channel.loss * oligos)]] = 0
     if channel.exact_depth:
-        return (int(depth) + (rng.random(oligos) < depth % 1)) * (abundance > 0), molecules
+        return (depth.astype(np.int64) + (rng.random(oligos) < depth % 1)) * (abundance > 0), molecules
     return rng.poisson(depth * abundance), molecules
 
 
@@ -215,7 +219,15 @@ def _sequenced(
 class Run:
     """The reads of one sequencing run. Its batches can be drawn in any order, on any thread, once each."""
 
-    def __init__(self, oligos: Reads, channel: Channel, depth: float, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        oligos: Reads,
+        channel: Channel,
+        depth: float,
+        rng: np.random.Generator,
+        yields: np.ndarray | None = None,
+    ) -> None:
+        """With `yields`, each oligo gets that share of `depth`."""
         if not 0 <= depth * len(oligos) <= MOST_READS:
             raise InputError(
                 f"depth {depth:g} cannot be simulated; use 0 to {MOST_READS // max(len(oligos), 1):,}"
@@ -224,7 +236,8 @@ class Run:
         self.survivors = (
             _Survivors(oligos, channel, rng) if channel.library.loses_pieces and len(oligos) else None
         )
-        counts, self.molecules = _read_counts(channel, len(oligos), depth, rng, self.survivors)
+        depths = depth * (np.ones(len(oligos)) if yields is None else yields)
+        counts, self.molecules = _read_counts(channel, depths, rng, self.survivors)
         self.order, self.ends = rng.permutation(int(counts.sum())), np.cumsum(counts)
         self.keys, self.turn = (
             rng.integers(2**64, size=(2, len(oligos)), dtype=np.uint64),

@@ -1,7 +1,8 @@
 """`dnacodec encode`."""
 
+from collections.abc import Collection
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -9,22 +10,63 @@ from dnacodec.cli import options
 from dnacodec.cli.display import showing_progress
 from dnacodec.core.files import is_stream
 
+if TYPE_CHECKING:
+    from dnacodec.formats.native.settings import PoolSettings
+    from dnacodec.pipeline.encode.layout_file import PoolSummary
+
 _MOST_READ_BACK, _MOST_SEARCHED = 50_000, 1000
 """The oligos that take about a second to decode: in the code 'tree', and in the others, which need a search.
 A larger pool waits for `dnacodec order`."""
 _KEEP_PARAMETERS = "The DNA holds no parameters or hash: keep the codec, and the file's size and SHA-256"
 
 
-def _read_back(fasta: Path, oligos: int, inner: str, threads: int | None) -> str:
-    """Decode a small pool from its file, and say what is left to do."""
+def _read_back(fasta: Path, pools: Collection["PoolSummary"], threads: int | None) -> str:
+    """Decode a small pool or tube from its file, and say what is left to do."""
+    from dnacodec.core.scratch import scratch_folder
     from dnacodec.core.threads import usable_threads
-    from dnacodec.pipeline.ordering.pool_file import open_pool
-    from dnacodec.pipeline.ordering.read_back import read_back
+    from dnacodec.pipeline.ordering.decoded_pools import PoolReader
+    from dnacodec.pipeline.ordering.vendors import VendorLimits
 
-    if oligos > (_MOST_READ_BACK if inner == "tree" else _MOST_SEARCHED) or is_stream(fasta):
+    most = _MOST_READ_BACK if all(pool.inner == "tree" for pool in pools) else _MOST_SEARCHED
+    if sum(pool.oligos for pool in pools) > most or is_stream(fasta):
         return "Not yet decoded back: run 'dnacodec order' on it before you order"
-    read_back(open_pool(fasta), usable_threads(threads))
+    with scratch_folder() as scratch:
+        PoolReader(None, VendorLimits(), usable_threads(threads)).all(fasta, (), scratch)
     return "It decodes back to the files. 'dnacodec order' checks it for synthesis, and writes vendor sheets"
+
+
+def _settings(
+    config: Path | None, codec: Any, random_access: bool, flags: dict[str, Any]
+) -> tuple["PoolSettings", Any]:
+    """With the codec, which the config may give."""
+    from dnacodec.formats.native.settings import AUTO_PRIMERS, PoolSettings
+    from dnacodec.reads.primers import DEFAULT_PRIMERS, NO_PRIMERS
+
+    keys = {}
+    if config is not None:
+        from dnacodec.experiments.tubes import pool_keys
+
+        keys = pool_keys(config, choose=not (random_access or flags["primers"]))
+    configured = keys.pop("codec", None)
+    codec = configured if codec is None else codec
+    if codec is not None:
+        keys = {"primers": "none"} | keys
+    settings = PoolSettings(**keys | {key: value for key, value in flags.items() if value is not None})
+    if settings.primers == AUTO_PRIMERS:
+        return settings, codec
+    usual = settings.primer_pair in (DEFAULT_PRIMERS, NO_PRIMERS)
+    if random_access and (flags["primers"] or not usual):
+        raise click.UsageError("--random-access designs a pair for each file, so give no primers.")
+    if not usual:
+        from dnacodec.pipeline.ordering.primer_check import primer_warnings
+
+        for warning in primer_warnings(settings.primer_pair):
+            click.echo(f"dnacodec: warning: {warning}", err=True)
+    return settings, codec
+
+
+def _shape(pool: "PoolSummary") -> str:
+    return f"{pool.oligos:,} oligos of {pool.length} nt at {pool.density:.3f} bit/nt; primers {pool.primers}"
 
 
 @click.command("encode")
@@ -46,8 +88,13 @@ def _read_back(fasta: Path, oligos: int, inner: str, threads: int | None) -> str
 )
 @click.option(
     "--primers",
-    metavar="FORWARD,REVERSE|none",
-    help="Both 5' to 3' as ordered, or a shipped pair: default, second, fifth, sixth.",
+    metavar="FORWARD,REVERSE|auto|none",
+    help="Both 5' to 3' as ordered, or a shipped pair: default, second, fifth, sixth. auto designs a pair.",
+)
+@click.option(
+    "--random-access",
+    is_flag=True,
+    help="Give each of PATHS a pool and a primer pair of its own, so that PCR can pick it from the tube.",
 )
 @click.option(
     "--inner",
@@ -80,35 +127,36 @@ def _read_back(fasta: Path, oligos: int, inner: str, threads: int | None) -> str
 )
 @options.threads
 def command(
-    paths: tuple[Path, ...], output: Path, config: Path | None, codec: Any, threads: int | None, **flags: Any
+    paths: tuple[Path, ...],
+    output: Path,
+    config: Path | None,
+    codec: Any,
+    random_access: bool,
+    threads: int | None,
+    **flags: Any,
 ) -> None:
     """Store files and folders in a pool of oligos that describes itself."""
     from dnacodec.formats.native.manifest import manifest_of
-    from dnacodec.formats.native.settings import PoolSettings
+    from dnacodec.formats.native.settings import AUTO_PRIMERS
     from dnacodec.pipeline.encode.run import encode
-    from dnacodec.reads.primers import DEFAULT_PRIMERS, NO_PRIMERS
+    from dnacodec.pipeline.ordering.primer_table import table_beside
 
-    keys = {}
-    if config is not None:
-        from dnacodec.experiments.config import load_pool_keys
-
-        keys = load_pool_keys(config)
-    configured = keys.pop("codec", None)
-    codec = configured if codec is None else codec
-    if codec is not None:
-        keys = {"primers": "none"} | keys
-    settings = PoolSettings(**keys | {key: value for key, value in flags.items() if value is not None})
-    if settings.primer_pair not in (DEFAULT_PRIMERS, NO_PRIMERS):
-        from dnacodec.pipeline.ordering.primer_check import primer_warnings
-
-        for warning in primer_warnings(settings.primer_pair):
-            click.echo(f"dnacodec: warning: {warning}", err=True)
     with showing_progress():
-        pool = encode(paths, output, settings, codec=codec, threads=threads)
-        advice = _KEEP_PARAMETERS if codec else _read_back(output, pool.oligos, pool.inner, threads)
-    click.echo(
-        f"Wrote {pool.name} to {output}: {pool.oligos:,} oligos of {pool.length} nt "
-        f"at {pool.density:.3f} bit/nt; primers {pool.primers}\n{advice}"
-    )
-    if manifest := manifest_of(output, pool.name):
-        click.echo(f"Keep {manifest}: 'decode --manifest' reads it if the pool's label strands are lost")
+        settings, codec = _settings(config, codec, random_access, flags)
+        if random_access:
+            from dnacodec.pipeline.encode.tube import encode_tube
+
+            pools = encode_tube(paths, output, settings, codec, threads)
+            lines = [f"Wrote {len(pools):,} pool{'s' * (len(pools) > 1)} to {output}"]
+            lines += [f"{name} ({pool.name}): {_shape(pool)}" for name, pool in pools.items()]
+        else:
+            pool = encode(paths, output, settings, codec=codec, threads=threads)
+            pools, lines = {pool.name: pool}, [f"Wrote {pool.name} to {output}: {_shape(pool)}"]
+        lines.append(_KEEP_PARAMETERS if codec else _read_back(output, pools.values(), threads))
+    if random_access or settings.primers == AUTO_PRIMERS:
+        lines.append(
+            f"Keep {table_beside(output)}: PCR needs these primers, which are checked by calculation only"
+        )
+    if not random_access and (manifest := manifest_of(output, pool.name)):
+        lines.append(f"Keep {manifest}: 'decode --manifest' reads it if the pool's label strands are lost")
+    click.echo("\n".join(lines))

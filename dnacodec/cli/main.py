@@ -19,6 +19,7 @@ COMMANDS = (
     "init",
     "run",
     "plan",
+    "primers",
     "encode",
     "order",
     "simulate",

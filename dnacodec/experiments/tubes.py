@@ -1,18 +1,19 @@
 """The config's tubes, and the primer pairs that are chosen for `primers: auto` (docs/guides/tubes.md)."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from dnacodec.core.progress import LOG
-from dnacodec.experiments.config import Config
+from dnacodec.experiments.config import Config, load_config, load_pool_keys, parse_config
 from dnacodec.experiments.inputs import about, expanded
 from dnacodec.experiments.pools import check_pool
+from dnacodec.formats.native.settings import AUTO_PRIMERS
 from dnacodec.pipeline.encode.own_primers import Member, choose_primers
 from dnacodec.pipeline.ordering.primer_table import read_primer_table, write_primer_table
-from dnacodec.pipeline.ordering.tube_check import listed
+from dnacodec.pipeline.ordering.tube_check import shared_primers
 from dnacodec.pipeline.ordering.vendors import vendor_limits
-from dnacodec.reads.primers import NO_PRIMERS, Primers, shipped_primers
+from dnacodec.reads.primers import Primers
 
 CHOSEN_PRIMERS = "config/chosen-primers.tsv"
 """Outside results/, which may be deleted. The DNA that was ordered cannot follow a second choice."""
@@ -82,16 +83,7 @@ class Tubes:
             self._kept = self._chosen
 
     def _sharing(self, pools: list[str]) -> Iterator[str]:
-        by_pair = defaultdict(list)
-        for pool in pools:
-            by_pair[self.primers(pool)].append(pool)
-        shipped = {pair: f"the primers '{name}'" for name, pair in shipped_primers().items()}
-        for pair, names in by_pair.items():
-            if len(names) > 1:
-                fault = (
-                    "have no primers" if pair == NO_PRIMERS else f"share {shipped.get(pair, 'their primers')}"
-                )
-                yield f"the pools {listed(names)} {fault}, so PCR cannot separate them"
+        return shared_primers({pool: self.primers(pool) for pool in pools})
 
     def _warnings(self) -> Iterator[str]:
         """Pools in no tube may well be ordered together, unless they are there for sweeps."""
@@ -103,3 +95,13 @@ class Tubes:
         placed = _swept_pools(self.config).union(*(tube.pools for tube in self.config.tubes.values()))
         for line in self._sharing([pool for pool in self.config.pools if pool not in placed]):
             yield f"{self.source}: {line} in one tube; {remedy}, or list them under separate 'tubes'"
+
+
+def pool_keys(path: Path, *, choose: bool) -> dict[str, Any]:
+    """Those of `load_pool_keys`. With `choose`, the pool of a workflow config gets the pair that it has there."""
+    keys = load_pool_keys(path)
+    if choose and keys["primers"] == AUTO_PRIMERS and "pools" in (content := load_config(path)):
+        tubes = Tubes(parse_config(content), str(path))
+        tubes.check()
+        keys["primers"] = str(tubes.primers(*tubes.config.pools))
+    return keys

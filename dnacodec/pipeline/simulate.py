@@ -2,7 +2,7 @@
 
 import io
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -15,9 +15,10 @@ from dnacodec.channels.spec import load_channel
 from dnacodec.channels.storage import BATCH_READS, Channel, Run
 from dnacodec.core.batches import Clusters, Reads
 from dnacodec.core.errors import InputError
-from dnacodec.core.files import atomic_path
-from dnacodec.core.progress import progress
+from dnacodec.core.files import as_paths, atomic_path
+from dnacodec.core.progress import LOG, progress
 from dnacodec.core.threads import usable_threads
+from dnacodec.pipeline.pcr_selection import pcr_yields
 from dnacodec.reads.files.fastq_text import fastq_text
 from dnacodec.reads.files.sources import read_clusters, read_oligos
 from dnacodec.reads.files.writers import open_output
@@ -41,10 +42,26 @@ def open_channel(source: ChannelSource) -> Channel:
     return replace(channel, replay=replay)
 
 
-def _run(oligos: Reads, channel: Channel, depth: float, seed: int) -> Run:
+def _run(oligos: Reads, channel: Channel, depth: float, seed: int, yields: np.ndarray | None = None) -> Run:
     if seed < 0:
         raise InputError(f"the seed is {seed}; use 0 or more")
-    return Run(oligos, channel, depth, np.random.default_rng(seed))
+    return Run(oligos, channel, depth, np.random.default_rng(seed), yields)
+
+
+def _selected(
+    fastas: list[Path], select: Sequence[str], channel: Channel, threads: int
+) -> tuple[Reads, np.ndarray | None]:
+    """The oligos that PCR yields, and how much of each."""
+    if not fastas:
+        raise InputError("there are no oligos to simulate; give at least one FASTA")
+    batches = [read_oligos(fasta, threads) for fasta in fastas]
+    oligos = Reads.join(batches) if batches[1:] else batches[0]
+    if not select:
+        if channel.cross_talk:
+            LOG.warning("the channel's cross_talk has no effect, since no pool is selected from a tube")
+        return oligos, None
+    yields = pcr_yields(oligos, fastas, select, channel.cross_talk)
+    return oligos.take(rows := np.flatnonzero(yields)), yields[rows]
 
 
 def _mates(reads: Reads) -> tuple[Reads, Reads]:
@@ -93,7 +110,7 @@ def _opened(path: Path) -> Iterator[BinaryIO]:
 
 
 def simulate(
-    fasta: str | Path,
+    fasta: Sequence[str | Path] | str | Path,
     fastq: str | Path,
     *,
     channel: ChannelSource = "nanopore-r9",
@@ -101,19 +118,22 @@ def simulate(
     seed: int = 0,
     mates: str | Path | None = None,
     threads: int | None = None,
+    select: Sequence[str] | str = (),
 ) -> int:
     """Write shuffled reads of the oligos in `fasta`, `depth` per oligo on average, and return their number.
 
     In a paired channel `depth` counts pairs. Second mates go to `mates`, or each follows its first in `fastq`.
+    With `select`, PCR picks those pools from the oligos: each is a primer pair, or a name in STEM.primers.tsv.
     """
     threads = usable_threads(threads)
-    opened, oligos = open_channel(channel), read_oligos(fasta, threads)
+    opened, choices = open_channel(channel), [select] if isinstance(select, str) else select
+    oligos, yields = _selected(list(map(Path, as_paths(fasta))), choices, opened, threads)
     if mates is not None and not opened.library.paired:
         raise InputError(f"{mates}: the channel has no second mates; set 'paired' in it, or name one file")
     if mates is not None and Path(mates).resolve() == Path(fastq).resolve():
         raise InputError(f"{mates}: is named for both mates; name two files, or one alone to interleave them")
     run, paths = (
-        _run(oligos, opened, depth, seed),
+        _run(oligos, opened, depth, seed, yields),
         [Path(path) for path in (fastq, mates) if path is not None],
     )
 

@@ -65,7 +65,7 @@ def _family() -> tuple[np.ndarray, np.ndarray]:
     turned, runs = 3 - words[:, ::-1], sliding_window_view(words, _LONGEST_RUN + 1, axis=1)
     usable = (_lead(words) > 0) | ((_lead(words) == 0) & (_numbers(words) < _numbers(turned)))
     usable &= ~ending[_numbers(sliding_window_view(turned, _END_DIMER, axis=1))].any(axis=1)
-    usable &= ~sliding_window_view(is_strong(words), _LONGEST_GC_RUN + 1, axis=1).all(axis=2).any(axis=1)
+    usable &= sliding_window_view(is_strong(words), _LONGEST_GC_RUN + 1, axis=1).min(axis=2).sum(axis=1) == 0
     return usable & (runs != runs[:, :, :1]).any(axis=2).all(axis=1), ending
 
 

@@ -143,7 +143,16 @@ class OrderCheck(_Part):
     """Not None for a pool in another tool's format, which has no label."""
 
 
-def load_document(path: Path) -> SampleReport | OrderCheck:
+class TubeCheck(_Part):
+    dnacodec: str
+    name: str
+    pools: list[OrderCheck]
+    oligos: PositiveInt
+    sequencing: _Sequencing
+    warnings: list[str]
+
+
+def load_document(path: Path) -> SampleReport | OrderCheck | TubeCheck:
     text = read_text(path, MOST_RESULT_BYTES)
     try:
         content = parse_json(text)
@@ -155,13 +164,15 @@ def load_document(path: Path) -> SampleReport | OrderCheck:
         or not isinstance(content.get("format"), int)
     ):
         raise InputError(f"{path}: is not a report of dnacodec; {REMEDY}")
-    is_order = "fasta" in content
+    is_order = "fasta" in content or "vendor" in content
     if content["format"] > (ORDER_FORMAT if is_order else REPORT_FORMAT):
         raise InputError(
             f"{path}: has format {content['format']}, newer than this dnacodec; upgrade dnacodec"
         )
     try:
-        return OrderCheck.model_validate(content) if is_order else SampleReport.model_validate(content)
+        if not is_order:
+            return SampleReport.model_validate(content)
+        return (OrderCheck if "fasta" in content else TubeCheck).model_validate(content)
     except ValidationError as error:
         first = error.errors()[0]
         key = ".".join(map(str, first["loc"]))

@@ -112,6 +112,7 @@ def write_page(
     html = _template().render(
         samples={name: report for name, (report, _) in results.samples.items()},
         orders=[check for check, _ in results.orders],
+        tubes=results.tubes,
         sweeps=results.sweeps,
         sample_plots=of_samples,
         sweep_plots=of_sweeps,

@@ -10,7 +10,7 @@ import pandas as pd
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import MOST_RESULT_BYTES, read_text
 from dnacodec.experiments.study import RESULT_COLUMNS
-from dnacodec.report.documents import REMEDY, OrderCheck, SampleReport, load_document
+from dnacodec.report.documents import REMEDY, OrderCheck, SampleReport, TubeCheck, load_document
 
 _NAMED_BY_FOLDER = ("report.json", "strands.json")
 
@@ -21,6 +21,7 @@ class Results:
 
     samples: dict[str, tuple[SampleReport, Path]] = field(default_factory=dict)
     orders: list[tuple[OrderCheck, Path]] = field(default_factory=list)
+    tubes: list[TubeCheck] = field(default_factory=list)
     sweeps: dict[str, pd.DataFrame] = field(default_factory=dict)
 
 
@@ -49,6 +50,8 @@ def load_results(paths: Sequence[Path]) -> Results:
             results.sweeps[_unused(path.stem, results.sweeps)] = _load_sweep(path)
         elif isinstance(document := load_document(path), OrderCheck):
             results.orders.append((document, path.parent))
+        elif isinstance(document, TubeCheck):
+            results.tubes.append(document)
         else:
             name = path.name in _NAMED_BY_FOLDER and path.resolve().parent.name
             results.samples[_unused(name or path.stem, results.samples)] = document, path.parent

@@ -4,12 +4,14 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
+from dnacodec.core.errors import InputError
 from dnacodec.core.scratch import scratch_folder
 from dnacodec.formats.native.container import collect
 from dnacodec.formats.native.settings import AUTO_PRIMERS, PoolSettings
-from dnacodec.formats.spec import CodecSource
 from dnacodec.pipeline.encode.run import encode
+from dnacodec.pipeline.ordering.joined_pools import labelled_candidates, oligos_by_length
 from dnacodec.pipeline.ordering.pool_file import usual_oligos
 from dnacodec.pipeline.ordering.primer_design import PrimerDesigner
 from dnacodec.reads.primer_ends import Words, is_designed
@@ -25,7 +27,7 @@ class Member:
 
     paths: Sequence[str | Path]
     settings: PoolSettings
-    codec: CodecSource | None = None
+    codec: str | Path | dict[str, Any] | None = None
 
     @property
     def wants_primers(self) -> bool:
@@ -56,6 +58,18 @@ def _fixed_words(members: Sequence[Member]) -> Words:
             for oligos in usual_oligos(folder / "pool.fasta"):
                 words.add(oligos)
     return words
+
+
+def neighbours(fastas: Sequence[Path]) -> tuple[list[Primers], Words]:
+    """The primers and the words of pools that are already encoded."""
+    pairs, words = [], Words()
+    for fasta in fastas:
+        if not (fasta.is_file() and (pools := labelled_candidates(fasta))):
+            raise InputError(f"{fasta}: holds no dnacodec pool; give the FASTA that 'dnacodec encode' wrote")
+        pairs += [each.pool.primers for each in pools]
+        for _, oligos in oligos_by_length(fasta):
+            words.add(oligos)
+    return pairs, words
 
 
 def choose_primers(members: Mapping[str, Member], chosen: Mapping[str, Primers]) -> dict[str, Primers]:

@@ -9,7 +9,7 @@ from dnacodec.core.files import as_paths, check_writable
 from dnacodec.core.scratch import scratch_folder
 from dnacodec.core.threads import usable_threads
 from dnacodec.formats.native.manifest import write_manifest
-from dnacodec.formats.native.settings import PoolSettings
+from dnacodec.formats.native.settings import AUTO_PRIMERS, PoolSettings
 from dnacodec.pipeline.encode.inner_code import apply_inner_code
 from dnacodec.pipeline.encode.layout_file import PoolSummary
 from dnacodec.pipeline.encode.outer_code import apply_outer_code
@@ -34,6 +34,10 @@ def encode(
     check_writable(fasta)
     if Path(fasta).resolve() in {Path(path).resolve() for path in paths}:
         raise InputError(f"{fasta}: is one of the files to store; write the pool to another name")
+    if settings and settings.primers == AUTO_PRIMERS:
+        from dnacodec.pipeline.encode.tube import encode_with_own_primers  # It calls this function.
+
+        return encode_with_own_primers(paths, Path(fasta), settings, codec, threads)
     if codec is not None:
         from dnacodec.pipeline.encode.encode_codec import (
             encode_codec,  # It needs pydantic, which is slow to import.

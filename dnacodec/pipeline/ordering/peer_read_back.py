@@ -1,6 +1,8 @@
 """Decode a pool in a peer's format from its own FASTA, and compare its strands with those that its file gives."""
 
+import contextlib
 import hashlib
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,6 +11,7 @@ import numpy as np
 
 from dnacodec.core.batches import reverse_complement, to_letters
 from dnacodec.core.errors import InputError, RecoveryError
+from dnacodec.formats.dna_fountain.codec import DnaFountain
 from dnacodec.formats.dna_rs.codec import DnaRs
 from dnacodec.formats.peers.list_decoder import as_numbers
 from dnacodec.formats.peers.peer_format import FILE_NAME, Placement
@@ -139,12 +142,45 @@ def _differences(pool: OligoFile, codec: Codec, strands: np.ndarray, content: by
     raise DamagedPoolError(pool.path, cause)
 
 
+def _refuse_other_python(
+    pool: OligoFile, codec: Codec, strands: np.ndarray, original: bytes | None, threads: int
+) -> None:
+    """A DNA Fountain pool of the other program is sound, although it fails with the one that was named."""
+    if not (isinstance(codec, DnaFountain) and codec.python):
+        return
+    other = 2 if codec.python == 3 else 3
+    with contextlib.suppress(RecoveryError):
+        _decoded(pool, codec.model_copy(update={"python": other}), strands, original, threads)
+        raise InputError(f"{pool.path}: is a pool of DNA Fountain with python: {other}; correct --codec")
+
+
+def _as_written(codec: Codec, strands: np.ndarray, content: bytes) -> Codec:
+    """Left open, DNA Fountain's `python` is 3 for the writer, but whichever fits for the reader."""
+    if not isinstance(codec, DnaFountain) or codec.python:
+        return codec
+    older, found = codec.model_copy(update={"python": 2}), set(map(bytes, strands))
+
+    def matching(each: Codec) -> int:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                return len(found.intersection(map(bytes, each.write(content)[1])))
+        except InputError:
+            return 0
+
+    return codec if (usual := matching(codec)) == len(found) or usual >= matching(older) else older
+
+
 def read_peer_back(pool: OligoFile, codec: Codec, paths: Sequence[str | Path], threads: int) -> Contents:
     """`paths` holds the stored file, or nothing."""
     if len(paths) > 1 or (paths and not Path(paths[0]).is_file()):
         raise InputError(f"{', '.join(map(str, paths))}: {codec.title} holds one file; give just that file")
     strands = _checked_strands(pool, codec)
-    content = _decoded(pool, codec, strands, Path(paths[0]).read_bytes() if paths else None, threads)
+    original = Path(paths[0]).read_bytes() if paths else None
+    try:
+        content = _decoded(pool, codec, strands, original, threads)
+    except RecoveryError:
+        _refuse_other_python(pool, codec, strands, original, threads)
+        raise
     shape = {
         "name": codec.name,
         "inner": codec.codes[0],
@@ -155,4 +191,11 @@ def read_peer_back(pool: OligoFile, codec: Codec, paths: Sequence[str | Path], t
     }
     name = Path(paths[0]).name if paths else FILE_NAME
     file = {"name": name, "size": len(content), "sha256": hashlib.sha256(content).hexdigest()}
-    return Contents(shape, [file], _differences(pool, codec, strands, content))
+    written = _as_written(codec, strands, content)
+    notes = _differences(pool, written, strands, content)
+    if written is not codec:
+        notes.append(
+            "the pool is as the original DNA Fountain writes it under Python 2, and its Python 3 port cannot "
+            "read it; keep 'python: 2' with its other parameters"
+        )
+    return Contents(shape, [file], notes, codec=written.model_dump(exclude_unset=True))

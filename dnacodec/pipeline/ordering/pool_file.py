@@ -1,7 +1,7 @@
 """Open a pool's FASTA or sheet, and learn its label and primers from the sequences alone."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +28,16 @@ class DamagedPoolError(RecoveryError):
 
 
 @dataclass(frozen=True)
+class Share:
+    """One pool's records of a file that holds several."""
+
+    whole: Path
+    copy: Path
+    places: np.ndarray
+    """Of each record of the copy, in the whole."""
+
+
+@dataclass(frozen=True)
 class Oligos:
     """Consecutive records of the file."""
 
@@ -35,6 +45,7 @@ class Oligos:
     bases: np.ndarray
     """uint8[count, length], with the primers."""
     records: Records
+    share: Share | None = None
 
     def __len__(self) -> int:
         return len(self.bases)
@@ -48,10 +59,11 @@ class Oligos:
 
     def place(self, row: int) -> str:
         name = self.records.name(row)
-        return f"record {self.first + row + 1}" + f" ('{name[:60]}')" * bool(name)
+        place = self.share.places[self.first + row] if self.share else self.first + row
+        return f"record {place + 1}" + f" ('{name[:60]}')" * bool(name)
 
 
-def _records(path: Path) -> Iterator[Records]:
+def pool_records(path: Path) -> Iterator[Records]:
     try:
         yield from design_records(path)
     except InputError as error:
@@ -70,6 +82,7 @@ class OligoFile:
     length: int
     """Without the primers."""
     primers: Primers
+    share: Share | None = field(default=None, kw_only=True)
 
     @property
     def oligo_length(self) -> int:
@@ -82,11 +95,11 @@ class OligoFile:
     def batches(self) -> Iterator[Oligos]:
         """A few megabytes at a time. Every oligo has the pool's length and primers, and only A, C, G and T."""
         first, before, after = 0, self.primers.before, self.primers.after
-        for records in _records(self.path):
+        for records in pool_records(self.share.copy if self.share else self.path):
             lengths = records.reads.lengths
             whole = np.append(lengths == self.oligo_length, False).argmin().item()
             bases = records.reads.part(0, whole).bases.reshape(whole, self.oligo_length)
-            oligos = Oligos(first, bases, records)
+            oligos = Oligos(first, bases, records, self.share)
             flanks = np.hstack([bases[:, : len(before)], bases[:, self.oligo_length - len(after) :]])
             faults = {
                 "holds a letter other than A, C, G and T": bases.max(axis=1) >= UNKNOWN,
@@ -136,7 +149,7 @@ def usual_oligos(path: Path) -> Iterator[np.ndarray]:
     if not path.is_file():
         cause = "is not a file" if path.exists() else "does not exist"
         raise InputError(f"{path}: {cause}; give the FASTA that 'dnacodec encode' wrote")
-    for records in _records(path):
+    for records in pool_records(path):
         lengths = records.reads.lengths
         length = int(np.bincount(lengths).argmax())
         rows = np.flatnonzero(lengths == length)

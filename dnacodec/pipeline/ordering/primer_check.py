@@ -1,7 +1,8 @@
 """Judge a primer pair by the usual rules of thumb for PCR (docs/guides/ordering.md)."""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
 from Bio.Seq import reverse_complement
 from Bio.SeqUtils import gc_fraction
@@ -61,6 +62,17 @@ def pairing(primer: str, partner: str) -> str | None:
     """The bases of `primer` that bind to `partner`. Fewer do at the 3' end, which the polymerase extends."""
     target = reverse_complement(partner)
     return next((word for word in [*_words(primer, _DIMER), primer[-_END_DIMER:]] if word in target), None)
+
+
+def binding_primers(primers: Sequence[str]) -> Iterator[tuple[int, int]]:
+    """The places of every two for which `pairing` finds a word, without trying each against each."""
+    bound = defaultdict(set)
+    for place, target in enumerate(map(reverse_complement, primers)):
+        for word in (*_words(target, _DIMER), *_words(target, _END_DIMER)):
+            bound[word].add(place)
+    for place, primer in enumerate(primers):
+        for word in (*_words(primer, _DIMER), primer[-_END_DIMER:]):
+            yield from ((place, other) for other in bound.get(word, ()))
 
 
 def _alike(one: str, other: str) -> bool:

@@ -120,12 +120,12 @@ class PrimerDesigner:
 
 
 def numbered_pairs(
-    count: int, taken: Iterable[Primers] = (), motifs: Motifs = NO_MOTIFS
+    count: int, taken: Iterable[Primers] = (), payloads: Words | None = None, motifs: Motifs = NO_MOTIFS
 ) -> Iterator[tuple[str, Primers]]:
     """With their names. A larger count gives the same pairs first."""
     if not 1 <= count <= MOST_PAIRS:
         raise InputError(f"{count:,} primer pairs cannot be designed; ask for 1 to {MOST_PAIRS:,}")
-    designer = PrimerDesigner(taken)
+    designer = PrimerDesigner(taken, payloads)
     for number in range(1, count + 1):
         yield f"pair{number}", designer.pair(f"pair{number}", motifs)
         progress("Designing primers", number, count)

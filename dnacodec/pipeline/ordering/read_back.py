@@ -20,7 +20,7 @@ from dnacodec.formats.native.inner.protocol import Attempt, InnerCode
 from dnacodec.formats.native.label import packed_label
 from dnacodec.formats.native.layout import FEWEST_LABELS
 from dnacodec.formats.strands import Strands
-from dnacodec.pipeline.ordering.pool_file import DamagedPoolError, Oligos, PoolFile
+from dnacodec.pipeline.ordering.pool_file import DamagedPoolError, OligoFile, Oligos, PoolFile
 
 _STEP = 4096
 _EFFORTS = 3
@@ -34,6 +34,10 @@ class Contents:
     pool: dict[str, Any]
     files: list[dict[str, Any]]
     warnings: list[str]
+    entries: Sequence[Entry] = ()
+    """Of a pool in our own format."""
+    codec: dict[str, Any] | None = None
+    """Of a pool in another."""
 
 
 def _decode(pool: PoolFile, code: InnerCode, bases: np.ndarray, effort: int) -> tuple[Strands, np.ndarray]:
@@ -96,7 +100,7 @@ def read_back(pool: PoolFile, threads: int) -> list[Entry]:
     return [item.entry for item in found]
 
 
-def compare(pool: PoolFile, entries: Sequence[Entry], paths: Sequence[str | Path]) -> None:
+def compare(pool: OligoFile, entries: Sequence[Entry], paths: Sequence[str | Path]) -> None:
     """Refuse a pool that does not hold exactly these files and folders, as they are now."""
     files, stored = collect(paths), {entry.name: entry for entry in entries}
     differences = [f"does not hold {path}" for name, path in files.items() if name not in stored]
@@ -119,4 +123,4 @@ def checked_contents(pool: PoolFile, paths: Sequence[str | Path], threads: int) 
         compare(pool, entries, paths)
     shape = ("name", "inner", "outer", "length", "data_strands", "total_strands")
     files = [{"name": entry.name, "size": entry.size, "sha256": entry.sha256.hex()} for entry in entries]
-    return Contents({key: getattr(pool.label, key) for key in shape}, files, [])
+    return Contents({key: getattr(pool.label, key) for key in shape}, files, [], entries)

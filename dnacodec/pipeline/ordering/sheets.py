@@ -1,18 +1,18 @@
-"""Write a pool in the two forms that vendors take. No name can become a formula, a number or a date."""
+"""Write an order in the forms that vendors take. No name can become a formula, a number or a date."""
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
 from dnacodec.core.files import atomic_path
-from dnacodec.core.progress import progress
-from dnacodec.pipeline.ordering.pool_file import OligoFile
+from dnacodec.pipeline.ordering.listing import Listing, Row
+from dnacodec.pipeline.ordering.uploads import UPLOADS, Upload
 from dnacodec.pipeline.ordering.workbook import cell_text, write_workbook
 
-_PLAIN = re.compile(r"(?:strand|label|oligo)_\d+")
+_PLAIN = re.compile(r"(?:[A-Za-z][\w.+-]*_)?(?:strand|label|oligo)_\d+")
 _MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _INTERPRETED = re.compile(rf"[\W\d]|(?:true|false)$|(?:{_MONTH})[a-z]*\W*\d[\W\d]*$", re.IGNORECASE)
 """Matches what a spreadsheet may take for a formula, a number, a truth value or a date."""
@@ -26,7 +26,8 @@ class Part:
     oligos: int
     csv: str
     xlsx: str
-    """The file names of its sheets."""
+    upload: str | None
+    """The file names of its sheets, and of the vendor's own form if it has one."""
 
 
 def _printable(name: str) -> str:
@@ -42,57 +43,78 @@ def _csv_cell(name: str) -> str:
     return '"' + name.replace('"', '""') + '"' if re.search('[,"]', name) else name
 
 
-def _rows(pool: OligoFile, stage: str, count: int, named: bool) -> Iterator[tuple[str, str]]:
-    """Each oligo's CSV cell for its name, if asked for, and its letters."""
-    for oligos in pool.batches():
-        names = map(_csv_cell, oligos.names()) if named else itertools.repeat("", len(oligos))
-        yield from zip(names, oligos.records.reads.letters(), strict=True)
-        progress(stage, oligos.first + len(oligos), count)
-
-
-def _write_csv(path: Path, rows: Iterable[tuple[str, str]]) -> None:
+def _write_csv(path: Path, rows: Iterable[Row]) -> None:
     with path.open("w", encoding="utf-8", newline="") as table:
         table.write("Name,Sequence\r\n")
-        table.writelines(f"{name},{letters}\r\n" for name, letters in rows)
+        table.writelines(f"{_csv_cell(name)},{letters}\r\n" for name, letters in rows)
 
 
-def _write_xlsx(path: Path, rows: Iterator[tuple[str, str]], parts: Sequence[Part]) -> None:
+def _write_xlsx(path: Path, sequences: Iterator[str], parts: Sequence[Part]) -> None:
     cells = (
         (cell, letters)
         for part in parts
         for cell in [cell_text(_printable(part.name))]
-        for _, letters in itertools.islice(rows, part.oligos)
+        for letters in itertools.islice(sequences, part.oligos)
     )
     write_workbook(path, ("Pool name", "Sequence"), cells, sum(part.oligos for part in parts))
 
 
-def split(name: str, sizes: Sequence[int], csv: Path, xlsx: Path) -> list[Part]:
-    """The pools to order, for a whole whose sheets are `csv` and `xlsx`."""
-    if len(sizes) == 1:
-        return [Part(name, sizes[0], csv.name, xlsx.name)]
-    stems = (f"{csv.stem}.part-{number}-of-{len(sizes)}" for number in range(1, len(sizes) + 1))
-    return [
-        Part(f"{name}_{number}", size, f"{stem}.csv", f"{stem}.xlsx")
-        for number, (size, stem) in enumerate(zip(sizes, stems, strict=True), 1)
-    ]
+@dataclass(frozen=True)
+class Sheets:
+    """The files of one order."""
 
+    folder: Path
+    stem: str
+    upload: Upload | None
 
-def write_sheets(pool: OligoFile, parts: Sequence[Part], csv: Path, xlsx: Path) -> None:
-    """The sheets of the whole pool and, beside them, those of its parts: all of them or none."""
-    count, folder = sum(part.oligos for part in parts), csv.parent
-    with ExitStack() as stack:
-        _write_csv(stack.enter_context(atomic_path(csv)), _rows(pool, "Writing the CSV sheet", count, True))
-        rows = _rows(pool, "Writing the xlsx sheet", count, False)
-        _write_xlsx(stack.enter_context(atomic_path(xlsx)), rows, parts)
-        named, unnamed = (_rows(pool, "Writing the parts", count, each) for each in (True, False))
-        for part in parts if len(parts) > 1 else ():
-            _write_csv(
-                stack.enter_context(atomic_path(folder / part.csv)), itertools.islice(named, part.oligos)
+    def path(self, suffix: str) -> Path:
+        return self.folder / f"{self.stem}.order.{suffix}"
+
+    def _part(self, name: str, oligos: int, infix: str = "") -> Part:
+        csv, xlsx = (self.path(infix + suffix).name for suffix in ("csv", "xlsx"))
+        return Part(
+            name, oligos, csv, xlsx, self.path(infix + self.upload.suffix).name if self.upload else None
+        )
+
+    def parts(self, name: str, sizes: Sequence[int]) -> list[Part]:
+        """What the vendor makes as one pool each."""
+        if len(sizes) == 1:
+            return [self._part(name, sizes[0])]
+        return [
+            self._part(f"{name}_{number}", size, f"part-{number}-of-{len(sizes)}.")
+            for number, size in enumerate(sizes, 1)
+        ]
+
+    def write(self, listing: Listing, parts: Sequence[Part]) -> None:
+        """The sheets of the whole order and, beside them, those of its parts: all of them or none."""
+        with ExitStack() as stack:
+
+            def scratch(name: str) -> Path:
+                return stack.enter_context(atomic_path(self.folder / name))
+
+            _write_csv(scratch(self.path("csv").name), listing.rows("Writing the CSV sheet"))
+            _write_xlsx(scratch(self.path("xlsx").name), listing.sequences("Writing the xlsx sheet"), parts)
+            _write_csv(scratch(self.path("primers.csv").name), listing.primer_rows())
+            stage = "Writing the parts"
+            rows, sequences, unique = (
+                listing.rows(stage),
+                listing.sequences(stage),
+                listing.unique_rows(stage),
             )
-            _write_xlsx(stack.enter_context(atomic_path(folder / part.xlsx)), unnamed, [part])
-    # A part of an earlier order could be sent with this one.
-    any_part = re.compile(rf"{re.escape(csv.stem)}\.part-\d+-of-\d+\.(csv|xlsx)")
-    current = {name for part in parts for name in (part.csv, part.xlsx)}
-    for path in folder.iterdir():
-        if any_part.fullmatch(path.name) and path.name not in current:
-            path.unlink()
+            for part in parts:
+                if len(parts) > 1:
+                    _write_csv(scratch(part.csv), itertools.islice(rows, part.oligos))
+                    _write_xlsx(scratch(part.xlsx), sequences, [part])
+                if self.upload and part.upload:
+                    self.upload.write(
+                        scratch(part.upload), itertools.islice(unique, part.oligos), part.oligos
+                    )
+        self.remove_others({name for part in parts for name in (part.csv, part.xlsx, part.upload) if name})
+
+    def remove_others(self, current: Collection[str] = ()) -> None:
+        """The parts and uploads of an earlier order, which could be sent with this one."""
+        part, uploads = r"part-\d+-of-\d+\.", "|".join(re.escape(each.suffix) for each in UPLOADS.values())
+        any_other = re.compile(rf"{re.escape(self.stem)}\.order\.({part}(csv|xlsx)|({part})?({uploads}))")
+        for path in self.folder.iterdir():
+            if any_other.fullmatch(path.name) and path.name not in current:
+                path.unlink()

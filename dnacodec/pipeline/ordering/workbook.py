@@ -3,11 +3,11 @@
 openpyxl stamps its files with the time, and is many times slower: benchmarks/experiments/ordering.py measures both.
 """
 
-import itertools
 import re
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
+from string import ascii_uppercase
 from typing import IO
 from xml.sax.saxutils import escape
 
@@ -42,7 +42,7 @@ def _relationships(targets: Sequence[tuple[str, str]]) -> str:
     return f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">{links}</Relationships>'
 
 
-def _index(sheets: int) -> dict[str, str]:
+def _index(sheets: int, tab: str | None) -> dict[str, str]:
     """Every part of the workbook but its worksheets."""
     numbers = range(1, sheets + 1)
     parts = [
@@ -53,8 +53,9 @@ def _index(sheets: int) -> dict[str, str]:
         f'<Override PartName="/xl/{part}" ContentType="{_TYPE}.{kind}+xml"/>'
         for kind, part in [("sheet.main", "workbook.xml"), *parts]
     )
+    titles = [tab if tab and number == 1 else f"Sheet{number}" for number in numbers]
     tabs = "".join(
-        f'<sheet name="Sheet{number}" sheetId="{number}" r:id="rId{number}"/>' for number in numbers
+        f'<sheet name="{titles[number - 1]}" sheetId="{number}" r:id="rId{number}"/>' for number in numbers
     )
     return {
         "[Content_Types].xml": f'<Types xmlns="{_SCHEMAS}/package/2006/content-types"><Default Extension="rels" '
@@ -66,16 +67,31 @@ def _index(sheets: int) -> dict[str, str]:
     }
 
 
-def _write_worksheet(part: IO[bytes], rows: Iterator[tuple[str, str]], count: int) -> None:
-    part.write(f'{_HEAD}<worksheet {_MAIN}><dimension ref="A1:B{count}"/><sheetData>'.encode())
-    for first in range(1, count + 1, _ROWS_AT_ONCE):
-        numbers = map(str, range(first, min(first + _ROWS_AT_ONCE, count + 1)))
-        lines = [
-            f'<row r="{number}"><c r="A{number}" s="1" t="inlineStr"><is><t>{left}</t></is></c>'
-            f'<c r="B{number}" s="1" t="inlineStr"><is><t>{right}</t></is></c></row>'
-            for number, (left, right) in zip(numbers, rows, strict=False)
-        ]
-        part.write("".join(lines).encode())
+def _row_form(columns: int, numbers: Collection[int]) -> str:
+    """To be filled with the row's number and its cells."""
+    cells = (
+        f'<c r="{letter}{{0}}"><v>{{{column + 1}}}</v></c>'
+        if column in numbers
+        else f'<c r="{letter}{{0}}" s="1" t="inlineStr"><is><t>{{{column + 1}}}</t></is></c>'
+        for column, letter in enumerate(ascii_uppercase[:columns])
+    )
+    return '<row r="{0}">' + "".join(cells) + "</row>"
+
+
+def _write_worksheet(
+    part: IO[bytes],
+    header: Sequence[str],
+    rows: Iterator[Sequence[str]],
+    count: int,
+    numbers: Collection[int],
+) -> None:
+    """`count` includes the header."""
+    corner, filled = f"{ascii_uppercase[len(header) - 1]}{count}", _row_form(len(header), numbers).format
+    part.write(f'{_HEAD}<worksheet {_MAIN}><dimension ref="A1:{corner}"/><sheetData>'.encode())
+    part.write(_row_form(len(header), ()).format(1, *header).encode())
+    for first in range(2, count + 1, _ROWS_AT_ONCE):
+        places = map(str, range(first, min(first + _ROWS_AT_ONCE, count + 1)))
+        part.write("".join([filled(place, *row) for place, row in zip(places, rows, strict=False)]).encode())
     part.write(b"</sheetData></worksheet>")
 
 
@@ -83,15 +99,26 @@ def worksheet_count(rows: int) -> int:
     return -(-rows // (MOST_ROWS - 1))
 
 
-def write_workbook(path: Path, header: tuple[str, str], rows: Iterable[tuple[str, str]], count: int) -> None:
-    """`count` rows of two `cell_text`s, on as many worksheets as they need, each under `header`."""
+def write_workbook(
+    path: Path,
+    header: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    count: int,
+    *,
+    tab: str | None = None,
+    numbers: Collection[int] = (),
+) -> None:
+    """`count` rows of `cell_text`s, on as many worksheets as they need, each under `header`.
+
+    `tab` names the first worksheet, and the columns at the places `numbers` hold numbers.
+    """
     waiting, sheets = iter(rows), worksheet_count(count)
     # Unlike `writestr`, `open` gives every part the same fixed date.
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for name, content in _index(sheets).items():
+        for name, content in _index(sheets, tab).items():
             with archive.open(name, "w") as part:
                 part.write((_HEAD + content).encode())
         for sheet in range(sheets):
             size = min(MOST_ROWS, count - sheet * (MOST_ROWS - 1) + 1)
             with archive.open(f"xl/worksheets/sheet{sheet + 1}.xml", "w") as part:
-                _write_worksheet(part, itertools.chain([header], waiting), size)
+                _write_worksheet(part, header, waiting, size, numbers)

@@ -64,3 +64,12 @@ def test_another_file_or_codec_is_refused(written):
     for codec in (None, FOUNTAIN):
         with pytest.raises(InputError, match="--codec"):
             order(fasta, codec=codec)
+
+
+def test_a_pool_of_the_python_2_program_is_named_and_not_called_damaged(written):
+    fasta, file = written(FOUNTAIN | {"python": 2})
+    for paths in ([file], []):
+        check = order(fasta, paths, codec=FOUNTAIN, threads=1).check
+        assert check["codec"]["python"] == 2 and "under Python 2" in check["warnings"][0]
+    with pytest.raises(InputError, match="python: 2"):
+        order(fasta, [file], codec=FOUNTAIN | {"python": 3}, threads=1)
