@@ -6,6 +6,7 @@ import numpy as np
 
 from dnacodec.codes.vt.segment_books import EDIT_LENGTHS, EditKind, check_edit_kind
 from dnacodec.codes.vt.words import as_words, check_alphabet
+from dnacodec.core.arguments import checked
 from dnacodec.core.batches import Clusters, Reads, offsets_of
 from dnacodec.core.errors import InputError
 
@@ -27,17 +28,22 @@ def _all_but(rows: int, length: int, count: int, rng: np.random.Generator) -> np
     return mask
 
 
+@checked()
 @dataclass(frozen=True)
 class FixedEdits:
     """Exactly `deletions` symbols are lost, then `insertions` random ones added, at uniform places.
 
-    Words are int[count, length], with symbols from 0 to `alphabet` - 1.
+    Args:
+        deletions: How many symbols each read loses.
+        insertions: How many random symbols it then gains.
+        alphabet: The number of symbols, which are 0 to `alphabet` - 1.
 
-    >>> import numpy as np
-    >>> from dnacodec.channels import FixedEdits
-    >>> traces = FixedEdits(deletions=3, insertions=1).traces(np.zeros((2, 10), int), 4, np.random.default_rng(0))
-    >>> traces.sizes.tolist(), set(traces.reads.lengths.tolist())
-    ([4, 4], {8})
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.channels import FixedEdits
+        >>> traces = FixedEdits(deletions=3, insertions=1).traces(np.zeros((2, 10), int), 4, np.random.default_rng(0))
+        >>> traces.sizes.tolist(), set(traces.reads.lengths.tolist())
+        ([4, 4], {8})
     """
 
     deletions: int
@@ -49,8 +55,14 @@ class FixedEdits:
         if min(self.deletions, self.insertions) < 0:
             raise InputError("a number of edits is negative; use 0 or more")
 
+    @checked(words="int[count, length]")
     def transmit(self, words: np.ndarray, rng: np.random.Generator) -> Reads:
-        """One read of each row."""
+        """One read of each word.
+
+        Args:
+            words: int[count, length], one word a row.
+            rng: The generator to draw from.
+        """
         words = as_words(words, None, self.alphabet)
         rows, length = words.shape
         symbols = words[_all_but(rows, length, self.deletions, rng)]
@@ -61,26 +73,38 @@ class FixedEdits:
             symbols = longer.ravel()
         return Reads.plain(symbols, np.arange(rows + 1) * length)
 
+    @checked(words="int[count, length]")
     def traces(self, words: np.ndarray, count: int, rng: np.random.Generator) -> Clusters:
-        """`count` independent reads of each row."""
+        """Several independent reads of each word.
+
+        Args:
+            words: int[count, length], one word a row.
+            count: The reads of each word.
+            rng: The generator to draw from.
+        """
         if count < 0:
             raise InputError(f"the number of traces is {count}; use 0 or more")
         reads = self.transmit(np.repeat(words, count, axis=0), rng)
         return Clusters(reads, np.arange(len(words) + 1) * count)
 
 
+@checked()
 @dataclass(frozen=True)
 class SegmentedEdits:
     """Each segment has one edit with `probability`, else none (Liu and Mitzenmacher, 2010).
 
-    `kind` is "deletion", "insertion" or "both". Words are int[count, length], with symbols from 0 to
-    `alphabet` - 1, and their length is a multiple of `segment_length`.
+    Args:
+        kind: The edit, which is "deletion", "insertion" or "both".
+        segment_length: The symbols in a segment.
+        probability: The chance that a segment has an edit.
+        alphabet: The number of symbols, which are 0 to `alphabet` - 1.
 
-    >>> import numpy as np
-    >>> from dnacodec.channels import SegmentedEdits
-    >>> channel = SegmentedEdits("deletion", segment_length=8)
-    >>> channel.transmit(np.zeros((2, 24), int), np.random.default_rng(0)).lengths.tolist()
-    [21, 21]
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.channels import SegmentedEdits
+        >>> channel = SegmentedEdits("deletion", segment_length=8)
+        >>> channel.transmit(np.zeros((2, 24), int), np.random.default_rng(0)).lengths.tolist()
+        [21, 21]
     """
 
     kind: EditKind
@@ -94,8 +118,14 @@ class SegmentedEdits:
         if self.segment_length < 1 or not 0 <= self.probability <= 1:
             raise InputError("use a segment length of 1 or more, and a probability from 0 to 1")
 
+    @checked(words="int[count, length]")
     def transmit(self, words: np.ndarray, rng: np.random.Generator) -> Reads:
-        """One read of each row."""
+        """One read of each word.
+
+        Args:
+            words: int[count, length], where the length is a multiple of `segment_length`.
+            rng: The generator to draw from.
+        """
         words, size = as_words(words, None, self.alphabet), self.segment_length
         if words.shape[1] % size:
             raise InputError(f"the words have {words.shape[1]} symbols; use a multiple of {size}")

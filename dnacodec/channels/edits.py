@@ -13,6 +13,7 @@ from dnacodec.channels.model import (
     ErrorModel,
     position_bins,
 )
+from dnacodec.core.arguments import checked
 from dnacodec.core.batches import REVERSED, UNKNOWN, Reads
 from dnacodec.core.jit import inlined, kernel
 from dnacodec.core.prng import draw
@@ -81,18 +82,26 @@ def _corrupt(
     return True
 
 
+@checked()
 def corrupt(strands: Reads, model: ErrorModel, rng: np.random.Generator) -> tuple[Reads, np.ndarray]:
     """One read of each strand, and for each base read its event (MATCH, ... plus AFTER_DELETION).
 
     A strand's REVERSED flag chooses the error rates of that direction; the read is not turned.
 
-    >>> import numpy as np
-    >>> from dnacodec.channels import ErrorModel, corrupt
-    >>> from dnacodec.traces import Reads
-    >>> strands = Reads.of(np.zeros((20, 100), np.uint8))
-    >>> reads, events = corrupt(strands, ErrorModel.uniform(0, 0, 0.1), np.random.default_rng(0))
-    >>> len(reads), round(len(reads.bases) / len(strands.bases), 1), events.shape == reads.bases.shape
-    (20, 0.9, True)
+    Args:
+        strands: The strands to read, as `Reads`, strings of letters or the rows of a matrix.
+        model: The errors to make. A `DaveyMacKay` stands for the uniform model with its mean rates.
+        rng: The generator to draw from.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.channels import ErrorModel, corrupt
+        >>> from dnacodec.traces import Reads
+        >>> strands = Reads.of(np.zeros((20, 100), np.uint8))
+        >>> model = ErrorModel.uniform(substitution=0, insertion=0, deletion=0.1)
+        >>> reads, events = corrupt(strands, model, np.random.default_rng(0))
+        >>> len(reads), round(len(reads.bases) / len(strands.bases), 1), events.shape == reads.bases.shape
+        (20, 0.9, True)
     """
     return corrupt_by_key(strands, model, rng.integers(2**64, size=len(strands), dtype=np.uint64))
 

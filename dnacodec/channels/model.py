@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from dnacodec.core.arguments import checked
 from dnacodec.core.errors import InputError
 
 CONTEXT_BASES = 5
@@ -42,9 +43,10 @@ class ErrorModel:
     `uniform` makes the simplest one. Rates are fractions per base of the strand, in the order substitution,
     insertion, deletion.
 
-    >>> from dnacodec.channels import ErrorModel
-    >>> [round(rate, 3) for rate in ErrorModel.uniform(0.01, 0.02, 0.03).rates()]
-    [0.01, 0.02, 0.03]
+    Examples:
+        >>> from dnacodec.channels import ErrorModel
+        >>> [round(rate, 3) for rate in ErrorModel.uniform(substitution=0.01, insertion=0.02, deletion=0.03).rates()]
+        [0.01, 0.02, 0.03]
     """
 
     events: np.ndarray
@@ -62,8 +64,17 @@ class ErrorModel:
     """The part of a read's errors that the other reads of its strand have too, from 0 to 1."""
 
     @classmethod
+    @checked()
     def uniform(cls, substitution: float, insertion: float, deletion: float) -> "ErrorModel":
-        """Independent errors at these rates per base of the strand."""
+        """Independent errors, whose rates add up to less than 0.9.
+
+        Write the rates by keyword, since `DaveyMacKay` takes them in another order.
+
+        Args:
+            substitution: Wrong bases per base of the strand.
+            insertion: Inserted bases per base of the strand.
+            deletion: Lost bases per base of the strand.
+        """
         if min(substitution, insertion, deletion) < 0 or substitution + insertion + deletion >= 0.9:
             raise InputError(
                 f"error rates {substitution:g}, {insertion:g} and {deletion:g} cannot be used; "
@@ -77,6 +88,10 @@ class ErrorModel:
         events[..., INSERT:] = opening / 4
         return cls(events, insertion_burst=opening)
 
+    @classmethod
+    def accepting(cls, value: object) -> "ErrorModel | None":
+        return value.error_model() if hasattr(value, "error_model") else None
+
     def rates(self) -> tuple[float, float, float]:
         """Substitutions, insertions and deletions per base of a random strand."""
         mean = self.events.astype(float).mean(axis=0)
@@ -87,8 +102,13 @@ class ErrorModel:
         inserted = mean[:, INSERT:].sum(axis=1).mean() / (1 - self.insertion_burst)
         return float(wrong * reached), float(inserted * reached), float(deletion)
 
+    @checked()
     def scaled(self, factor: float) -> "ErrorModel":
-        """The same kinds of error, `factor` times as often."""
+        """The same kinds of error, `factor` times as often.
+
+        Args:
+            factor: What every rate is multiplied by.
+        """
         rows, current = np.arange(CONTEXTS), np.arange(CONTEXTS) % 4
         events = self.events * np.float32(factor)
         events[:, rows, current] = 0

@@ -6,6 +6,7 @@ import numpy as np
 
 from dnacodec.codes.fields import BINARY_MODULI
 from dnacodec.codes.sections import MOST_EDGES, Section, SectionCode, random_offset
+from dnacodec.core.arguments import checked
 from dnacodec.core.errors import InputError
 from dnacodec.core.prng import stream
 
@@ -17,19 +18,28 @@ def _parity(values: np.ndarray) -> np.ndarray:
     return np.bitwise_count(values) & 1
 
 
+@checked()
 def convolutional_code(
     generators: Sequence[Sequence[int]], symbols: int, alphabet: int = 4, seed: int | None = 0
 ) -> SectionCode:
-    """The terminated [n, k, m] code for `symbols` symbols of k bits, with the offset of `seed`, or none.
+    """The terminated [n, k, m] convolutional code.
 
-    `generators[i][j]` is the polynomial from input bit i to output bit j, with D^d as bit d. Input bit 0
-    is a symbol's highest, and over four letters each two output bits are a base, the first the higher.
+    Input bit 0 is a symbol's highest, and over four letters each two output bits are a base, the first the
+    higher.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes import convolutional_code
-    >>> code = convolutional_code([[0b101, 0b111]], symbols=3, seed=None)
-    >>> code.encode(np.array([[1, 0, 0]])).tolist()
-    [[3, 1, 3, 0, 0]]
+    Args:
+        generators: k rows of n polynomials. `generators[i][j]` leads from input bit i to output bit j, with D^d
+            as bit d.
+        symbols: The length of a message, in symbols of k bits.
+        alphabet: The letters of a codeword, 2 or 4.
+        seed: Picks the pseudo-random offset that is added to every codeword. With None there is no offset.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes import convolutional_code
+        >>> code = convolutional_code([[0b101, 0b111]], symbols=3, seed=None)
+        >>> code.encode(np.array([[1, 0, 0]])).tolist()
+        [[3, 1, 3, 0, 0]]
     """
     width, bits = 1 + (alphabet > 2), len(generators)
     widths = {len(row) for row in generators}
@@ -56,17 +66,25 @@ def convolutional_code(
     return SectionCode(sections, offset, alphabet)
 
 
+@checked(offset="int[length]")
 def recursive_code(bits: Sequence[int], memory: int, key: int, offset: np.ndarray) -> SectionCode:
-    """A systematic code whose base i carries `bits[i]` message bits, 0 to 2, and is filled with parity.
+    """A systematic code in which message bits and parity bits share the bases.
 
-    The state is the message so far modulo a primitive polynomial of the even degree `memory`. A parity bit
-    is a sum of state bits that `key` chooses, and `memory` / 2 further bases spell the last state.
+    The state is the message so far modulo a primitive polynomial. A parity bit is a sum of state bits, and
+    `memory` / 2 further bases spell the last state.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes.convolutional import recursive_code
-    >>> code = recursive_code([2, 1, 1, 0], memory=4, key=0, offset=np.zeros(6, np.uint8))
-    >>> code.message_bits, code.length
-    (4, 6)
+    Args:
+        bits: For each base, the message bits that it carries, from 0 to 2.
+        memory: The degree of the polynomial, which is even.
+        key: The seed that chooses the state bits of each parity bit.
+        offset: int[length], the bases that are added to every codeword. The length is len(bits) + memory / 2.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes.convolutional import recursive_code
+        >>> code = recursive_code([2, 1, 1, 0], memory=4, key=0, offset=np.zeros(6, np.uint8))
+        >>> code.message_bits, code.length
+        (4, 6)
     """
     if memory % 2 or not 2 <= memory <= len(BINARY_MODULI) or not set(bits) <= {0, 1, 2}:
         raise InputError(f"use an even memory from 2 to {len(BINARY_MODULI)}, and 0 to 2 bits for each base")

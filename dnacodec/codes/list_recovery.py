@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dnacodec.codes.reed_solomon import ReedSolomon
+from dnacodec.core.arguments import checked
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import kernel
 
@@ -42,16 +43,23 @@ def _least_agreement(code: ReedSolomon, candidates: int) -> int | None:
     return next((a for a in agreements if recovery_plan(code.dimension, candidates, a)), None)
 
 
+@checked(lists="int")
 def list_recover(code: ReedSolomon, lists: Sequence[Sequence[int] | np.ndarray], misses: int) -> np.ndarray:
     """Exactly the codewords whose symbol is in its position's list at all but `misses` positions.
 
-    This is the algorithm of Guruswami and Sudan, which works up to the Johnson bound. `lists` has the
-    candidate symbols of each position. The result is int64[found, length], one codeword a row.
+    This is the algorithm of Guruswami and Sudan, which works up to the Johnson bound. The result is
+    int64[found, length], one codeword a row.
 
-    >>> from dnacodec.codes import ReedSolomon, list_recover
-    >>> code = ReedSolomon(11, range(6), 2)
-    >>> list_recover(code, [[0, 7], [1], [2, 9], [3], [], [5, 6]], misses=1).tolist()
-    [[0, 1, 2, 3, 4, 5]]
+    Args:
+        code: The Reed-Solomon code.
+        lists: The candidate symbols of each position.
+        misses: The most positions at which a codeword's symbol may be absent from the list.
+
+    Examples:
+        >>> from dnacodec.codes import ReedSolomon, list_recover
+        >>> code = ReedSolomon(11, range(6), 2)
+        >>> list_recover(code, [[0, 7], [1], [2, 9], [3], [], [5, 6]], misses=1).tolist()
+        [[0, 1, 2, 3, 4, 5]]
     """
     if len(lists) != code.length:
         raise InputError(f"there are {len(lists)} lists; give one for each of the {code.length} positions")
@@ -74,17 +82,23 @@ def list_recover(code: ReedSolomon, lists: Sequence[Sequence[int] | np.ndarray],
     return codewords[(codewords[:, positions] == symbols).sum(axis=1) >= agreement]
 
 
+@checked(word="int[length]")
 def list_decode(code: ReedSolomon, word: np.ndarray, errors: int) -> np.ndarray:
     """Exactly the codewords within `errors` substitutions of `word`.
 
-    `word` is int[length], and `errors` must lie within the Johnson bound. The result is int64[found,
-    length], one codeword a row.
+    The result is int64[found, length], one codeword a row.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes import ReedSolomon, list_decode
-    >>> code = ReedSolomon(11, range(10), 2)
-    >>> sorted(list_decode(code, np.array([0, 1, 2, 3, 4, 9, 9, 9, 9, 9]), 5)[:, 0].tolist())
-    [0, 9]
+    Args:
+        code: The Reed-Solomon code.
+        word: int[length], the received symbols.
+        errors: The most substitutions, which must lie within the Johnson bound.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes import ReedSolomon, list_decode
+        >>> code = ReedSolomon(11, range(10), 2)
+        >>> sorted(list_decode(code, np.array([0, 1, 2, 3, 4, 9, 9, 9, 9, 9]), 5)[:, 0].tolist())
+        [0, 9]
     """
     return list_recover(code, list(np.reshape(word, (-1, 1))), errors)
 
@@ -122,19 +136,25 @@ def soft_limits(code: ReedSolomon, list_size: int) -> tuple[int, int]:
     return (list_size + 1) * weight - 1, constraints(list_size)
 
 
+@checked(reliabilities="float[length, order]")
 def koetter_vardy(code: ReedSolomon, reliabilities: np.ndarray, list_size: int) -> np.ndarray:
     """Soft in, list out: at most `list_size` codewords, by falling product of their reliabilities.
 
-    `reliabilities` is float[length, order]: the probability of each symbol at each position. The result is
-    int64[found, length], one codeword a row.
+    The result is int64[found, length], one codeword a row.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes import ReedSolomon, koetter_vardy
-    >>> code = ReedSolomon(7, range(6), 2)
-    >>> reliabilities = np.full((6, 7), 1 / 7)
-    >>> reliabilities[:3] = np.eye(7)[[1, 3, 5]]
-    >>> koetter_vardy(code, reliabilities, list_size=2)[0].tolist()
-    [1, 3, 5, 0, 2, 4]
+    Args:
+        code: The Reed-Solomon code.
+        reliabilities: float[length, order], the probability of each symbol at each position.
+        list_size: The most codewords to list. A larger one corrects more, and takes longer.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes import ReedSolomon, koetter_vardy
+        >>> code = ReedSolomon(7, range(6), 2)
+        >>> reliabilities = np.full((6, 7), 1 / 7)
+        >>> reliabilities[:3] = np.eye(7)[[1, 3, 5]]
+        >>> koetter_vardy(code, reliabilities, list_size=2)[0].tolist()
+        [1, 3, 5, 0, 2, 4]
     """
     max_degree, constraints = soft_limits(code, list_size)
     matrix = np.asarray(reliabilities, np.float64)

@@ -7,6 +7,8 @@ is a trellis, so that the joint decoder can search it, and a message is the rank
 import numpy as np
 
 from dnacodec.codes.trellis import FORBIDDEN, Trellis
+from dnacodec.codes.vt.words import as_words
+from dnacodec.core.arguments import checked
 from dnacodec.core.errors import InputError
 from dnacodec.core.prng import stream
 
@@ -40,15 +42,23 @@ def _interior_steps(length: int, max_run: int, checks: int, memory: int) -> np.n
     return steps
 
 
+@checked()
 class ProtectedCode:
-    """Blocks of `interior` + 2 * `buffer` bits. The interior starts with 1, ends with 0, has no run above
-    `max_run`, and meets `checks` parity checks, of which `memory` are open at any position.
+    """Blocks of bits whose interior lies between a buffer of 0s and a buffer of 1s.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes.protected import ProtectedCode
-    >>> code = ProtectedCode(interior=20, buffer=4, max_run=3, checks=4, memory=2)
-    >>> code.ranks(code.encode(np.array([5], object))).tolist()
-    [5]
+    Args:
+        interior: The bits between the buffers. They start with 1 and end with 0.
+        buffer: The bits in each buffer.
+        max_run: The longest run in the interior, from 2 to `buffer` - 1.
+        checks: The parity checks that the interior meets.
+        memory: How many of them are open at any position. Each doubles the trellis.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes.protected import ProtectedCode
+        >>> code = ProtectedCode(interior=20, buffer=4, max_run=3, checks=4, memory=2)
+        >>> code.ranks(code.encode(np.array([5], object))).tolist()
+        [5]
     """
 
     def __init__(self, interior: int, buffer: int, max_run: int, checks: int, memory: int) -> None:
@@ -80,8 +90,13 @@ class ProtectedCode:
         if self.message_bits < 1:
             raise InputError(f"{checks} checks leave no message in {interior} bits; use fewer")
 
+    @checked(ranks="object[count]")
     def encode(self, ranks: np.ndarray) -> np.ndarray:
-        """object[count] integers below 2 ** message_bits, to their blocks: uint8[count, length]."""
+        """The numbered blocks, as uint8[count, length].
+
+        Args:
+            ranks: object[count], integers below 2 ** message_bits.
+        """
         blocks, states = np.empty((len(ranks), self.length), np.uint8), np.zeros(len(ranks), np.int64)
         for position, steps in enumerate(self.trellis.next_state):
             with_zero = self._endings[position + 1, steps[states, 0]]
@@ -90,8 +105,14 @@ class ProtectedCode:
             states = steps[states, blocks[:, position]]
         return blocks
 
+    @checked(blocks="int[count, length]")
     def ranks(self, blocks: np.ndarray) -> np.ndarray:
-        """The inverse of `encode`, for paths of the trellis."""
+        """The inverse of `encode`.
+
+        Args:
+            blocks: int[count, length], each a path of the trellis.
+        """
+        blocks = as_words(blocks, self.length, 2)
         ranks, states = np.zeros(len(blocks), object), np.zeros(len(blocks), np.int64)
         for position, steps in enumerate(self.trellis.next_state):
             ones = blocks[:, position] == 1

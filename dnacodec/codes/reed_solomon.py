@@ -6,6 +6,7 @@ import numpy as np
 
 from dnacodec.codes.bivariate import factors, interpolate
 from dnacodec.codes.fields import Field, add, add_multiple, divide, finite_field, multiply, subtract
+from dnacodec.core.arguments import checked
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import kernel
 from dnacodec.core.prng import stream
@@ -43,21 +44,28 @@ def _extrapolate(field: Field, points: np.ndarray, values: np.ndarray, targets: 
     return result
 
 
+@checked(points="int[length]")
 class ReedSolomon:
     """The values at `points` of the polynomials over GF(`order`) of degree below `dimension`.
 
     Encoding is systematic: a codeword's first `dimension` symbols are its message.
 
-    `order` is a prime or a power of two, up to 65,536. An element of a binary field is the integer whose
-    bit n is its coefficient of x^n. A codeword has `length` symbols, one for each point.
+    An element of a binary field is the integer whose bit n is its coefficient of x^n. A codeword has `length`
+    symbols, one for each point.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes import ReedSolomon
-    >>> code = ReedSolomon(7, [1, 2, 3, 4, 5], 2)
-    >>> code.encode(np.array([[3, 5]]))
-    array([[3, 5, 0, 2, 4]])
-    >>> code.correct(np.array([[3, 6, 0, 2, 4]]))
-    array([[3, 5, 0, 2, 4]])
+    Args:
+        order: The size of the field, a prime or a power of two, up to 65,536.
+        points: Distinct elements of the field.
+        dimension: The symbols in a message.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes import ReedSolomon
+        >>> code = ReedSolomon(7, [1, 2, 3, 4, 5], 2)
+        >>> code.encode(np.array([[3, 5]]))
+        array([[3, 5, 0, 2, 4]])
+        >>> code.correct(np.array([[3, 6, 0, 2, 4]]))
+        array([[3, 5, 0, 2, 4]])
     """
 
     def __init__(self, order: int, points: Sequence[int] | np.ndarray, dimension: int) -> None:
@@ -70,11 +78,18 @@ class ReedSolomon:
             raise InputError(f"the dimension is {dimension}; use 1 to the length, {self.length}")
 
     @classmethod
+    @checked()
     def permuted(cls, order: int, length: int, dimension: int, seed: int = 0) -> "ReedSolomon":
         """The code on pseudo-randomly ordered points, in which a shifted codeword is far from the code.
 
-        Element e has word e of the stream `seed` as its key, and the `length` elements with the
-        smallest keys are the points, in that order. Zero takes part only if the length needs it.
+        Element e has word e of the stream `seed` as its key, and the `length` elements with the smallest keys
+        are the points, in that order. Zero takes part only if the length needs it.
+
+        Args:
+            order: The size of the field, a prime or a power of two, up to 65,536.
+            length: The symbols in a codeword, up to `order`.
+            dimension: The symbols in a message.
+            seed: Picks the order of the points.
         """
         if not 1 <= length <= finite_field(order).order:
             raise InputError(f"the length is {length}; over GF({order}) use 1 to {order}")
@@ -93,15 +108,25 @@ class ReedSolomon:
             raise InputError(f"the words have shape {array.shape}; give rows of {width} symbols")
         return np.ascontiguousarray(array, np.int64)
 
+    @checked(messages="int[count, dimension]")
     def encode(self, messages: np.ndarray) -> np.ndarray:
-        """int[count, dimension] to int64[count, length]."""
+        """The codewords, as int64[count, length].
+
+        Args:
+            messages: int[count, dimension], elements of the field.
+        """
         return self._through(np.arange(self.dimension), self.symbols(messages, self.dimension))
 
+    @checked(words="int[count, length]", erased="bool[length]")
     def correct(self, words: np.ndarray, erased: np.ndarray | None = None) -> np.ndarray | None:
-        """Decode interleaved words, int[count, length], whose damage lies in the same positions.
+        """Decode interleaved words whose damage lies in the same positions.
 
-        It succeeds when the `erased` positions (a mask) plus twice the wrong ones are at most
-        length - dimension, and returns None when no such codewords exist.
+        It succeeds when the erased positions plus twice the wrong ones are at most length - dimension, and
+        returns None when no such codewords exist.
+
+        Args:
+            words: int[count, length], one received word a row.
+            erased: bool[length], true at the positions that were lost. By default none was.
         """
         words = self.symbols(words, self.length)
         if erased is not None and np.shape(erased) != (self.length,):

@@ -10,16 +10,23 @@ import numpy as np
 
 from dnacodec.codes.list_recovery import list_recover, recovery_plan
 from dnacodec.codes.reed_solomon import ReedSolomon
+from dnacodec.core.arguments import checked
 from dnacodec.core.errors import InputError
 
 
+@checked()
 def corollary_radius(code: ReedSolomon, slack: float = 0.0) -> int:
     """Corollary II.3: the largest t with t <= n - sqrt((1 + slack) k n (2t + 1)), or 0 if there is none.
 
-    >>> from dnacodec.codes import ReedSolomon
-    >>> from dnacodec.codes.rs_insdel import corollary_radius
-    >>> corollary_radius(ReedSolomon.permuted(101, 100, 5))
-    7
+    Args:
+        code: The Reed-Solomon code, of length n and dimension k.
+        slack: How far to stay from the bound; 0 or more.
+
+    Examples:
+        >>> from dnacodec.codes import ReedSolomon
+        >>> from dnacodec.codes.rs_insdel import corollary_radius
+        >>> corollary_radius(ReedSolomon.permuted(101, 100, 5))
+        7
     """
     if not slack >= 0:
         raise InputError(f"the slack is {slack}; use 0 or more")
@@ -31,13 +38,18 @@ def _reaches(code: ReedSolomon, radius: int) -> bool:
     return recovery_plan(code.dimension, code.length * (radius + 1), code.length - radius) is not None
 
 
+@checked()
 def largest_radius(code: ReedSolomon) -> int:
     """The most edits that `decode_insdel` accepts: the Johnson bound and the work budget decide.
 
-    >>> from dnacodec.codes import ReedSolomon
-    >>> from dnacodec.codes.rs_insdel import largest_radius
-    >>> largest_radius(ReedSolomon.permuted(101, 100, 33))
-    1
+    Args:
+        code: The Reed-Solomon code.
+
+    Examples:
+        >>> from dnacodec.codes import ReedSolomon
+        >>> from dnacodec.codes.rs_insdel import largest_radius
+        >>> largest_radius(ReedSolomon.permuted(101, 100, 33))
+        1
     """
     return next(radius - 1 for radius in count(1) if not _reaches(code, radius))
 
@@ -49,19 +61,25 @@ def _insdel_distance(first: np.ndarray, second: np.ndarray) -> int:
     return len(first) + len(second) - 2 * int(common[-1])
 
 
+@checked(received="int[symbols]")
 def decode_insdel(code: ReedSolomon, received: np.ndarray, radius: int) -> np.ndarray:
     """Algorithm 1 of Banerjee et al. (2025): exactly the codewords within `radius` insertions and deletions.
 
-    `received` is one flat array of symbols. The result is int64[found, length], one codeword a row. The
-    received length fixes insertions minus deletions, so windows of radius + 1 symbols do the work of the
-    paper's 2 * radius + 1.
+    The result is int64[found, length], one codeword a row. The received length fixes insertions minus
+    deletions, so windows of radius + 1 symbols do the work of the paper's 2 * radius + 1.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes import ReedSolomon, decode_insdel
-    >>> code = ReedSolomon.permuted(101, 40, 3)
-    >>> sent = code.encode(np.array([[3, 1, 4]]))[0]
-    >>> decode_insdel(code, np.delete(sent, [0, 2, 30]), radius=3)[:, :3].tolist()
-    [[3, 1, 4]]
+    Args:
+        code: The Reed-Solomon code.
+        received: int[symbols], one read of any length.
+        radius: The most insertions and deletions together, up to `largest_radius(code)`.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes import ReedSolomon, decode_insdel
+        >>> code = ReedSolomon.permuted(101, 40, 3)
+        >>> sent = code.encode(np.array([[3, 1, 4]]))[0]
+        >>> decode_insdel(code, np.delete(sent, [0, 2, 30]), radius=3)[:, :3].tolist()
+        [[3, 1, 4]]
     """
     if radius < 0 or (radius and not _reaches(code, radius)):
         raise InputError(

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.stats import binom
 
+from dnacodec.core.arguments import checked
 from dnacodec.core.errors import InputError
 
 MAX_PAIRS = 8
@@ -21,14 +22,20 @@ def _log_odds(sent: int, deletion: float, longest: int, merging: float) -> np.nd
     return np.log(probability + 1e-300) + seen * np.log(2)
 
 
+@checked()
 class RunLengthCode:
     """Words of 2 * `pairs` runs, 0s first, half of them `unit` long and half twice that.
 
     A delimiter is such a word with a buffer of 1s before it and a buffer of 0s after it.
 
-    >>> from dnacodec.codes.run_length import RunLengthCode
-    >>> RunLengthCode(pairs=2, unit=1).words[0]
-    array([0, 0, 1, 1, 0, 1], dtype=uint8)
+    Args:
+        pairs: The runs of 0s in a word, each followed by a run of 1s.
+        unit: The length of a short run.
+
+    Examples:
+        >>> from dnacodec.codes.run_length import RunLengthCode
+        >>> RunLengthCode(pairs=2, unit=1).words[0]
+        array([0, 0, 1, 1, 0, 1], dtype=uint8)
     """
 
     def __init__(self, pairs: int, unit: int) -> None:
@@ -45,13 +52,19 @@ class RunLengthCode:
         self.words = np.array([np.repeat(runs % 2, unit << (mask >> runs & 1)) for mask in masks], np.uint8)
         """uint8[symbols, 3 * pairs * unit]."""
 
+    @checked(trace="int[bits]")
     def find(
         self, trace: np.ndarray, buffer: int, deletion: float
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The delimiters in a trace: their symbols, and where each one's word starts and stops.
 
-        The paper compares each run with a threshold. Here the runs of a delimiter are judged together,
-        by likelihood, which lets buffers be barely longer than the runs of the content.
+        The paper compares each run with a threshold. Here the runs of a delimiter are judged together, by
+        likelihood, which lets buffers be barely longer than the runs of the content.
+
+        Args:
+            trace: int[bits], one read with deletions.
+            buffer: The length of a buffer as it was sent.
+            deletion: The probability that a bit is deleted.
         """
         edges = np.r_[0, np.flatnonzero(np.diff(trace)) + 1, len(trace)]
         span, longest = 2 * self.pairs + 2, 2 * max(buffer, 2 * self.unit) + 8

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.codes.trellis import FORBIDDEN, Trellis
+from dnacodec.core.arguments import checked
 from dnacodec.core.batches import offsets_of
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import kernel
@@ -80,14 +81,15 @@ class SectionCode:
     sections' words in turn from state 0, plus `offset` modulo the alphabet. A section with one value takes no
     symbol. Soft decoders give float[count, symbols, values]; `trellis` is the code for hard decisions.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes import SectionCode, watermark_code
-    >>> code = watermark_code(bases=3, bits=2, symbols=2)
-    >>> isinstance(code, SectionCode), code.length, code.values
-    (True, 6, 4)
-    >>> symbols, valid = code.invert(code.encode(np.array([[3, 1]])))
-    >>> symbols.tolist(), valid.tolist()
-    ([[3, 1]], [True])
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes import SectionCode, watermark_code
+        >>> code = watermark_code(bases=3, bits=2, symbols=2)
+        >>> isinstance(code, SectionCode), code.length, code.values
+        (True, 6, 4)
+        >>> symbols, valid = code.invert(code.encode(np.array([[3, 1]])))
+        >>> symbols.tolist(), valid.tolist()
+        ([[3, 1]], [True])
     """
 
     def __init__(self, sections: Sequence[Section], offset: np.ndarray, alphabet: int = 4) -> None:
@@ -109,8 +111,13 @@ class SectionCode:
             np.concatenate([section.words.ravel() for section in self.sections]).astype(np.uint8),
         )
 
+    @checked(symbols="int[count, symbols]")
     def encode(self, symbols: np.ndarray) -> np.ndarray:
-        """int[count, symbols] to uint8[count, length]."""
+        """The codewords, as uint8[count, length].
+
+        Args:
+            symbols: int[count, symbols], each below `values`.
+        """
         if symbols.shape[1:] != (self.symbols,) or (symbols >> self.symbol_bits).any():
             raise InputError(f"give rows of {self.symbols} symbols, each from 0 to {self.values - 1}")
         strands = np.empty((len(symbols), self.length), np.uint8)
@@ -146,8 +153,15 @@ class SectionCode:
         table = self._edge_by_base
         return Trellis(np.where(table == FORBIDDEN, FORBIDDEN, self.graph.edges[table, 1]).astype(np.int32))
 
+    @checked(strands="int[count, length]")
     def invert(self, strands: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The symbols of each error-free strand, and whether the strand is a codeword at all."""
+        """The symbols of each error-free strand, and whether the strand is a codeword at all.
+
+        Args:
+            strands: int[count, length], one strand a row.
+        """
+        if strands.shape[1] != self.length:
+            raise InputError(f"the strands have {strands.shape[1]} symbols; give rows of {self.length}")
         symbols = np.zeros((len(strands), self.symbols), np.int64)
         node, valid = np.zeros(len(strands), np.int32), strands.max(axis=1) < self.alphabet
         for position, symbol in enumerate(self.graph.symbols.tolist()):

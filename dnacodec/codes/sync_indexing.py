@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dnacodec.core.arguments import checked
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import inlined, kernel
 
@@ -65,17 +66,23 @@ def _nearest_prefixes(string: np.ndarray, received: np.ndarray) -> np.ndarray:
     return indices
 
 
+@checked(string="int[length]", received="int[symbols]")
 def index_insdel(string: np.ndarray, received: np.ndarray) -> np.ndarray:
     """For each received symbol, the end of the prefix of `string` at the least relative suffix distance.
 
-    Both arguments are flat arrays, and the result is int64[len(received)], counted from 0. After e insertions
-    and deletions in an eta-synchronization string, at most 2e / (1 - eta) surviving symbols get a wrong
-    index. An index depends on no later symbol. A symbol that is not in `string` gets -1 (NO_INDEX).
+    The result is int64[len(received)], counted from 0. After e insertions and deletions in an
+    eta-synchronization string, at most 2e / (1 - eta) surviving symbols get a wrong index. An index depends on
+    no later symbol. A symbol that is not in `string` gets -1 (NO_INDEX).
 
-    >>> import numpy as np
-    >>> from dnacodec.codes import index_insdel
-    >>> index_insdel(np.arange(6), np.array([0, 1, 9, 2, 4, 5])).tolist()
-    [0, 1, -1, 2, 4, 5]
+    Args:
+        string: int[length], the synchronization string that was sent.
+        received: int[symbols], what insertions and deletions made of it.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes import index_insdel
+        >>> index_insdel(np.arange(6), np.array([0, 1, 9, 2, 4, 5])).tolist()
+        [0, 1, -1, 2, 4, 5]
     """
     if max(len(string), len(received)) > MAX_SUFFIX_LENGTH:
         raise InputError(f"the strings are too long to index; use up to {MAX_SUFFIX_LENGTH} symbols")
@@ -90,17 +97,22 @@ def _leftmost(string: list[int], received: list[int]) -> np.ndarray:
     return np.array(indices, np.int64)
 
 
+@checked(string="int[length]", received="int[symbols]")
 def index_deletions(string: np.ndarray, received: np.ndarray) -> np.ndarray:
     """Error-free, in linear time: the index on which the leftmost and the rightmost matching agree.
 
-    Both arguments are flat arrays, and the result is int64[len(received)], counted from 0. After d deletions
-    in an eta-synchronization string, at most d eta / (1 - eta) symbols get -1 (NO_INDEX). All do if
-    `received` is no subsequence of `string`.
+    The result is int64[len(received)], counted from 0. After d deletions in an eta-synchronization string, at
+    most d eta / (1 - eta) symbols get -1 (NO_INDEX). All do if `received` is no subsequence of `string`.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes import index_deletions
-    >>> index_deletions(np.array([0, 1, 2, 0, 3, 1]), np.array([0, 3, 1]))
-    array([-1,  4,  5])
+    Args:
+        string: int[length], the synchronization string that was sent.
+        received: int[symbols], what deletions left of it.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes import index_deletions
+        >>> index_deletions(np.array([0, 1, 2, 0, 3, 1]), np.array([0, 3, 1]))
+        array([-1,  4,  5])
     """
     sent, kept = np.asarray(string).tolist(), np.asarray(received).tolist()
     try:

@@ -11,6 +11,7 @@ from itertools import count
 
 import numpy as np
 
+from dnacodec.core.arguments import checked
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import kernel
 from dnacodec.core.prng import stream
@@ -62,16 +63,21 @@ def _check(length: int, eta: float) -> None:
         )
 
 
+@checked(string="int[length]")
 def sync_violation(string: np.ndarray, eta: float) -> tuple[int, int, int] | None:
     """(i, j, k) such that `string[i:j]` and `string[j:k]` are too alike; None if nowhere.
 
-    Too alike means at most (1 - eta) (k - i) insertions and deletions apart. The check is exact, in cubic
-    time.
+    Too alike means at most (1 - eta) (k - i) insertions and deletions apart. The check is exact, in cubic time.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes.sync_strings import sync_violation
-    >>> sync_violation(np.array([0, 1, 2, 2]), eta=0.9)
-    (2, 3, 4)
+    Args:
+        string: int[length], the string to check.
+        eta: The parameter to check it for, between 0 and 1.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes.sync_strings import sync_violation
+        >>> sync_violation(np.array([0, 1, 2, 2]), eta=0.9)
+        (2, 3, 4)
     """
     _check(len(string), eta)
     found = _violation(np.array(string, np.int64), float(eta))
@@ -112,17 +118,25 @@ def _first_bad_split(string: np.ndarray, eta: float) -> int | None:
     return violation[1] if violation else None
 
 
+@checked()
 @functools.lru_cache(maxsize=32)
 def sync_string(length: int, alphabet: int, eta: float, seed: int = 0) -> np.ndarray:
     """A verified eta-synchronization string, as read-only int64 below `alphabet`; the same for one seed.
 
-    In such a string, any two adjacent substrings of total length L are more than (1 - eta) L insertions
-    and deletions apart (Haeupler and Shahrasbi, 2017). The length is at most 4,096.
+    In such a string, any two adjacent substrings of total length L are more than (1 - eta) L insertions and
+    deletions apart (Haeupler and Shahrasbi, 2017).
 
-    >>> from dnacodec.codes import sync_string
-    >>> string = sync_string(length=40, alphabet=16, eta=0.6)
-    >>> string.shape, bool((string[1:] != string[:-1]).all())
-    ((40,), True)
+    Args:
+        length: The symbols in the string, at most 4,096.
+        alphabet: The number of symbols. About 8 / eta^2 are enough.
+        eta: Between 0 and 1. The lower it is, the less alike adjacent substrings are.
+        seed: Picks one of the strings.
+
+    Examples:
+        >>> from dnacodec.codes import sync_string
+        >>> string = sync_string(length=40, alphabet=16, eta=0.6)
+        >>> string.shape, bool((string[1:] != string[:-1]).all())
+        ((40,), True)
     """
     _check(length, eta)
     distinct = max(1, min(length, math.floor(2 / eta + 1e-9)))

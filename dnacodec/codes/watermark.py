@@ -5,6 +5,7 @@ import functools
 import numpy as np
 
 from dnacodec.codes.sections import Section, SectionCode, random_offset
+from dnacodec.core.arguments import checked
 from dnacodec.core.errors import InputError
 
 _MOST_WORDS = 1 << 16
@@ -23,17 +24,26 @@ def sparse_section(bases: int, bits: int, alphabet: int = 4) -> Section:
     return Section(np.zeros((1, 1 << bits), np.int64), words[sparsest][None])
 
 
+@checked()
 def watermark_code(bases: int, bits: int, symbols: int, alphabet: int = 4, seed: int = 0) -> SectionCode:
-    """The [n, k] code: `symbols` blocks of n = `bases` and k = `bits`, on the watermark of `seed`.
+    """The [n, k] watermark code.
 
-    Each symbol, from 0 to 2^k - 1, picks one of the words with the fewest letters other than 0. The word
-    is added to the watermark, `offset`, modulo the alphabet of 2 or 4 letters (Davey and MacKay, 2001).
+    Each symbol, from 0 to 2^k - 1, picks one of the words with the fewest letters other than 0. The word is
+    added to the watermark, `offset`, modulo the alphabet of 2 or 4 letters (Davey and MacKay, 2001).
 
-    >>> import numpy as np
-    >>> from dnacodec.codes import watermark_code
-    >>> code = watermark_code(3, 3, 2)
-    >>> (code.encode(np.array([[0, 7]])) - code.offset) % 4
-    array([[0, 0, 0, 1, 0, 0]], dtype=uint8)
+    Args:
+        bases: n, the letters that spell one symbol.
+        bits: k, the bits of one symbol.
+        symbols: The length of a message.
+        alphabet: The letters of a codeword, 2 or 4.
+        seed: Picks the pseudo-random watermark.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes import watermark_code
+        >>> code = watermark_code(3, 3, 2)
+        >>> (code.encode(np.array([[0, 7]])) - code.offset) % 4
+        array([[0, 0, 0, 1, 0, 0]], dtype=uint8)
     """
     sections = [sparse_section(bases, bits, alphabet)] * symbols
     return SectionCode(sections, random_offset(seed, bases * len(sections), alphabet), alphabet)

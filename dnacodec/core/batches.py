@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
+from dnacodec.core.arguments import WrongKindError, as_array, checked, members_of, refusal
 from dnacodec.core.jit import kernel
 
 UNKNOWN = 4
@@ -90,16 +92,24 @@ def _gather(
     return gathered
 
 
+def _symbols(value: Any, shape: str = "int[length]") -> np.ndarray:
+    symbols = as_array(value, shape)
+    if symbols.dtype != np.uint8 and symbols.size and not 0 <= symbols.min() <= symbols.max() <= 255:
+        raise WrongKindError("use symbols from 0 to 255")
+    return symbols.astype(np.uint8, copy=False)
+
+
 @dataclass(frozen=True)
 class Reads:
     """Sequences of any lengths, end to end. Sequence i is `bases[offsets[i]:offsets[i + 1]]`.
 
     The letters A, C, G and T are the symbols 0 to 3, and any other letter is 4.
 
-    >>> from dnacodec.traces import Reads
-    >>> reads = Reads.of(["ACGT", [3, 3]])
-    >>> len(reads), reads[0].tolist(), reads.lengths.tolist(), reads.letters()
-    (2, [0, 1, 2, 3], [4, 2], ['ACGT', 'TT'])
+    Examples:
+        >>> from dnacodec.traces import Reads
+        >>> reads = Reads.of(["ACGT", [3, 3]])
+        >>> len(reads), reads[0].tolist(), reads.lengths.tolist(), reads.letters()
+        (2, [0, 1, 2, 3], [4, 2], ['ACGT', 'TT'])
     """
 
     bases: np.ndarray
@@ -118,11 +128,29 @@ class Reads:
 
     @classmethod
     def of(cls, sequences: Iterable[str | np.ndarray] | np.ndarray) -> "Reads":
-        """From strings of letters, arrays of bases, or the rows of a matrix."""
-        if isinstance(sequences, np.ndarray) and sequences.ndim == 2:
-            count, length = sequences.shape
-            return cls.plain(sequences.astype(np.uint8).ravel(), np.arange(count + 1) * length)
-        rows = [to_bases(row) if isinstance(row, str) else np.asarray(row, np.uint8) for row in sequences]
+        """Make a batch from plain sequences.
+
+        Args:
+            sequences: Strings of letters, arrays of symbols from 0 to 255, or the rows of a matrix.
+        """
+        try:
+            return cls.accepting(sequences)
+        except WrongKindError as error:
+            raise refusal("Reads.of", "sequences", "a list of sequences", sequences, error) from None
+
+    @classmethod
+    def accepting(cls, value: Any) -> "Reads":
+        if isinstance(value, Clusters):
+            raise WrongKindError("give its `reads`")
+        if isinstance(value, np.ndarray) and value.ndim == 2:
+            count, length = value.shape
+            return cls.plain(_symbols(value, "int[count, length]").flatten(), np.arange(count + 1) * length)
+        try:
+            rows = [to_bases(row) if isinstance(row, str) else _symbols(row) for row in members_of(value)]
+        except WrongKindError as error:
+            raise WrongKindError(
+                str(error) or "give a list of strings or of arrays, such as ['ACGT']"
+            ) from None
         return cls.plain(np.concatenate([np.empty(0, np.uint8), *rows]), offsets_of([len(r) for r in rows]))
 
     @classmethod
@@ -182,26 +210,46 @@ class Reads:
         return Reads(self.bases[first:last], offsets, self.qualities[first:last], self.flags[start:stop])
 
 
+@checked(bounds="int[count + 1]")
 @dataclass(frozen=True)
 class Clusters:
     """Reads grouped by strand. Cluster c is reads `bounds[c]` to `bounds[c + 1]`, in one orientation.
 
     `Clusters.of` takes a list of reads for each strand, as letters or as symbols. A cluster may be empty.
 
-    >>> from dnacodec.traces import Clusters
-    >>> clusters = Clusters.of([["ACGT", "AGT"], [], ["TT"]])
-    >>> clusters.sizes.tolist(), clusters.reads.letters()
-    ([2, 0, 1], ['ACGT', 'AGT', 'TT'])
+    Args:
+        reads: The reads of all clusters, end to end.
+        bounds: int[count + 1], the number of each cluster's first read, and then the number of reads.
+
+    Examples:
+        >>> from dnacodec.traces import Clusters
+        >>> clusters = Clusters.of([["ACGT", "AGT"], [], ["TT"]])
+        >>> clusters.sizes.tolist(), clusters.reads.letters()
+        ([2, 0, 1], ['ACGT', 'AGT', 'TT'])
     """
 
     reads: Reads
     bounds: np.ndarray
-    """int64[count + 1], from 0."""
 
     @classmethod
     def of(cls, clusters: Iterable[Sequence[str | np.ndarray]]) -> "Clusters":
-        groups = list(clusters)
-        reads = Reads.of([read for group in groups for read in group])
+        """Make clusters from plain lists.
+
+        Args:
+            clusters: A list of reads for each strand. A read is a string of letters or an array of symbols.
+        """
+        try:
+            return cls.accepting(clusters)
+        except WrongKindError as error:
+            raise refusal("Clusters.of", "clusters", "a list of lists of reads", clusters, error) from None
+
+    @classmethod
+    def accepting(cls, value: Any) -> "Clusters":
+        try:
+            groups = [members_of(group) for group in members_of(value)]
+            reads = Reads.accepting([read for group in groups for read in group])
+        except WrongKindError:
+            raise WrongKindError("give a list of reads for each strand, such as [['ACGT', 'AGT']]") from None
         return cls(reads, offsets_of([len(group) for group in groups]))
 
     @classmethod
@@ -221,8 +269,15 @@ class Clusters:
         """The cluster of each read."""
         return np.repeat(np.arange(len(self)), self.sizes)
 
+    @checked(rows="int[count]", flip="bool[count]")
     def take(self, rows: np.ndarray, flip: np.ndarray | None = None, most: int | None = None) -> "Clusters":
-        """A copy of the numbered clusters: the first `most` reads of each, turned where `flip` is set."""
+        """A copy of some clusters.
+
+        Args:
+            rows: int[count], the numbers of the clusters.
+            flip: bool[count], true where a cluster's reads are to be reverse complemented.
+            most: Keep only so many reads of each cluster, the first ones.
+        """
         sizes = self.bounds[rows + 1] - self.bounds[rows]
         sizes = sizes if most is None else np.minimum(sizes, most)
         flips = None if flip is None else np.repeat(flip, sizes)

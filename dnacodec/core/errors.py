@@ -5,13 +5,17 @@ from collections.abc import Iterable
 
 
 class DnacodecError(Exception):
-    """An expected failure, with a message that names the cause and the remedy."""
+    """An expected failure, with a message that names the cause and the remedy.
+
+    Attributes:
+        exit_code: What the command line exits with: 2 for an `InputError`, and otherwise 1.
+    """
 
     exit_code = 1
 
 
 class InputError(DnacodecError, ValueError):
-    """A file, setting or parameter that cannot be used."""
+    """A file, setting or parameter that cannot be used. It is also a `ValueError`."""
 
     exit_code = 2
 

@@ -75,9 +75,11 @@ def _linked_file(path: Path) -> Path:
     return Path(os.path.realpath(path)) if path.is_symlink() else path
 
 
-def check_writable(path: str | Path) -> None:
-    """Refuse an output before the work, which may take hours."""
-    target = Path(path)
+def check_writable(path: str | Path, *inputs: Paths) -> None:
+    """Refuse an output before the work, which may take hours, and one that would replace any of `inputs`."""
+    target, given = Path(path), (Path(each) for paths in inputs for each in as_paths(paths))
+    if target.is_file() and any(each.is_file() and target.samefile(each) for each in given):
+        raise InputError(f"{target}: is one of the files to read; write to another name")
     if target.is_dir():
         raise InputError(f"{target}: is a folder; give the name of a file to write")
     try:

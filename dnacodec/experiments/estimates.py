@@ -12,14 +12,23 @@ _UPPER_QUANTILE = 0.975
 
 @dataclass(frozen=True)
 class Rate:
-    """How often something happens in independent trials, with Wilson's score interval."""
+    """How often something happens in independent trials, with Wilson's score interval.
+
+    Args:
+        errors: The trials in which it happened.
+        trials: All trials.
+    """
 
     errors: int
     trials: int
 
     @classmethod
     def of(cls, happened: ArrayLike) -> "Rate":
-        """From one truth value per trial."""
+        """The rate in some trials.
+
+        Args:
+            happened: One truth value for each trial.
+        """
         return cls(int(np.count_nonzero(happened)), int(np.size(happened)))
 
     def __add__(self, other: "Rate") -> "Rate":
@@ -50,6 +59,11 @@ class Mean:
 
     @classmethod
     def of(cls, values: ArrayLike) -> "Mean":
+        """The mean of some observations.
+
+        Args:
+            values: One number for each trial.
+        """
         samples = np.asarray(values, float).ravel()
         scatter = samples.var() * len(samples) if len(samples) else 0.0
         return cls(len(samples), float(samples.sum()), float(scatter))
@@ -76,7 +90,11 @@ class Mean:
 
 @dataclass(frozen=True)
 class Exact:
-    """A computed value, such as a bound. Every shard gives the same."""
+    """A computed value, such as a bound. Every shard gives the same.
+
+    Args:
+        value: The number.
+    """
 
     value: float
 

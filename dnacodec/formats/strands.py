@@ -53,6 +53,11 @@ class Strands:
         return len(self.indices)
 
     def take(self, rows: np.ndarray) -> "Strands":
+        """A copy of some strands.
+
+        Args:
+            rows: Their places in this batch, or a mask.
+        """
         return Strands(*(column[rows] for column in vars(self).values()))
 
     def with_evidence(self, evidence: np.ndarray) -> "Strands":

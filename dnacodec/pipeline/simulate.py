@@ -15,7 +15,7 @@ from dnacodec.channels.spec import load_channel
 from dnacodec.channels.storage import BATCH_READS, Channel, Run
 from dnacodec.core.batches import Clusters, Reads
 from dnacodec.core.errors import InputError
-from dnacodec.core.files import as_paths, atomic_path
+from dnacodec.core.files import as_paths, atomic_path, check_writable
 from dnacodec.core.progress import LOG, progress
 from dnacodec.core.threads import usable_threads
 from dnacodec.pipeline.pcr_selection import pcr_yields
@@ -120,12 +120,21 @@ def simulate(
     threads: int | None = None,
     select: Sequence[str] | str = (),
 ) -> int:
-    """Write shuffled reads of the oligos in `fasta`, `depth` per oligo on average, and return their number.
+    """Write shuffled, simulated reads of some oligos, and return their number.
 
-    In a paired channel `depth` counts pairs. Second mates go to `mates`, or each follows its first in `fastq`.
-    With `select`, PCR picks those pools from the oligos: each is a primer pair, or a name in STEM.primers.tsv.
+    Args:
+        fasta: The oligos with their primers, from any program. Several files are mixed.
+        fastq: The file of reads to write, compressed if its name ends in .gz, .bz2, .xz or .zst.
+        channel: The errors, loss and skew, as a shipped channel's name, a channel file, or its keys in a dict.
+        depth: The mean number of reads per oligo. In a paired channel it counts pairs.
+        seed: Within a release, the same seed gives the same reads.
+        mates: The file for a paired channel's second mates. By default each follows its first in `fastq`.
+        threads: The most threads to use; by default one for each usable core.
+        select: The pools that PCR picks from the oligos. Each is a primer pair, or a name in STEM.primers.tsv.
     """
     threads = usable_threads(threads)
+    for path in filter(None, (fastq, mates)):
+        check_writable(path, fasta)
     opened, choices = open_channel(channel), [select] if isinstance(select, str) else select
     oligos, yields = _selected(list(map(Path, as_paths(fasta))), choices, opened, threads)
     if mates is not None and not opened.library.paired:

@@ -26,6 +26,9 @@ class InnerCode(ABC):
 
     The pool puts an address and a check in each message, and whitens it. It tries a cluster both ways round,
     and encodes a strand again with other whitening until its runs and GC content are allowed.
+
+    Args:
+        shape: The strand's length, the message's bits, the constraints and the pool's seed.
     """
 
     check_bits: ClassVar[int] = 16
@@ -44,22 +47,38 @@ class InnerCode(ABC):
     @staticmethod
     @abstractmethod
     def capacity(length: int, constraints: Constraints) -> int:
-        """The most message bits that fit in `length` bases."""
+        """The most message bits that fit in `length` bases.
+
+        Args:
+            length: The bases in a strand, without primers.
+            constraints: The pool's limits on runs and GC content.
+        """
 
     @abstractmethod
     def encode(self, messages: np.ndarray) -> np.ndarray:
-        """uint8[count, shape.message_bits], a bit each, to uint8[count, shape.length]."""
+        """The strands, as uint8[count, shape.length].
+
+        Args:
+            messages: uint8[count, shape.message_bits], one bit each.
+        """
 
     @abstractmethod
     def decode(self, clusters: Clusters, model: ErrorModel, attempt: Attempt) -> Decoded:
         """One row for each cluster. Several threads call it at once.
 
-        A cluster may be empty, and a read may have any length, 0 too.
+        Args:
+            clusters: The reads of each strand. A cluster may be empty, and a read may have any length, 0 too.
+            model: The errors of a read, as fitted to the run.
+            attempt: How hard to try, with which decoder, and whether soft values are wanted.
         """
 
 
 class OuterCode(ABC):
-    """Data strands to data and parity strands, and the strands that were read back to the data."""
+    """Data strands to data and parity strands, and the strands that were read back to the data.
+
+    Args:
+        shape: The pool's numbers of strands, and the bytes in each.
+    """
 
     takes_llrs: ClassVar[bool] = False
     """Whether `decode` wants `Strands.llrs`, and with them the strands that failed their check."""
@@ -70,17 +89,31 @@ class OuterCode(ABC):
 
     @abstractmethod
     def encode(self, data: np.ndarray, threads: int) -> np.ndarray:
-        """uint8[data_strands, payload_bytes] to uint8[total_strands, payload_bytes], which begins with it."""
+        """All payloads, as uint8[total_strands, payload_bytes]. They begin with the data.
+
+        Args:
+            data: uint8[data_strands, payload_bytes].
+            threads: The most threads to use.
+        """
 
     @abstractmethod
     def decode(self, strands: Strands, threads: int) -> tuple[np.ndarray, np.ndarray]:
         """The data strands that are known: their indices in ascending order, and their payloads.
 
         Where correction fails, give those that were received. The files' hashes have the last word.
+
+        Args:
+            strands: Those that the inner code gave. An index may be absent or repeated, and a payload may be
+                wrong.
+            threads: The most threads to use.
         """
 
     def needed(self, strands: Strands) -> int:
-        """About how many distinct strands recovery takes, for the advice after a failure."""
+        """About how many distinct strands recovery takes, for the advice after a failure.
+
+        Args:
+            strands: Those from which `decode` failed.
+        """
         return self.shape.data_strands
 
 
@@ -89,9 +122,14 @@ class TraceDecoder(ABC):
 
     @abstractmethod
     def reconstruct(self, clusters: Clusters, length: int, model: ErrorModel) -> Sequences:
-        """One sequence for each cluster, which need not have the true `length`. No cluster is empty.
+        """One sequence for each cluster, which need not have the true `length`.
 
         Several threads call it at once.
+
+        Args:
+            clusters: The reads of each strand. No cluster is empty.
+            length: The bases in a strand, without primers.
+            model: The errors of a read, as fitted to the run.
         """
 
 
@@ -100,7 +138,12 @@ class Channel(Settings):
 
     @abstractmethod
     def transmit(self, molecules: Reads, rng: np.random.Generator) -> Sequences:
-        """One read of each molecule, with all chance drawn from `rng`. Primers are part of a molecule."""
+        """One read of each molecule.
+
+        Args:
+            molecules: The molecules, primers included.
+            rng: The generator from which all chance must be drawn.
+        """
 
 
 class Study(Settings):
@@ -108,4 +151,9 @@ class Study(Settings):
 
     @abstractmethod
     def run(self, rng: np.random.Generator, trials: int) -> "Measurements":
-        """A `Rate`, `Mean` or `Exact` for each pair of series and metric, with all chance drawn from `rng`."""
+        """A `Rate`, `Mean` or `Exact` for each pair of series and metric.
+
+        Args:
+            rng: The generator from which all chance must be drawn.
+            trials: How many trials to run now. The results of several calls are added up.
+        """

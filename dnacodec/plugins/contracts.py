@@ -181,10 +181,12 @@ def check_plugin(plugin: Plugin, parameters: dict[str, Any]) -> None:
 
 
 def check(plugin: type | str, **parameters: Any) -> None:
-    """Test a registered class, or the plug-ins of a name. It raises a DnacodecError at the first fault.
+    """Run the contract tests on a plug-in. It raises a DnacodecError at the first fault.
 
-    `parameters` are those of a codec, channel or study; the `length` for an inner code or a trace decoder; or
-    the fields of `PoolShape` for an outer code.
+    Args:
+        plugin: A registered class, or a name, which stands for all plug-ins of that name.
+        **parameters: Those of a codec, channel or study; the `length` for an inner code or a trace decoder; or
+            the fields of `PoolShape` for an outer code.
     """
     found = [each for each in table.all_plugins() if plugin in (each.name, each.written)]
     if not found:

@@ -55,7 +55,12 @@ def _plugin(name: str, written: Any) -> Plugin:
 
 
 def register(name: str) -> Callable[[Class], Class]:
-    """A decorator that makes a class usable by `name`. Its base class tells what kind of plug-in it is."""
+    """A decorator that makes a class usable by `name`. Its base class tells what kind of plug-in it is.
+
+    Args:
+        name: A small letter, and then small letters, digits, - or _. No built-in or other plug-in of the same
+            kind may have it.
+    """
     if not (isinstance(name, str) and _NAME.fullmatch(name)):
         raise PluginError(
             f'{name!r} cannot name a plug-in; write @register("name") with a small letter, and then small '
@@ -70,5 +75,9 @@ def register(name: str) -> Callable[[Class], Class]:
 
 
 def load(file: str | Path) -> None:
-    """Run a Python file that registers plug-ins, as `--plugin` does. After an edit, call it again."""
+    """Run a Python file that registers plug-ins, as `--plugin` does. After an edit, call it again.
+
+    Args:
+        file: The path of the Python file.
+    """
     table.load_file(file)

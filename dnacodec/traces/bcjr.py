@@ -13,6 +13,7 @@ import numpy as np
 
 from dnacodec.channels.davey_mackay import DaveyMacKay
 from dnacodec.codes.sections import NO_SYMBOL, Graph, SectionCode
+from dnacodec.core.arguments import checked
 from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import inlined, kernel
@@ -23,28 +24,40 @@ _FLOOR = np.float32(1e-16)
 """Every cell's least share: it rules out underflow, and lets a read that breaks the limits be found again."""
 
 
+@checked()
 @dataclass(frozen=True)
 class Limits:
     """The bounds of BCJR decoding: I_max and d_max in Lenz et al. (2020).
 
     A read's drift is the number of its insertions so far, less that of its deletions.
 
-    >>> from dnacodec.channels import DaveyMacKay
-    >>> from dnacodec.traces import Limits
-    >>> Limits().drift_for(962, DaveyMacKay(insertion=0.05, deletion=0.05))
-    36
+    Args:
+        insertions: The most that come before one base.
+        drift: The most either way. By default, the paper's 5 * sqrt(length * p / (1 - p)), or 5 if that is
+            more.
+
+    Examples:
+        >>> from dnacodec.channels import DaveyMacKay
+        >>> from dnacodec.traces import Limits
+        >>> Limits().drift_for(962, DaveyMacKay(insertion=0.05, deletion=0.05))
+        36
     """
 
     insertions: int = 2
-    """The most that come before one base."""
     drift: int | None = None
-    """The most either way. By default, the paper's 5 * sqrt(length * p / (1 - p)), or 5 if that is more."""
 
     def __post_init__(self) -> None:
         if self.insertions < 0 or (self.drift or 0) < 0:
             raise InputError("a limit on insertions or drift is negative; use 0 or more")
 
+    @checked()
     def drift_for(self, length: int, channel: DaveyMacKay) -> int:
+        """The most drift that decoding allows.
+
+        Args:
+            length: The symbols in a codeword.
+            channel: The rates of insertion, deletion and substitution to assume.
+        """
         if self.drift is not None:
             return self.drift
         rate = max(channel.insertion, channel.deletion)
@@ -207,6 +220,7 @@ def _new_grid(code: SectionCode, reads: int, drift: int, insertions: int) -> _Gr
     return _Grid(space, inside.ravel(), tracks, strides, width, drift, insertions, margin, size)
 
 
+@checked(priors="float[clusters, symbols, values]")
 def decode_jointly(
     clusters: Clusters,
     code: SectionCode,
@@ -216,18 +230,26 @@ def decode_jointly(
 ) -> Soft:
     """BCJR on all reads of a cluster at once, soft in and out. It is exact within `limits`.
 
-    `priors` is float[clusters, symbols, values], uniform by default. Reads must be whole, and their qualities
-    are not used. The cost grows exponentially with their number, and a call that needs over 1 GiB is refused.
+    The cost grows exponentially with the number of reads, and a call that needs over 1 GiB is refused.
 
-    >>> import numpy as np
-    >>> from dnacodec.channels import DaveyMacKay
-    >>> from dnacodec.codes import convolutional_code
-    >>> from dnacodec.traces import Clusters, decode_jointly
-    >>> code = convolutional_code([[0b101, 0b111]], symbols=8)
-    >>> strand = code.encode(np.array([[1, 0, 0, 1, 1, 0, 1, 0]]))[0]
-    >>> reads = Clusters.of([[np.delete(strand, 2), np.insert(strand, 6, 0)]])
-    >>> decode_jointly(reads, code, DaveyMacKay(0.05, 0.05)).posteriors().argmax(axis=2).tolist()
-    [[1, 0, 0, 1, 1, 0, 1, 0]]
+    Args:
+        clusters: The reads of each codeword. They must be whole, and their qualities are not used.
+        code: A convolutional or watermark code.
+        channel: The rates of insertion, deletion and substitution to assume.
+        priors: float[clusters, symbols, values], the probability of each symbol's values; uniform by default.
+        limits: The most insertions and drift to allow for.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.channels import DaveyMacKay
+        >>> from dnacodec.codes import convolutional_code
+        >>> from dnacodec.traces import Clusters, decode_jointly
+        >>> code = convolutional_code([[0b101, 0b111]], symbols=8)
+        >>> strand = code.encode(np.array([[1, 0, 0, 1, 1, 0, 1, 0]]))[0]
+        >>> reads = Clusters.of([[np.delete(strand, 2), np.insert(strand, 6, 0)]])
+        >>> channel = DaveyMacKay(insertion=0.05, deletion=0.05)
+        >>> decode_jointly(reads, code, channel).posteriors().argmax(axis=2).tolist()
+        [[1, 0, 0, 1, 1, 0, 1, 0]]
     """
     if (clusters.reads.flags & (OPEN_START | OPEN_END)).any():
         raise InputError("BCJR needs whole reads, and some have open ends; use the beam decoder")
@@ -247,6 +269,7 @@ def decode_jointly(
     return soft
 
 
+@checked(priors="float[clusters, symbols, values]")
 def decode_separately(
     clusters: Clusters,
     code: SectionCode,
@@ -256,18 +279,27 @@ def decode_separately(
 ) -> Soft:
     """The decoder of Lenz et al. (2020) at linear cost: BCJR on each read alone, and then the product.
 
-    The arguments and shapes are those of `decode_jointly`. The result is an approximation, since it forgets
-    that the reads agree on where each symbol is. Its `scores` are the sums of the reads' own.
+    The result is an approximation, since it forgets that the reads agree on where each symbol is. Its `scores`
+    are the sums of the reads' own.
 
-    >>> import numpy as np
-    >>> from dnacodec.channels import DaveyMacKay
-    >>> from dnacodec.codes import convolutional_code
-    >>> from dnacodec.traces import Clusters, decode_separately
-    >>> code = convolutional_code([[0b101, 0b111]], symbols=8)
-    >>> strand = code.encode(np.array([[1, 0, 0, 1, 1, 0, 1, 0]]))[0]
-    >>> reads = Clusters.of([[np.delete(strand, 2), np.insert(strand, 6, 0)]])
-    >>> decode_separately(reads, code, DaveyMacKay(0.05, 0.05)).posteriors().argmax(axis=2).tolist()
-    [[1, 0, 0, 1, 1, 0, 1, 0]]
+    Args:
+        clusters: The reads of each codeword. They must be whole, and their qualities are not used.
+        code: A convolutional or watermark code.
+        channel: The rates of insertion, deletion and substitution to assume.
+        priors: float[clusters, symbols, values], the probability of each symbol's values; uniform by default.
+        limits: The most insertions and drift to allow for.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.channels import DaveyMacKay
+        >>> from dnacodec.codes import convolutional_code
+        >>> from dnacodec.traces import Clusters, decode_separately
+        >>> code = convolutional_code([[0b101, 0b111]], symbols=8)
+        >>> strand = code.encode(np.array([[1, 0, 0, 1, 1, 0, 1, 0]]))[0]
+        >>> reads = Clusters.of([[np.delete(strand, 2), np.insert(strand, 6, 0)]])
+        >>> channel = DaveyMacKay(insertion=0.05, deletion=0.05)
+        >>> decode_separately(reads, code, channel).posteriors().argmax(axis=2).tolist()
+        [[1, 0, 0, 1, 1, 0, 1, 0]]
     """
     if priors is not None:
         batch_of(clusters, code, channel, priors)  # Refuses wrong priors before their rows are picked.

@@ -14,6 +14,7 @@ from dnacodec.codes.ldpc.construction import wimax_code
 from dnacodec.codes.ldpc.symbols import decode_symbols
 from dnacodec.codes.sections import SectionCode
 from dnacodec.codes.watermark import watermark_code
+from dnacodec.core.arguments import checked
 from dnacodec.core.batches import Clusters
 from dnacodec.core.errors import InputError, unknown_name
 from dnacodec.traces.bcjr import decode_separately
@@ -32,6 +33,7 @@ class Frames(NamedTuple):
     """int64[clusters]: how often the inner decoder ran."""
 
 
+@checked()
 @dataclass(frozen=True)
 class Scheme:
     """An LDPC code inside a strand. Each symbol of the outer code is one symbol of the inner.
@@ -39,16 +41,21 @@ class Scheme:
     `encode` turns int[count, outer.dimension] into uint8[count, inner.length]. The result of `decode` has
     `messages`, in the first shape; `valid`, whether the outer decoder reached a codeword; and `rounds`.
 
-    >>> import numpy as np
-    >>> from dnacodec.channels import DaveyMacKay
-    >>> from dnacodec.codes import watermark_code, wimax_code
-    >>> from dnacodec.traces import Scheme
-    >>> scheme = Scheme(watermark_code(3, 3, symbols=48), wimax_code(48, order=8))
-    >>> channel, rng = DaveyMacKay(0.05, 0.05), np.random.default_rng(0)
-    >>> message = rng.integers(8, size=(1, 24))
-    >>> reads = channel.traces(scheme.encode(message), 5, rng)
-    >>> np.array_equal(scheme.decode(reads, channel).messages, message)
-    True
+    Args:
+        inner: A convolutional or watermark code, with as many symbols as the outer code's length.
+        outer: An LDPC code, whose field has as many elements as an inner symbol has values.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.channels import DaveyMacKay
+        >>> from dnacodec.codes import watermark_code, wimax_code
+        >>> from dnacodec.traces import Scheme
+        >>> scheme = Scheme(watermark_code(3, 3, symbols=48), wimax_code(48, order=8))
+        >>> channel, rng = DaveyMacKay(insertion=0.05, deletion=0.05), np.random.default_rng(0)
+        >>> message = rng.integers(8, size=(1, 24))
+        >>> reads = channel.traces(scheme.encode(message), 5, rng)
+        >>> np.array_equal(scheme.decode(reads, channel).messages, message)
+        True
     """
 
     inner: SectionCode
@@ -71,9 +78,16 @@ class Scheme:
             / self.inner.length
         )
 
+    @checked(messages="int[count, dimension]")
     def encode(self, messages: np.ndarray) -> np.ndarray:
+        """The strands, as uint8[count, inner.length].
+
+        Args:
+            messages: int[count, dimension], symbols of the outer code.
+        """
         return self.inner.encode(self.outer.encode(messages))
 
+    @checked()
     def decode(
         self,
         clusters: Clusters,
@@ -82,7 +96,15 @@ class Scheme:
         rounds: int = 1,
         iterations: int = 100,
     ) -> Frames:
-        """Up to `rounds` of inner decoding, each followed by up to `iterations` of belief propagation."""
+        """The message of each cluster, by inner decoding and belief propagation in turn.
+
+        Args:
+            clusters: The reads of each codeword.
+            channel: The rates of insertion, deletion and substitution to assume.
+            decoder: The inner decoder, such as `decode_separately`, `decode_jointly` or `decode_beam`.
+            rounds: The most times to run the inner decoder.
+            iterations: The most rounds of belief propagation after each.
+        """
         if rounds < 1:
             raise InputError(f"rounds is {rounds}; use 1 or more")
         count, size = len(clusters), self.outer.dimension
@@ -102,6 +124,7 @@ class Scheme:
         return frames
 
 
+@checked()
 @functools.cache
 def table_one(name: SchemeName) -> Scheme:
     """A scheme from Table I of Lenz et al. (2020).
@@ -109,10 +132,14 @@ def table_one(name: SchemeName) -> Scheme:
     "convolutional" is their CC + B-LDPC, with 480 bits in 962 bases. "watermark" is their WM + NB-LDPC, with
     168 symbols of GF(8) in 1008 bases.
 
-    >>> from dnacodec.traces import table_one
-    >>> scheme = table_one("watermark")
-    >>> scheme.outer.dimension, scheme.inner.length, scheme.rate
-    (168, 1008, 0.25)
+    Args:
+        name: The inner code, which is "convolutional" or "watermark".
+
+    Examples:
+        >>> from dnacodec.traces import table_one
+        >>> scheme = table_one("watermark")
+        >>> scheme.outer.dimension, scheme.inner.length, scheme.rate
+        (168, 1008, 0.25)
     """
     if name == "convolutional":
         return Scheme(convolutional_code(LENZ_GENERATORS, 960), wimax_code(960))
@@ -121,18 +148,25 @@ def table_one(name: SchemeName) -> Scheme:
     raise unknown_name("scheme", name, get_args(SchemeName))
 
 
+@checked(symbols="int[count, symbols]", posteriors="float[count, symbols, values]")
 def information_rates(code: SectionCode, symbols: np.ndarray, posteriors: np.ndarray) -> np.ndarray:
     """For each word of uniformly random `symbols`, the bits per base that `posteriors` give about them.
 
-    The mean is a rate that an outer code can reach on these posteriors without iterating, also where they
-    are approximate. Overconfident ones can make it negative.
+    The mean is a rate that an outer code can reach on these posteriors without iterating, also where they are
+    approximate. Overconfident ones can make it negative.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes import watermark_code
-    >>> from dnacodec.traces.concatenated import information_rates
-    >>> code, symbols = watermark_code(3, 3, symbols=2), np.array([[5, 1]])
-    >>> information_rates(code, symbols, np.eye(8)[symbols]).tolist()
-    [1.0]
+    Args:
+        code: The inner code.
+        symbols: int[count, symbols], the messages that were sent.
+        posteriors: float[count, symbols, values], from a soft decoder.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes import watermark_code
+        >>> from dnacodec.traces.concatenated import information_rates
+        >>> code, symbols = watermark_code(3, 3, symbols=2), np.array([[5, 1]])
+        >>> information_rates(code, symbols, np.eye(8)[symbols]).tolist()
+        [1.0]
     """
     chances = np.take_along_axis(posteriors, symbols[..., None].astype(np.int64), axis=2)[..., 0]
     return (code.message_bits + np.log2(chances + 1e-300).sum(axis=1)) / code.length

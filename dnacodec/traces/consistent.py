@@ -7,8 +7,10 @@ codeword. If more than `width` prefixes remain, those that needed the fewest ins
 
 import numpy as np
 
-from dnacodec.codes.trellis import FORBIDDEN
+from dnacodec.codes.trellis import FORBIDDEN, Trellis
+from dnacodec.codes.vt.blocks import BlockVTCode
 from dnacodec.codes.vt.words import WordLists
+from dnacodec.core.arguments import checked
 from dnacodec.core.batches import Clusters, offsets_of
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import kernel
@@ -180,24 +182,34 @@ def _search_all(
     return len(sizes)
 
 
-def list_decode(clusters: Clusters, machine: np.ndarray, width: int = 256) -> WordLists:
-    """Traces with deletions in; out, every word of `machine` that explains them, the likeliest first.
+@checked(machine="int[length, states, alphabet]")
+def list_decode(
+    clusters: Clusters, machine: np.ndarray | BlockVTCode | Trellis, width: int = 256
+) -> WordLists:
+    """Traces with deletions in; out, every word of a code that explains them, the likeliest first.
 
-    `machine` is that of a `BlockVTCode`, or any int[length, states, alphabet] that holds the state after each
-    symbol, or -1 where the symbol is forbidden; words start in state 0. A list is marked incomplete if more
-    than `width` prefixes were ever alive, or if its cluster is empty.
+    A list is marked incomplete if more than `width` prefixes were ever alive, or if its cluster is empty.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes import BlockVTCode
-    >>> from dnacodec.traces import Clusters, list_decode
-    >>> code = BlockVTCode.uniform(blocks=2, block_length=7)
-    >>> word = code.encode([[1, 0, 1, 1, 0, 0, 1, 0]])
-    >>> traces = Clusters.of([[np.delete(word, [0, 3]), np.delete(word, [8, 11])]])
-    >>> list_decode(traces, code.machine).only().equal(word).tolist()
-    [True]
+    Args:
+        clusters: The traces of each word.
+        machine: A `BlockVTCode`, a `Trellis`, or any int[length, states, alphabet] that holds the state after
+            each symbol, or -1 where the symbol is forbidden. Words start in state 0.
+        width: The most prefixes kept.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes import BlockVTCode
+        >>> from dnacodec.traces import Clusters, list_decode
+        >>> code = BlockVTCode.uniform(blocks=2, block_length=7)
+        >>> word = code.encode([[1, 0, 1, 1, 0, 0, 1, 0]])
+        >>> traces = Clusters.of([[np.delete(word, [0, 3]), np.delete(word, [8, 11])]])
+        >>> list_decode(traces, code.machine).only().equal(word).tolist()
+        [True]
     """
     if width < 1:
         raise InputError(f"the list's width is {width}; use 1 or more")
+    if not isinstance(machine, np.ndarray):
+        machine = machine.next_state if isinstance(machine, Trellis) else machine.machine
     machine, reads = np.ascontiguousarray(machine, np.int32), clusters.reads
     if machine.ndim != 3 or machine.min(initial=0) < -1 or machine[:-1].max(initial=0) >= machine.shape[1]:
         raise InputError("give a machine of shape (length, states, alphabet), whose steps are states or -1")

@@ -17,6 +17,7 @@ from dnacodec.codes.reed_solomon import ReedSolomon
 from dnacodec.codes.run_length import RunLengthCode
 from dnacodec.codes.sync_indexing import NO_INDEX, index_insdel
 from dnacodec.codes.sync_strings import sync_string
+from dnacodec.core.arguments import checked
 from dnacodec.core.batches import Clusters
 from dnacodec.core.errors import InputError
 from dnacodec.traces.binary import estimate_deletion, reconstruct_bits
@@ -25,20 +26,32 @@ _MARGIN = 18.0
 """Prefixes this many bits behind the best are dropped; a wider margin costs time and gains little."""
 
 
+@checked()
 @dataclass(frozen=True)
 class BlockLayout:
-    """The constants of `ConstantTraceCode`, in bits where they are lengths; docs/internals/constant-traces.md has each.
+    """The constants of `ConstantTraceCode`, in bits where they are lengths; docs/internals/constant-traces.md has
+    each.
 
     The defaults were measured at deletion probability 0.05 and rate 0.7. A worse channel needs a longer
     `buffer` and `sync_unit`.
 
-    >>> from dnacodec.traces import BlockLayout, ConstantTraceCode
-    >>> ConstantTraceCode(blocks=4, rate=0.5, layout=BlockLayout(period=200, buffer=9)).length
-    800
+    Args:
+        period: The bits in a content block and its synchronization block together.
+        buffer: The bits in each of the two runs around a content block's interior.
+        max_run: The longest run within that interior.
+        checks: The parity checks that it meets.
+        memory: How many of them are open at any position.
+        sync_pairs: The pairs of runs in a synchronization block.
+        sync_unit: The length of its short runs; the long ones have twice that.
+        eta: The parameter of the synchronization string that those blocks spell.
+
+    Examples:
+        >>> from dnacodec.traces import BlockLayout, ConstantTraceCode
+        >>> ConstantTraceCode(blocks=4, rate=0.5, layout=BlockLayout(period=200, buffer=9)).length
+        800
     """
 
     period: int = 250
-    """Bits in a content block and its synchronization block together."""
     buffer: int = 7
     max_run: int = 5
     checks: int = 20
@@ -69,20 +82,27 @@ def _increasing(indices: np.ndarray) -> list[int]:
     return chain[::-1]
 
 
+@checked()
 class ConstantTraceCode:
     """The binary code of Theorem 1.4 of Brakensiek, Li and Spang (2020), for traces with deletions.
 
     It has `blocks` content blocks, each followed by a synchronization block. As many of them as `rate` allows
     hold the parity of an outer Reed-Solomon code. A message, a codeword and a trace are flat arrays of bits.
 
-    >>> import numpy as np
-    >>> from dnacodec.traces import ConstantTraceCode
-    >>> code, rng = ConstantTraceCode(blocks=4, rate=0.5), np.random.default_rng(1)
-    >>> message = rng.integers(2, size=code.message_bits)
-    >>> codeword = code.encode(message)
-    >>> traces = [codeword[rng.random(code.length) >= 0.05] for _ in range(5)]
-    >>> np.array_equal(code.decode(traces), message)
-    True
+    Args:
+        blocks: The number of content blocks.
+        rate: The least share of a codeword's bits that carry the message.
+        layout: The code's constants; by default those of `BlockLayout()`.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.traces import ConstantTraceCode
+        >>> code, rng = ConstantTraceCode(blocks=4, rate=0.5), np.random.default_rng(1)
+        >>> message = rng.integers(2, size=code.message_bits)
+        >>> codeword = code.encode(message)
+        >>> traces = [codeword[rng.random(code.length) >= 0.05] for _ in range(5)]
+        >>> np.array_equal(code.decode(traces), message)
+        True
     """
 
     def __init__(self, blocks: int, rate: float = 0.7, layout: BlockLayout | None = None) -> None:
@@ -104,8 +124,13 @@ class ConstantTraceCode:
         self._outer = ReedSolomon(1 << self._element_bits, np.arange(blocks), dimension)
         self._shifts = (self._element_bits * np.arange(self._elements)).astype(object)[:, None]
 
+    @checked(message="int[message_bits]")
     def encode(self, message: np.ndarray) -> np.ndarray:
-        """`message_bits` bits to uint8[length]."""
+        """The codeword, as uint8[length].
+
+        Args:
+            message: int[message_bits], one bit each.
+        """
         if np.shape(message) != (self.message_bits,) or not np.isin(message, (0, 1)).all():
             raise InputError(f"the message must be {self.message_bits} bits; give a flat array of 0s and 1s")
         bits = np.asarray(message, np.int64).reshape(self._elements, -1, self._element_bits)
@@ -113,10 +138,15 @@ class ConstantTraceCode:
         content = self._content.encode((words.astype(object) << self._shifts).sum(axis=0))
         return np.hstack([content, self._sync_code.words[self._sync]]).ravel()
 
+    @checked(traces="int[bits]")
     def decode(self, traces: Sequence[np.ndarray], beam: int = 256) -> np.ndarray | None:
         """Hard in, hard out: the best guess at the message, or None if too few blocks were reconstructed.
 
         The deletion probability is estimated from the lengths of the traces.
+
+        Args:
+            traces: Each is int[bits], a read of the codeword with deletions.
+            beam: The most prefixes kept in the search for each block.
         """
         if not all(np.ndim(trace) == 1 and ((trace == 0) | (trace == 1)).all() for trace in traces):
             raise InputError("a trace is not binary; give flat arrays of 0s and 1s")

@@ -10,6 +10,7 @@ import numpy as np
 from dnacodec.channels.davey_mackay import DaveyMacKay
 from dnacodec.channels.model import MATCH, QUALITIES, SUBSTITUTION
 from dnacodec.codes.sections import SectionCode
+from dnacodec.core.arguments import checked
 from dnacodec.core.batches import NO_QUALITY, OPEN_END, OPEN_START, Clusters
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import inlined
@@ -19,24 +20,33 @@ MOST_BYTES = 1 << 30
 """The most memory that decoding one cluster may take."""
 
 
+@checked(extrinsic="float[clusters, symbols, values]", scores="float[clusters]")
 class Soft(NamedTuple):
     """What a soft decoder says about each symbol of each cluster.
 
-    >>> import numpy as np
-    >>> from dnacodec.traces import Soft
-    >>> soft = Soft(extrinsic=np.array([[[0.5, 0.5]]]), scores=np.zeros(1))
-    >>> soft.posteriors(priors=np.array([[[0.25, 0.75]]])).tolist()
-    [[[0.25, 0.75]]]
+    Args:
+        extrinsic: float[clusters, symbols, values] of P(reads | symbol's value), scaled to add up to 1. The
+            priors of the other symbols are in it, and the symbol's own is not.
+        scores: float[clusters], the log2 of P(reads) * alphabet ** (bases in the reads).
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.traces import Soft
+        >>> soft = Soft(extrinsic=np.array([[[0.5, 0.5]]]), scores=np.zeros(1))
+        >>> soft.posteriors(priors=np.array([[[0.25, 0.75]]])).tolist()
+        [[[0.25, 0.75]]]
     """
 
     extrinsic: np.ndarray
-    """float64[clusters, symbols, values]: P(reads | symbol's value), scaled to add up to 1. The priors of
-    the other symbols are in it, and the symbol's own is not."""
     scores: np.ndarray
-    """float64[clusters]: log2 of P(reads) * alphabet ** (bases in the reads)."""
 
+    @checked()
     def posteriors(self, priors: np.ndarray | None = None) -> np.ndarray:
-        """float64[clusters, symbols, values], given the `priors` that the decoder was given."""
+        """The probability of each value of each symbol, as float64[clusters, symbols, values].
+
+        Args:
+            priors: Those that the decoder was given, if any.
+        """
         return self.extrinsic if priors is None else normalised(self.extrinsic * priors)
 
 

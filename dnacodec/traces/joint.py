@@ -8,6 +8,7 @@ from dnacodec.channels.model import ErrorModel
 from dnacodec.codes.constraints import UNCONSTRAINED
 from dnacodec.codes.tree import TreeCode
 from dnacodec.codes.trellis import Trellis
+from dnacodec.core.arguments import checked
 from dnacodec.core.batches import Clusters
 from dnacodec.core.errors import InputError
 from dnacodec.traces.beam import Code, new_beam, search_clusters
@@ -37,10 +38,11 @@ def as_kernel_code(code: TreeCode | Trellis) -> Code:
     return Code(TreeCode(1, 1, UNCONSTRAINED).rules, next_state, code.priors, 4**history - 1)
 
 
+@checked(offsets="int[clusters, length]")
 def search(
     clusters: Clusters,
     model: ErrorModel,
-    code: TreeCode | Trellis,
+    code: Trellis | TreeCode,
     beam: int = 64,
     *,
     margin: float = 30.0,
@@ -50,21 +52,28 @@ def search(
 ) -> Found:
     """Joint sequential decoding, on one thread: reads in, hard decisions with a confidence out.
 
-    At most `beam` prefixes are kept, none more than `margin` bits behind the best. `correlation`,
-    from 0 to 1, is how far reads share their errors: at 1 a cluster weighs as much as one read.
-    `junk` is the probability per base that a read turns into garbage for a while. With `offsets`,
-    uint8[clusters, length], each strand is a tree code's codeword XOR its row.
+    The result has `strands`, uint8[clusters, length]; `evidence`, the log2 odds that each is right, or -inf
+    where none was found; and `scores`.
 
-    The result has `strands`, uint8[clusters, length]; `evidence`, the log2 odds that each is right, or
-    -inf where none was found; and `scores`. The first 48 reads of a cluster are used.
+    Args:
+        clusters: The reads of each strand, of which the first 48 are used.
+        model: The errors of a read. A `DaveyMacKay` stands for the uniform model with its mean rates.
+        code: A `Trellis`, or a code that has one as its `trellis`.
+        beam: The most prefixes kept.
+        margin: Prefixes this many bits behind the best are dropped.
+        correlation: How far reads share their errors, from 0 to 1. At 1 a cluster weighs as much as one read.
+        junk: The probability per base that a read turns into garbage for a while.
+        offsets: int[clusters, length], for the tree code only. Each strand is then a codeword XOR its row.
 
-    >>> from dnacodec.channels import ErrorModel
-    >>> from dnacodec.codes import Trellis
-    >>> from dnacodec.traces import Clusters, Reads, search
-    >>> reads = Clusters.of([["ACGTTAGC", "ACTTAGC", "ACGTTGAGC"]])
-    >>> found = search(reads, ErrorModel.uniform(0.02, 0.02, 0.02), Trellis.uncoded(8))
-    >>> Reads.of(found.strands).letters()
-    ['ACGTTAGC']
+    Examples:
+        >>> from dnacodec.channels import ErrorModel
+        >>> from dnacodec.codes import Trellis
+        >>> from dnacodec.traces import Clusters, Reads, search
+        >>> reads = Clusters.of([["ACGTTAGC", "ACTTAGC", "ACGTTGAGC"]])
+        >>> model = ErrorModel.uniform(substitution=0.02, insertion=0.02, deletion=0.02)
+        >>> found = search(reads, model, Trellis.uncoded(8))
+        >>> Reads.of(found.strands).letters()
+        ['ACGTTAGC']
     """
     if beam < 1:
         raise InputError(f"the beam is {beam}; use 1 or more")

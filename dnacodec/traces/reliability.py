@@ -12,6 +12,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from dnacodec.channels.davey_mackay import DaveyMacKay
+from dnacodec.core.arguments import checked
 from dnacodec.core.errors import InputError, unknown_name
 from dnacodec.traces.joint_lattice import Lattice, joint_posteriors
 
@@ -75,6 +76,7 @@ def _checked(
     return arrays
 
 
+@checked(reads="int[symbols]")
 def reliability_matrix(
     reads: Sequence[np.ndarray],
     length: int,
@@ -84,15 +86,21 @@ def reliability_matrix(
 ) -> np.ndarray:
     """The paper's matrix, float64[length, alphabet]: the normalised product of each read's own.
 
-    For one read, "forward" is the exact posterior. "reversed" is that of the mirrored channel, whose
-    insertions follow a symbol, and "both" is their mean.
+    Args:
+        reads: Each is int[symbols], a read of the word.
+        length: The symbols in the word.
+        alphabet: The number of symbols, which are 0 to `alphabet` - 1.
+        channel: The rates of insertion, deletion and substitution to assume.
+        direction: For one read, "forward" is the exact posterior. "reversed" is that of the mirrored channel,
+            whose insertions follow a symbol, and "both" is their mean.
 
-    >>> import numpy as np
-    >>> from dnacodec.channels import DaveyMacKay
-    >>> from dnacodec.traces.reliability import reliability_matrix
-    >>> matrix = reliability_matrix([np.array([2, 0])], 3, alphabet=4, channel=DaveyMacKay(deletion=0.1))
-    >>> matrix[0].round(2).tolist()
-    [0.08, 0.08, 0.75, 0.08]
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.channels import DaveyMacKay
+        >>> from dnacodec.traces.reliability import reliability_matrix
+        >>> matrix = reliability_matrix([np.array([2, 0])], 3, alphabet=4, channel=DaveyMacKay(deletion=0.1))
+        >>> matrix[0].round(2).tolist()
+        [0.08, 0.08, 0.75, 0.08]
     """
     if direction not in get_args(Direction):
         raise unknown_name("direction", direction, get_args(Direction))
@@ -116,20 +124,29 @@ def _toll(reads: int, alphabet: int, channel: DaveyMacKay) -> float:
     return alphabet ** (agreements / reads * (1 - channel.insertion) / (1 - channel.deletion) / 2)
 
 
+@checked(reads="int[symbols]")
 def joint_reliability_matrix(
     reads: Sequence[np.ndarray], length: int, alphabet: int, channel: DaveyMacKay, beam: int = 256
 ) -> np.ndarray:
     """The posterior given all reads at once, float64[length, alphabet], exact but for pruning.
 
-    The product forgets that the reads agree on where each symbol is; this does not. It keeps `beam`
-    alignments. If none is left, it warns and returns the product.
+    The product forgets that the reads agree on where each symbol is; this does not. It keeps `beam` alignments.
+    If none is left, it warns and returns the product.
 
-    >>> import numpy as np
-    >>> from dnacodec.channels import DaveyMacKay
-    >>> from dnacodec.traces.reliability import joint_reliability_matrix
-    >>> reads = [np.array([2, 0]), np.array([0, 1]), np.array([2, 1])]
-    >>> joint_reliability_matrix(reads, 3, 4, DaveyMacKay(deletion=0.1)).argmax(axis=1).tolist()
-    [2, 0, 1]
+    Args:
+        reads: Each is int[symbols], a read of the word.
+        length: The symbols in the word.
+        alphabet: The number of symbols, which are 0 to `alphabet` - 1.
+        channel: The rates of insertion, deletion and substitution to assume.
+        beam: The most alignments kept.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.channels import DaveyMacKay
+        >>> from dnacodec.traces.reliability import joint_reliability_matrix
+        >>> reads = [np.array([2, 0]), np.array([0, 1]), np.array([2, 1])]
+        >>> joint_reliability_matrix(reads, 3, 4, DaveyMacKay(deletion=0.1)).argmax(axis=1).tolist()
+        [2, 0, 1]
     """
     arrays = _checked(reads, length, alphabet, channel)
     if len(arrays) < 2:

@@ -12,6 +12,7 @@ import numpy as np
 
 from dnacodec.channels.davey_mackay import DaveyMacKay
 from dnacodec.codes.sections import NO_SYMBOL, Graph, SectionCode
+from dnacodec.core.arguments import checked
 from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import inlined, kernel
@@ -30,35 +31,40 @@ _PARENT, _CHILD, _EDGE = range(3)
 _NODE_BITS, _PLACE_BITS = 24, 8
 
 
+@checked()
 class Search(NamedTuple):
     """How widely `decode_beam` searches. Its time and memory grow with `beam` times `band`.
 
-    >>> import numpy as np
-    >>> from dnacodec.channels import DaveyMacKay
-    >>> from dnacodec.codes import convolutional_code
-    >>> from dnacodec.traces import Clusters, Search, decode_beam
-    >>> code = convolutional_code([[0b101, 0b111]], symbols=8)
-    >>> strand = code.encode(np.array([[1, 0, 0, 1, 1, 0, 1, 0]]))[0]
-    >>> reads = Clusters.of([[np.delete(strand, 2), np.insert(strand, 6, 0)]])
-    >>> soft = decode_beam(reads, code, DaveyMacKay(0.05, 0.05), search=Search(beam=16, band=16))
-    >>> soft.posteriors().argmax(axis=2).tolist()
-    [[1, 0, 0, 1, 1, 0, 1, 0]]
+    Args:
+        beam: The most prefixes kept.
+        history: How many last bases must agree for a merge, up to 15.
+        band: The drifts kept for each read, a multiple of 16.
+        margin: Prefixes this many bits behind the best are dropped, up to 60.
+        doubt: The share of the output that is spread over all values, for what was pruned.
+        correlation: How far reads share their errors, from 0 to 1.
+        reach: Prefixes merge only if their mean drifts fall into the same interval of this width.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.channels import DaveyMacKay
+        >>> from dnacodec.codes import convolutional_code
+        >>> from dnacodec.traces import Clusters, Search, decode_beam
+        >>> code = convolutional_code([[0b101, 0b111]], symbols=8)
+        >>> strand = code.encode(np.array([[1, 0, 0, 1, 1, 0, 1, 0]]))[0]
+        >>> reads = Clusters.of([[np.delete(strand, 2), np.insert(strand, 6, 0)]])
+        >>> channel = DaveyMacKay(insertion=0.05, deletion=0.05)
+        >>> soft = decode_beam(reads, code, channel, search=Search(beam=16, band=16))
+        >>> soft.posteriors().argmax(axis=2).tolist()
+        [[1, 0, 0, 1, 1, 0, 1, 0]]
     """
 
     beam: int = 128
-    """The most prefixes kept."""
     history: int = 2
-    """How many last bases must agree for a merge, up to 15."""
     band: int = 64
-    """The drifts kept for each read: a multiple of 16."""
     margin: float = 32.0
-    """Prefixes this many bits behind the best are dropped, up to 60."""
     doubt: float = 1e-5
-    """The share of the output that is spread over all values, for what was pruned."""
     correlation: float = 0.0
-    """How far reads share their errors, from 0 to 1."""
     reach: float = 4.0
-    """Prefixes merge only if their mean drifts fall into the same interval of this width."""
 
 
 class _Lattice(NamedTuple):
@@ -446,6 +452,7 @@ def _new_space(graph: Graph, search: Search, reads: int) -> tuple[_Lattice, _Ste
     )
 
 
+@checked(priors="float[clusters, symbols, values]", by_quality="float[qualities, events]")
 def decode_beam(
     clusters: Clusters,
     code: SectionCode,
@@ -456,21 +463,29 @@ def decode_beam(
     by_quality: np.ndarray | None = None,
     scores_only: bool = False,
 ) -> Soft:
-    """Joint decoding, soft in and out, at a cost linear in the number of reads. The first 32 are used.
+    """Joint decoding, soft in and out, at a cost linear in the number of reads. It approximates `decode_jointly`.
 
-    The shapes are those of `decode_jointly`, which this approximates; reads may have open ends. `by_quality`
-    is that of an `ErrorModel`, and lets the reads' qualities count. With `scores_only` the result's
-    `extrinsic` has no rows.
+    Args:
+        clusters: The reads of each codeword, of which the first 32 are used. They may have open ends.
+        code: A convolutional or watermark code.
+        channel: The rates of insertion, deletion and substitution to assume.
+        priors: float[clusters, symbols, values], the probability of each symbol's values; uniform by default.
+        search: How widely to search.
+        by_quality: float[qualities, events], the table of that name in an `ErrorModel`. It lets the reads'
+            qualities count.
+        scores_only: Whether to find only the `scores`. The result's `extrinsic` then has no rows.
 
-    >>> import numpy as np
-    >>> from dnacodec.channels import DaveyMacKay
-    >>> from dnacodec.codes import convolutional_code
-    >>> from dnacodec.traces import Clusters, decode_beam
-    >>> code = convolutional_code([[0b101, 0b111]], symbols=8)
-    >>> strand = code.encode(np.array([[1, 0, 0, 1, 1, 0, 1, 0]]))[0]
-    >>> reads = Clusters.of([[np.delete(strand, 2), np.insert(strand, 6, 0)]])
-    >>> decode_beam(reads, code, DaveyMacKay(0.05, 0.05)).posteriors().argmax(axis=2).tolist()
-    [[1, 0, 0, 1, 1, 0, 1, 0]]
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.channels import DaveyMacKay
+        >>> from dnacodec.codes import convolutional_code
+        >>> from dnacodec.traces import Clusters, decode_beam
+        >>> code = convolutional_code([[0b101, 0b111]], symbols=8)
+        >>> strand = code.encode(np.array([[1, 0, 0, 1, 1, 0, 1, 0]]))[0]
+        >>> reads = Clusters.of([[np.delete(strand, 2), np.insert(strand, 6, 0)]])
+        >>> channel = DaveyMacKay(insertion=0.05, deletion=0.05)
+        >>> decode_beam(reads, code, channel).posteriors().argmax(axis=2).tolist()
+        [[1, 0, 0, 1, 1, 0, 1, 0]]
     """
     beam, history, band, margin, doubt, correlation, reach = search
     if beam < 1 or band < 1 or band % LANES or not (0 <= history <= 15 and 0 <= margin <= 60):

@@ -9,6 +9,7 @@ import numpy as np
 from dnacodec.codes.vt.blocks import BlockVTCode
 from dnacodec.codes.vt.syndrome import repair, syndrome_of
 from dnacodec.codes.vt.words import Recovered
+from dnacodec.core.arguments import checked
 from dnacodec.core.batches import Clusters, offsets_of, ranges
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import kernel
@@ -181,21 +182,27 @@ def _guess(
         verdicts[chosen[found.ok], first:last] = _RECOVERED
 
 
+@checked()
 def decode_two_phase(clusters: Clusters, code: BlockVTCode, guess: int = 0) -> Recovered:
     """The decoder of Abroshan et al. (2019): traces with deletions in, hard decisions out.
 
     The result's `words` is uint8[clusters, code.length], and a decoded word has every trace as a subsequence.
-    With `guess` = i this is the i-guess decoder of Abroshan's thesis (2019, section 5.5): it fills in the
-    lost symbols of unresolvable runs of up to i blocks by search.
 
-    >>> import numpy as np
-    >>> from dnacodec.channels import FixedEdits
-    >>> from dnacodec.codes import BlockVTCode
-    >>> from dnacodec.traces import decode_two_phase
-    >>> code, rng = BlockVTCode.uniform(blocks=5, block_length=12), np.random.default_rng(0)
-    >>> words = code.encode(rng.integers(2, size=(3, code.message_bits)))
-    >>> decode_two_phase(FixedEdits(deletions=3).traces(words, 4, rng), code).equal(words).tolist()
-    [True, True, True]
+    Args:
+        clusters: The traces of each word.
+        code: The block-VT code, or a `VTCode` for a single block.
+        guess: With i above 0, this is the i-guess decoder of Abroshan's thesis (2019, section 5.5). It fills in
+            the lost symbols of unresolvable runs of up to i blocks by search.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.channels import FixedEdits
+        >>> from dnacodec.codes import BlockVTCode
+        >>> from dnacodec.traces import decode_two_phase
+        >>> code, rng = BlockVTCode.uniform(blocks=5, block_length=12), np.random.default_rng(0)
+        >>> words = code.encode(rng.integers(2, size=(3, code.message_bits)))
+        >>> decode_two_phase(FixedEdits(deletions=3).traces(words, 4, rng), code).equal(words).tolist()
+        [True, True, True]
     """
     if guess < 0:
         raise InputError(f"guess is {guess}; use a number of blocks, or 0 for the published decoder")

@@ -87,3 +87,11 @@ def test_pipes_and_sockets_are_written(pair):
     os.close(writer)
     with os.fdopen(reader) as stream:
         assert stream.read() == "data"
+
+
+@pytest.mark.parametrize("command", ["simulate", "cluster", "reconstruct", "profile"])
+def test_an_input_is_not_replaced_through_a_link(run, command):
+    Path("input").write_text(">oligo\nACGT\n")
+    Path("link").symlink_to("input")
+    code, _, error = run(f"{command} input -o link")
+    assert code == 2 and "link: is one of the files to read" in error

@@ -6,6 +6,7 @@ Beliefs are the odds P(0) / P(1), so that no logarithm is needed.
 import numpy as np
 
 from dnacodec.codes.ldpc.code import Checks, LdpcCode
+from dnacodec.core.arguments import checked
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import inlined, kernel
 from dnacodec.core.lanes import LANES, below, load, store
@@ -86,24 +87,32 @@ def _propagate(
     return failing
 
 
+@checked(llrs="float[length, count]")
 def decode_binary(
     code: LdpcCode, llrs: np.ndarray, iterations: int = 100, patience: int | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Sum-product decoding of a binary code, soft in and out. Here a word is a column, not a row.
 
-    `llrs` is float[length, count] of ln P(0) / P(1), where 0 is an erasure. The results are the posterior
-    ratios, in the same shape, and bool[count]: which columns' signs are codewords. With `patience`, it gives
-    up after so many iterations in which the failing checks grow no fewer.
+    The results are the posterior ratios, in the shape of `llrs`, and bool[count]: which columns' signs are
+    codewords.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes import decode_binary, wimax_code
-    >>> code = wimax_code(48)
-    >>> sent = code.encode(np.arange(24)[None] % 2)
-    >>> llrs = 4.0 - 8.0 * sent.T
-    >>> llrs[::5] = 0
-    >>> posteriors, valid = decode_binary(code, llrs)
-    >>> np.array_equal(posteriors.T < 0, sent), valid.tolist()
-    (True, [True])
+    Args:
+        code: An LDPC code over GF(2).
+        llrs: float[length, count] of ln P(0) / P(1), where 0 is an erasure.
+        iterations: The most rounds of belief propagation.
+        patience: Give up after so many iterations in which the failing checks grow no fewer. By default it
+            never does.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes import decode_binary, wimax_code
+        >>> code = wimax_code(48)
+        >>> sent = code.encode(np.arange(24)[None] % 2)
+        >>> llrs = 4.0 - 8.0 * sent.T
+        >>> llrs[::5] = 0
+        >>> posteriors, valid = decode_binary(code, llrs)
+        >>> np.array_equal(posteriors.T < 0, sent), valid.tolist()
+        (True, [True])
     """
     if code.order != 2 or llrs.ndim != 2 or len(llrs) != code.length or np.isnan(llrs).any():
         raise InputError(f"give a binary code, and its {code.length} log-likelihood ratios in each column")

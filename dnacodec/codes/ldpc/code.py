@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.codes.fields import Field, divide, finite_field, multiply
+from dnacodec.core.arguments import checked
 from dnacodec.core.batches import offsets_of
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import kernel
@@ -51,15 +52,16 @@ def _solve_in_turn(checks: Checks, field: Field, words: np.ndarray) -> None:
 class LdpcCode:
     """An LDPC code over GF(`order`), as `wimax_code` and `repeat_accumulate_code` return it.
 
-    The first `dimension` of the `length` symbols are the message, and there is a check for each other. A
-    field element is the integer whose bit n is its coefficient of x^n.
+    The first `dimension` of the `length` symbols are the message, and there is a check for each other. A field
+    element is the integer whose bit n is its coefficient of x^n.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes import LdpcCode, wimax_code
-    >>> code = wimax_code(48)
-    >>> word = code.encode(np.ones((1, code.dimension), np.uint8))
-    >>> isinstance(code, LdpcCode), bool((code.matrix() @ word[0] % 2).any())
-    (True, False)
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes import LdpcCode, wimax_code
+        >>> code = wimax_code(48)
+        >>> word = code.encode(np.ones((1, code.dimension), np.uint8))
+        >>> isinstance(code, LdpcCode), bool((code.matrix() @ word[0] % 2).any())
+        (True, False)
     """
 
     checks: Checks
@@ -112,8 +114,13 @@ class LdpcCode:
         _solve_in_turn(self.triangular, finite_field(self.order), words)
         return words
 
+    @checked(messages="int[count, dimension]")
     def encode(self, messages: np.ndarray) -> np.ndarray:
-        """uint8[count, dimension] to uint8[count, length]."""
+        """The codewords, as uint8[count, length].
+
+        Args:
+            messages: int[count, dimension], each below `order`.
+        """
         if ((messages < 0) | (messages >= self.order)).any():
             raise InputError(f"a symbol is outside the field; use 0 to {self.order - 1}")
         return np.ascontiguousarray(self._encode_columns(messages.T).T)

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 from dnacodec.codes.ldpc.code import Checks, LdpcCode
+from dnacodec.core.arguments import checked
 from dnacodec.core.errors import InputError
 from dnacodec.core.prng import stream
 
@@ -33,15 +34,20 @@ def _factors(seed: int, edges: int, order: int) -> np.ndarray:
     return 1 + (stream(seed, edges) >> np.uint64(32)) % np.uint64(max(1, order - 1))
 
 
+@checked()
 def wimax_code(length: int = 960, order: int = 2) -> LdpcCode:
-    """The [length, length / 2] LDPC code of IEEE 802.16e, for a multiple of 24 up to 2304.
+    """The [length, length / 2] LDPC code of IEEE 802.16e.
 
-    `order` is a power of two up to 256. Over a field larger than GF(2), the ones of the parity-check matrix
-    become pseudo-random elements.
+    Over a field larger than GF(2), the ones of the parity-check matrix become pseudo-random elements.
 
-    >>> from dnacodec.codes import wimax_code
-    >>> wimax_code(48).matrix().shape
-    (24, 48)
+    Args:
+        length: The symbols in a codeword, a multiple of 24 up to 2304.
+        order: The size of the field, a power of two up to 256.
+
+    Examples:
+        >>> from dnacodec.codes import wimax_code
+        >>> wimax_code(48).matrix().shape
+        (24, 48)
     """
     size, rest = divmod(length, _WIMAX_COLUMNS)
     if rest or not 1 <= size <= _WIMAX_BLOCK:
@@ -69,15 +75,22 @@ def _spread(keys: list[int], count: int, checks: int) -> np.ndarray:
     return limits[:-1] + ranks * np.diff(limits) // max(count, 1)
 
 
+@checked()
 def repeat_accumulate_code(dimension: int, length: int, order: int = 2) -> LdpcCode:
     """An irregular repeat-accumulate code, as docs/reference/format-concatenated.md defines it.
 
-    It has any rate, and `order` is a power of two up to 256. Its encoder takes linear time.
+    Its encoder takes linear time.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes import repeat_accumulate_code
-    >>> repeat_accumulate_code(3, 8).encode(np.array([[1, 0, 1]]))[:, :3]
-    array([[1, 0, 1]], dtype=uint8)
+    Args:
+        dimension: The symbols in a message.
+        length: The symbols in a codeword, which may be any larger number.
+        order: The size of the field, a power of two up to 256.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes import repeat_accumulate_code
+        >>> repeat_accumulate_code(3, 8).encode(np.array([[1, 0, 1]]))[:, :3]
+        array([[1, 0, 1]], dtype=uint8)
     """
     count = length - dimension
     if dimension < 1 or count < 1:

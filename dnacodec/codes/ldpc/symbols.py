@@ -8,6 +8,7 @@ from scipy.special import expit
 from dnacodec.codes.fields import finite_field
 from dnacodec.codes.ldpc.binary import SUREST, decode_binary
 from dnacodec.codes.ldpc.code import Checks, LdpcCode
+from dnacodec.core.arguments import checked
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import inlined, kernel
 
@@ -107,21 +108,28 @@ def _propagate(
                 _update(checks, check, products, beliefs[row], sent, work)
 
 
+@checked(likelihoods="float[count, length, order]")
 def decode_symbols(code: LdpcCode, likelihoods: np.ndarray, iterations: int = 100) -> Beliefs:
-    """Sum-product decoding over any of the fields. `likelihoods` is float[count, length, order].
+    """Sum-product decoding over any of the fields.
 
-    The result has `words`, uint8[count, length], each symbol's likeliest value; `valid`, bool[count],
-    whether that is a codeword; and `extrinsic`, shaped like `likelihoods`, what the checks alone say of
-    each symbol.
+    The result has `words`, uint8[count, length], each symbol's likeliest value; `valid`, bool[count], whether
+    that is a codeword; and `extrinsic`, shaped like `likelihoods`, what the checks alone say of each symbol.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes import decode_symbols, wimax_code
-    >>> code = wimax_code(48, order=8)
-    >>> sent = code.encode(np.arange(24)[None] % 8)
-    >>> likelihoods = np.eye(8)[sent]
-    >>> likelihoods[:, ::5] = 1
-    >>> np.array_equal(decode_symbols(code, likelihoods).words, sent)
-    True
+    Args:
+        code: An LDPC code.
+        likelihoods: float[count, length, order], how likely each value of each symbol is. They need not add up
+            to 1.
+        iterations: The most rounds of belief propagation.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes import decode_symbols, wimax_code
+        >>> code = wimax_code(48, order=8)
+        >>> sent = code.encode(np.arange(24)[None] % 8)
+        >>> likelihoods = np.eye(8)[sent]
+        >>> likelihoods[:, ::5] = 1
+        >>> np.array_equal(decode_symbols(code, likelihoods).words, sent)
+        True
     """
     if likelihoods.shape[1:] != (code.length, code.order) or not (likelihoods >= 0).all():
         raise InputError(f"give {code.length} by {code.order} likelihoods for each word, none negative")

@@ -11,6 +11,7 @@ from dnacodec.codes.multilayer.search import DEFAULT_BUDGET
 from dnacodec.codes.vt.code import VTCode
 from dnacodec.codes.vt.systematic import SystematicEncoder
 from dnacodec.codes.vt.words import Recovered, as_words, from_digits, to_digits
+from dnacodec.core.arguments import checked
 from dnacodec.core.batches import Reads
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import kernel
@@ -56,21 +57,27 @@ def _read_tails(symbols: np.ndarray, offsets: np.ndarray, repeats: int, tails: n
                 tails[row, left] = symbols[at]
 
 
+@checked()
 class MultilayerChannelCode:
     """Corrects `deletions` deletions with high probability, and needs no side channel.
 
-    The data blocks are systematic VT words of syndrome 0, and a few reserved blocks give every
-    chunk-string syndrome 0. The rest of the multilayer message follows, each bit `deletions` + 1 times.
+    The data blocks are systematic VT words of syndrome 0, and a few reserved blocks give every chunk-string
+    syndrome 0. The rest of the multilayer message follows, each bit `deletions` + 1 times.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes import MultilayerCode, Parity
-    >>> from dnacodec.codes.multilayer.channel_code import MultilayerChannelCode
-    >>> from dnacodec.traces import Reads
-    >>> code = MultilayerChannelCode(MultilayerCode((9, 7), 6, Parity.random(378, 20)), deletions=2)
-    >>> message = np.random.default_rng(0).integers(2, size=(1, code.message_bits))
-    >>> read = Reads.of(np.delete(code.encode(message), [3, 200], axis=1))
-    >>> code.decode(read).messages.equal(message).tolist()
-    [True]
+    Args:
+        code: A binary multilayer code of two layers.
+        deletions: The most bits that a read may have lost.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes import MultilayerCode, Parity
+        >>> from dnacodec.codes.multilayer.channel_code import MultilayerChannelCode
+        >>> from dnacodec.traces import Reads
+        >>> code = MultilayerChannelCode(MultilayerCode((9, 7), 6, Parity.random(378, 20)), deletions=2)
+        >>> message = np.random.default_rng(0).integers(2, size=(1, code.message_bits))
+        >>> read = Reads.of(np.delete(code.encode(message), [3, 200], axis=1))
+        >>> code.decode(read).messages.equal(message).tolist()
+        [True]
     """
 
     def __init__(self, code: MultilayerCode, deletions: int) -> None:
@@ -88,8 +95,13 @@ class MultilayerChannelCode:
         if not self.message_bits:
             raise InputError("the blocks are too short to hold data; use 3 bits or more")
 
+    @checked(messages="int[count, message_bits]")
     def encode(self, messages: ArrayLike) -> np.ndarray:
-        """Bits [count, message_bits] to bits [count, length]."""
+        """The codewords, as bits [count, length].
+
+        Args:
+            messages: int[count, message_bits], one bit each.
+        """
         bits, code = as_words(messages, self.message_bits, 2), self.code
         count, (blocks, chunks) = len(bits), code.counts
         grid = np.zeros((count, blocks, chunks, code.chunk_length), np.uint8)
@@ -105,8 +117,15 @@ class MultilayerChannelCode:
         )
         return np.hstack([body, np.repeat(tail.astype(np.uint8), self.deletions + 1, axis=1)])
 
+    @checked()
     def decode(self, received: Reads, budget: int = DEFAULT_BUDGET) -> ChannelDecoded:
-        """It fails for a read of impossible length, and where more than one codeword may fit."""
+        """The message of each read. It fails for a read of impossible length, and where more than one codeword may
+        fit.
+
+        Args:
+            received: One read of each codeword.
+            budget: The most nodes that a search visits. One that stops there is marked incomplete.
+        """
         code, lost = self.code, self.length - received.lengths
         rows = np.flatnonzero((lost >= 0) & (lost <= self.deletions))
         reads, tails = received.take(rows), np.zeros((len(rows), self._tail_bits), np.uint8)

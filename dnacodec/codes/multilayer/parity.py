@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dnacodec.codes.vt.words import check_alphabet, to_digits
+from dnacodec.core.arguments import checked
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import kernel
 from dnacodec.core.prng import stream
@@ -32,10 +33,11 @@ class Parity:
     Make them with `random` or `reed_solomon`. The alphabet's size must be a power of a prime, and each of the
     `checks` is one digit modulo that prime.
 
-    >>> from dnacodec.codes import MultilayerCode, Parity
-    >>> parity = Parity.random(length=60, checks=16)
-    >>> MultilayerCode((5, 3), 4, parity).message_bits - MultilayerCode((5, 3), 4).message_bits
-    16
+    Examples:
+        >>> from dnacodec.codes import MultilayerCode, Parity
+        >>> parity = Parity.random(length=60, checks=16)
+        >>> MultilayerCode((5, 3), 4, parity).message_bits - MultilayerCode((5, 3), 4).message_bits
+        16
     """
 
     matrix: np.ndarray
@@ -47,8 +49,16 @@ class Parity:
         return cls(np.zeros((length, 1, 0), np.uint8), alphabet)
 
     @classmethod
+    @checked()
     def random(cls, length: int, checks: int, alphabet: int = 2, seed: int = 0) -> "Parity":
-        """`checks` digits, with uniform pseudo-random coefficients."""
+        """Checks with uniform pseudo-random coefficients.
+
+        Args:
+            length: The symbols in a word.
+            checks: The number of check digits.
+            alphabet: The number of symbols, which is a power of a prime.
+            seed: Picks the coefficients.
+        """
         prime, digits = _prime_power(alphabet)
         if length < 1 or checks < 0 or not 0 <= seed < 2**64:
             raise InputError("random checks need a length of 1 or more, and a count and a seed from 0")
@@ -56,11 +66,18 @@ class Parity:
         return cls(coefficients.astype(np.uint8).reshape(length, digits, checks), prime)
 
     @classmethod
+    @checked()
     def reed_solomon(cls, chunks: int, chunk_length: int, checks: int, alphabet: int = 2) -> "Parity":
         """Checks that recover any `checks` erased chunks: check r sums chunk c times alpha^(r c).
 
-        A chunk is one element of a field built on the first primitive polynomial. If there are too
-        many chunks for that field, a larger one is used.
+        A chunk is one element of a field built on the first primitive polynomial. If there are too many chunks
+        for that field, a larger one is used.
+
+        Args:
+            chunks: The chunks in a word.
+            chunk_length: The symbols in a chunk.
+            checks: The number of check elements, up to `chunks`.
+            alphabet: The number of symbols, which is a power of a prime.
         """
         import galois  # Slow to start, and needed nowhere else in this package.
 

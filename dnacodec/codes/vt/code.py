@@ -10,6 +10,7 @@ from dnacodec.codes.vt.enumerative import EnumerativeEncoder
 from dnacodec.codes.vt.machine import VTClasses, syndrome_count
 from dnacodec.codes.vt.syndrome import repair, syndrome_of
 from dnacodec.codes.vt.words import Recovered, as_words, check_alphabet
+from dnacodec.core.arguments import checked
 from dnacodec.core.batches import Reads
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import kernel
@@ -29,21 +30,27 @@ def _repair_all(
         ok[row] = repair(symbols[offsets[row] : offsets[row + 1]], alphabet, syndrome, words[row])
 
 
+@checked(words="int[count, length]")
 def syndromes(words: ArrayLike, alphabet: int = 2) -> np.ndarray:
-    """The VT syndrome of each row of int[count, length], as int64[count].
+    """The VT syndrome of each word, as int64[count].
 
-    For two symbols it is the sum of i * x[i], counting i from 1, modulo length + 1. For q symbols it is
-    a * q + b: a sums the positions i, from 0, where x[i] >= x[i - 1], modulo the length, and b sums the
-    symbols modulo q.
+    For two symbols it is the sum of i * x[i], counting i from 1, modulo length + 1. For q symbols it is a * q +
+    b: a sums the positions i, from 0, where x[i] >= x[i - 1], modulo the length, and b sums the symbols modulo
+    q.
 
-    >>> from dnacodec.codes.vt.code import syndromes
-    >>> syndromes([[1, 0, 1, 0], [0, 1, 1, 0]]).tolist()
-    [4, 0]
+    Args:
+        words: int[count, length], one word a row.
+        alphabet: The number of symbols, which are 0 to `alphabet` - 1.
+
+    Examples:
+        >>> from dnacodec.codes.vt.code import syndromes
+        >>> syndromes([[1, 0, 1, 0], [0, 1, 1, 0]]).tolist()
+        [4, 0]
     """
     check_alphabet(alphabet)
-    checked = as_words(words, None, alphabet)
-    found = np.empty(len(checked), np.int64)
-    _syndromes(checked, alphabet, found)
+    given = as_words(words, None, alphabet)
+    found = np.empty(len(given), np.int64)
+    _syndromes(given, alphabet, found)
     return found
 
 
@@ -52,21 +59,28 @@ def _classes(length: int, alphabet: int) -> VTClasses:
     return VTClasses(length, alphabet)
 
 
+@checked()
 @dataclass(frozen=True)
 class VTCode:
     """The words of `length` symbols with one syndrome (Varshamov and Tenengolts, 1965; Tenengolts, 1984).
 
-    Symbols are 0 to `alphabet` - 1. A binary word's syndrome is the sum of i * x[i], counting i from 1,
-    modulo length + 1; see `syndromes` for larger alphabets. The code has `size` words. `encoder.encode`
-    turns bits [count, encoder.message_bits] into uint8[count, length], and `encoder.extract` undoes it.
+    A binary word's syndrome is the sum of i * x[i], counting i from 1, modulo length + 1; see `syndromes` for
+    larger alphabets. The code has `size` words. `encoder.encode` turns bits [count, encoder.message_bits] into
+    uint8[count, length], and `encoder.extract` undoes it.
 
-    >>> from dnacodec.codes import VTCode
-    >>> from dnacodec.traces import Reads
-    >>> code = VTCode(7)
-    >>> code.encoder.encode([[1, 0, 1, 1]]).tolist()
-    [[1, 0, 1, 1, 0, 0, 0]]
-    >>> code.correct(Reads.of([[1, 1, 1, 0, 0, 0]])).words.tolist()
-    [[1, 0, 1, 1, 0, 0, 0]]
+    Args:
+        length: The symbols in a word.
+        alphabet: The number of symbols, which are 0 to `alphabet` - 1.
+        syndrome: Which class of words is the code. `largest` finds the best.
+
+    Examples:
+        >>> from dnacodec.codes import VTCode
+        >>> from dnacodec.traces import Reads
+        >>> code = VTCode(7)
+        >>> code.encoder.encode([[1, 0, 1, 1]]).tolist()
+        [[1, 0, 1, 1, 0, 0, 0]]
+        >>> code.correct(Reads.of([[1, 1, 1, 0, 0, 0]])).words.tolist()
+        [[1, 0, 1, 1, 0, 0, 0]]
     """
 
     length: int
@@ -81,8 +95,14 @@ class VTCode:
             raise InputError(f"the syndrome is {self.syndrome}; at this length use 0 to {count - 1}")
 
     @classmethod
+    @checked()
     def largest(cls, length: int, alphabet: int = 2) -> "VTCode":
-        """The class with the most words; of several, the one with the lowest syndrome."""
+        """The class with the most words; of several, the one with the lowest syndrome.
+
+        Args:
+            length: The symbols in a word.
+            alphabet: The number of symbols, which are 0 to `alphabet` - 1.
+        """
         cls(length, alphabet)
         return cls(length, alphabet, _classes(length, alphabet).largest)
 
@@ -99,8 +119,13 @@ class VTCode:
         """The encoder that reaches every word. Long words need `SystematicEncoder`."""
         return EnumerativeEncoder(self.machine)
 
+    @checked()
     def correct(self, received: Reads) -> Recovered:
-        """The codeword within one deletion or insertion of each read, in linear time."""
+        """The codeword within one deletion or insertion of each read, in linear time.
+
+        Args:
+            received: One read of each word.
+        """
         words, ok = np.zeros((len(received), self.length), np.uint8), np.empty(len(received), bool)
         _repair_all(received.bases, received.offsets, self.alphabet, self.syndrome, words, ok)
         return Recovered.where(words, ok)

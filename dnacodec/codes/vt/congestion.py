@@ -10,19 +10,28 @@ from collections import defaultdict
 
 import numpy as np
 
+from dnacodec.core.arguments import checked
 from dnacodec.core.errors import InputError
 
 MAX_PATTERNS = 2000
 
 
+@checked()
 def congestion_bound(blocks: int, deletions: int, traces: int, geometric: bool = False) -> float:
     """Proposition 2 of Abroshan et al. (2019): equation 9, or 10 if `geometric`.
 
     It takes all ways to share the deletions among the blocks as equally likely.
 
-    >>> from dnacodec.codes.vt.congestion import congestion_bound
-    >>> f"{congestion_bound(blocks=7, deletions=4, traces=5):.2e}"
-    '3.41e-04'
+    Args:
+        blocks: The blocks in a word.
+        deletions: The symbols that each trace loses, fewer than `blocks`.
+        traces: The traces of a word.
+        geometric: Whether to bound the longer runs by a geometric series.
+
+    Examples:
+        >>> from dnacodec.codes.vt.congestion import congestion_bound
+        >>> f"{congestion_bound(blocks=7, deletions=4, traces=5):.2e}"
+        '3.41e-04'
     """
     if not 0 <= deletions < blocks or traces < 1:
         raise InputError(f"the bound needs a trace, and fewer deletions ({deletions}) than blocks ({blocks})")
@@ -40,13 +49,18 @@ def congestion_bound(blocks: int, deletions: int, traces: int, geometric: bool =
     return blocks * ((1 - clean - single) ** traces + pairs + longer)
 
 
+@checked(counts="int[trials, traces, blocks]")
 def unresolvable(counts: np.ndarray) -> np.ndarray:
-    """From the deletions in each block, int[trials, traces, blocks], whether each trial has such a run.
+    """Whether each trial has a run of blocks that the two-phase decoder cannot resolve.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes.vt.congestion import unresolvable
-    >>> unresolvable(np.array([[[2, 0], [2, 0]], [[2, 0], [0, 2]]])).tolist()
-    [True, False]
+    Args:
+        counts: int[trials, traces, blocks], the deletions in each block.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes.vt.congestion import unresolvable
+        >>> unresolvable(np.array([[[2, 0], [2, 0]], [[2, 0], [0, 2]]])).tolist()
+        [True, False]
     """
     congested = counts.min(axis=1) > 0
     excess, found = np.zeros(counts.shape[:2], np.int64), np.zeros(len(counts), bool)
@@ -57,12 +71,20 @@ def unresolvable(counts: np.ndarray) -> np.ndarray:
     return found
 
 
+@checked()
 def congestion_probability(blocks: int, block_length: int, deletions: int, traces: int) -> float:
     """The exact probability of such a run, when each trace loses symbols at uniformly random places.
 
-    >>> from dnacodec.codes.vt.congestion import congestion_probability
-    >>> round(congestion_probability(blocks=2, block_length=2, deletions=2, traces=1), 3)
-    0.333
+    Args:
+        blocks: The blocks in a word.
+        block_length: The symbols in a block.
+        deletions: The symbols that each trace loses.
+        traces: The traces of a word.
+
+    Examples:
+        >>> from dnacodec.codes.vt.congestion import congestion_probability
+        >>> round(congestion_probability(blocks=2, block_length=2, deletions=2, traces=1), 3)
+        0.333
     """
     if min(blocks, block_length, traces) < 1 or not 0 <= deletions <= blocks * block_length:
         raise InputError("give at least one block, symbol and trace, and no more deletions than symbols")

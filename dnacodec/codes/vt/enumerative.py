@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from dnacodec.codes.trellis import FORBIDDEN
 from dnacodec.codes.vt.machine import MAX_TABLE_ENTRIES
 from dnacodec.codes.vt.words import Recovered, as_words, from_digits, to_digits
+from dnacodec.core.arguments import checked
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import kernel
 
@@ -95,29 +96,49 @@ class EnumerativeEncoder:
         return words
 
     def _limbs_of(self, words: ArrayLike) -> np.ndarray:
-        checked = as_words(words, self.length, self.alphabet)
-        limbs = np.zeros((len(checked), len(self._limb_values)), np.int64)
-        _rank(self._machine, self._endings, checked, limbs)
+        given = as_words(words, self.length, self.alphabet)
+        limbs = np.zeros((len(given), len(self._limb_values)), np.int64)
+        _rank(self._machine, self._endings, given, limbs)
         return limbs
 
+    @checked(ranks="object")
     def words(self, ranks: ArrayLike) -> np.ndarray:
-        """The words with these numbers, which may be Python integers of any size."""
+        """The words with these numbers, as uint8[count, length].
+
+        Args:
+            ranks: Numbers below the code's size, which may be Python integers of any size.
+        """
         numbers = np.array(ranks, object).reshape(-1, 1)
         if ((numbers < 0) | (numbers >= self.size)).any():
             raise InputError(f"a word's number is out of range; use 0 to {self.size - 1}")
         return self._words_at(numbers // self._limb_values % (1 << _LIMB_BITS))
 
+    @checked(words="int[count, length]")
     def ranks(self, words: ArrayLike) -> list[int | None]:
-        """Each word's number, or None for a word outside the code."""
+        """Each word's number, or None for a word outside the code.
+
+        Args:
+            words: int[count, length], one word a row.
+        """
         return [rank if rank >= 0 else None for rank in self._limbs_of(words) @ self._limb_values]
 
+    @checked(messages="int[count, message_bits]")
     def encode(self, messages: ArrayLike) -> np.ndarray:
-        """Bits [count, message_bits] to uint8[count, length]."""
+        """The codewords, as uint8[count, length].
+
+        Args:
+            messages: int[count, message_bits], one bit each.
+        """
         bits = np.pad(as_words(messages, self.message_bits, 2), ((0, 0), (self._spare_bits, 0)))
         return self._words_at(from_digits(bits, 2, _LIMB_BITS))
 
+    @checked(words="int[count, length]")
     def extract(self, words: ArrayLike) -> Recovered:
-        """The inverse of `encode`; it fails for words that `encode` never gives."""
+        """The inverse of `encode`; it fails for words that `encode` never gives.
+
+        Args:
+            words: int[count, length], one word a row.
+        """
         limbs = self._limbs_of(words)
         bits = to_digits(limbs, 2, _LIMB_BITS)
         ok = (limbs[:, 0] >= 0) & ~bits[:, : self._spare_bits].any(axis=1)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dnacodec.codes.vt.words import Recovered, as_words, common_length
+from dnacodec.core.arguments import checked
 from dnacodec.core.batches import Reads
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import kernel
@@ -38,21 +39,27 @@ def _independent_set(confusable: np.ndarray, rng: np.random.Generator) -> list[i
     return chosen
 
 
+@checked(core="int[count, length]")
 class GreedyCode:
     """An independent set of the core's confusability graph: it corrects `edits` deletions and insertions.
 
-    The word with the fewest neighbours is taken and they are removed, until none is left. `rng`
-    breaks ties, and the best of `tries` is kept. The codebook is `words`, and a message is a row's number.
+    The word with the fewest neighbours is taken and they are removed, until none is left. The codebook is
+    `words`, and a message is a row's number.
 
-    `core` is int[count, length], and `words` holds the rows that are kept.
+    Args:
+        core: int[count, length], the words to choose from.
+        edits: The deletions and insertions to correct.
+        rng: The generator that breaks ties.
+        tries: The number of attempts, of which the largest code is kept.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes.vt.greedy import GreedyCode
-    >>> from dnacodec.traces import Reads
-    >>> core = [[0, 0, 0, 0], [0, 1, 1, 0], [1, 0, 0, 1], [1, 1, 1, 1]]
-    >>> code = GreedyCode(core, edits=2, rng=np.random.default_rng(0))
-    >>> code.correct(Reads.of([[1, 1]])).words.tolist()
-    [[1, 1, 1, 1]]
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes.vt.greedy import GreedyCode
+        >>> from dnacodec.traces import Reads
+        >>> core = [[0, 0, 0, 0], [0, 1, 1, 0], [1, 0, 0, 1], [1, 1, 1, 1]]
+        >>> code = GreedyCode(core, edits=2, rng=np.random.default_rng(0))
+        >>> code.correct(Reads.of([[1, 1]])).words.tolist()
+        [[1, 1, 1, 1]]
     """
 
     def __init__(self, core: ArrayLike, edits: int, rng: np.random.Generator, tries: int = 100) -> None:
@@ -65,7 +72,12 @@ class GreedyCode:
         chosen = max((_independent_set(confusable, rng) for _ in range(tries)), key=len)
         self.words, self.edits = words[np.sort(chosen)], edits
 
+    @checked()
     def correct(self, received: Reads) -> Recovered:
-        """The codeword within `edits` of each read, by comparing with them all."""
+        """The codeword within `edits` of each read, by comparing with them all.
+
+        Args:
+            received: One read of each word.
+        """
         near = _neighbours(received, self.words, self.edits)
         return Recovered.where(self.words[near.argmax(axis=1)], near.any(axis=1))

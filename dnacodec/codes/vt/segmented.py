@@ -11,6 +11,7 @@ from dnacodec.codes.vt.machine import as_trellis, chain
 from dnacodec.codes.vt.segment_books import EDIT_LENGTHS, EditKind, SegmentBooks
 from dnacodec.codes.vt.syndrome import repair
 from dnacodec.codes.vt.words import Recovered, as_words
+from dnacodec.core.arguments import checked
 from dnacodec.core.batches import Reads, offsets_of
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import kernel
@@ -83,21 +84,28 @@ def _parse_all(
         ok[row] = _parse(symbols[offsets[row] : offsets[row + 1]], layout, words[row])
 
 
+@checked()
 class SegmentedCode:
     """Segments of these `lengths`, each of which may suffer one edit of the `kind` given.
 
-    `kind` is "deletion", "insertion" or "both" (Abroshan's thesis, 2019, sections 3.4 to 3.6). `encode`
-    turns bits [count, message_bits] into uint8[count, length]. `correct` needs one read of a word, and is
-    not told where its segments end. `trellis` is the code for `dnacodec.traces.search`.
+    The codes are those of Abroshan's thesis (2019, sections 3.4 to 3.6). `encode` turns bits [count,
+    message_bits] into uint8[count, length]. `correct` needs one read of a word, and is not told where its
+    segments end. `trellis` is the code for `dnacodec.traces.search`.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes import SegmentedCode
-    >>> from dnacodec.traces import Reads
-    >>> code = SegmentedCode("deletion", (8, 8))
-    >>> word = code.encode([[1, 0, 1, 0, 1, 1]])
-    >>> damaged = Reads.of(np.delete(word, [2, 9], axis=1))
-    >>> code.extract(code.correct(damaged).words).words.tolist()
-    [[1, 0, 1, 0, 1, 1]]
+    Args:
+        kind: The edit, which is "deletion", "insertion" or "both".
+        lengths: The symbols in each segment.
+        alphabet: The number of symbols, which are 0 to `alphabet` - 1.
+
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes import SegmentedCode
+        >>> from dnacodec.traces import Reads
+        >>> code = SegmentedCode("deletion", (8, 8))
+        >>> word = code.encode([[1, 0, 1, 0, 1, 1]])
+        >>> damaged = Reads.of(np.delete(word, [2, 9], axis=1))
+        >>> code.extract(code.correct(damaged).words).words.tolist()
+        [[1, 0, 1, 0, 1, 1]]
     """
 
     def __init__(self, kind: EditKind, lengths: tuple[int, ...], alphabet: int = 2) -> None:
@@ -124,8 +132,13 @@ class SegmentedCode:
         books = self._book_after[words[:, place.start - 1]] if place.start else np.zeros(len(words))
         return [books == book for book in range(self._book_after.max() + 1)]
 
+    @checked(ranks="object[count, segments]")
     def words(self, ranks: ArrayLike) -> np.ndarray:
-        """Numbers [count, segments], each below its entry of `sizes`, to codewords: the code's full rate."""
+        """The numbered codewords, as uint8[count, length]. This reaches the code's full rate.
+
+        Args:
+            ranks: object[count, segments], integers that are each below their entry of `sizes`.
+        """
         numbers = np.array(ranks, object)
         if numbers.shape[1:] != (len(self.sizes),) or (numbers >= np.array(self.sizes, object)).any():
             raise InputError("give each codeword a row with a number for each segment, below its size")
@@ -135,8 +148,13 @@ class SegmentedCode:
                 words[rows, place] = encoder.words(column[rows])
         return words
 
+    @checked(messages="int[count, message_bits]")
     def encode(self, messages: ArrayLike) -> np.ndarray:
-        """Bits [count, message_bits] to uint8[count, length]."""
+        """The codewords, as uint8[count, length].
+
+        Args:
+            messages: int[count, message_bits], one bit each.
+        """
         bits = as_words(messages, self.message_bits, 2)
         words = np.zeros((len(bits), self.length), np.uint8)
         for segment, place, share in self._spans():
@@ -145,13 +163,18 @@ class SegmentedCode:
                 words[rows, place] = encoder.encode(np.pad(bits[rows, share], ((0, 0), (spare, 0))))
         return words
 
+    @checked(words="int[count, length]")
     def extract(self, words: ArrayLike) -> Recovered:
-        """The inverse of `encode`; it fails for words that `encode` never gives."""
-        checked = as_words(words, self.length, self.alphabet)
-        bits, ok = np.zeros((len(checked), self.message_bits), np.uint8), np.ones(len(checked), bool)
+        """The inverse of `encode`; it fails for words that `encode` never gives.
+
+        Args:
+            words: int[count, length], one word a row.
+        """
+        given = as_words(words, self.length, self.alphabet)
+        bits, ok = np.zeros((len(given), self.message_bits), np.uint8), np.ones(len(given), bool)
         for segment, place, share in self._spans():
-            for encoder, rows in zip(segment.encoders, self._rows_by_book(checked, place), strict=True):
-                found, spare = encoder.extract(checked[rows, place]), encoder.message_bits - segment.bits
+            for encoder, rows in zip(segment.encoders, self._rows_by_book(given, place), strict=True):
+                found, spare = encoder.extract(given[rows, place]), encoder.message_bits - segment.bits
                 bits[rows, share] = found.words[:, spare:]
                 ok[rows] &= found.ok & ~found.words[:, :spare].any(axis=1)
         return Recovered.where(bits, ok)
@@ -170,8 +193,13 @@ class SegmentedCode:
             np.array([0, *EDIT_LENGTHS[self.kind]]),
         )
 
+    @checked()
     def correct(self, received: Reads) -> Recovered:
-        """The codeword that explains each read with at most one edit per segment, in linear time."""
+        """The codeword that explains each read with at most one edit per segment, in linear time.
+
+        Args:
+            received: One read of each word.
+        """
         words, ok = np.zeros((len(received), self.length), np.uint8), np.empty(len(received), bool)
         _parse_all(received.bases, received.offsets, self._layout, words, ok)
         return Recovered.where(words, ok)

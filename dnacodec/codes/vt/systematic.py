@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from dnacodec.codes.vt.code import VTCode
 from dnacodec.codes.vt.words import Recovered, as_words, change_base, from_digits, to_digits
+from dnacodec.core.arguments import checked
 from dnacodec.core.errors import InputError
 
 _HEAD_ORDERS = np.array([[2, 1, 0], [1, 0, 2], [0, 2, 1], [0, 1, 2]])
@@ -36,17 +37,22 @@ def _set_dyadic_bits(bits: np.ndarray, syndrome: int) -> None:
     bits[:, dyadic - 1] = deficiency[:, None] & dyadic > 0
 
 
+@checked()
 class SystematicEncoder:
     """Puts message bits at fixed places, and sets the others to reach the code's syndrome.
 
-    Beyond two symbols, a message holds the free symbols, then the pairs around each dyadic position
-    from 8 on, then symbol 5. Pairs are numbered in lexicographic order.
+    Beyond two symbols, a message holds the free symbols, then the pairs around each dyadic position from 8 on,
+    then symbol 5. Pairs are numbered in lexicographic order.
 
-    >>> from dnacodec.codes import VTCode
-    >>> from dnacodec.codes.vt.systematic import SystematicEncoder
-    >>> encoder = SystematicEncoder(VTCode(7))
-    >>> encoder.encode([[1, 0, 1, 1]]).tolist()
-    [[0, 0, 1, 0, 0, 1, 1]]
+    Args:
+        code: The VT code to write words of. Unless it is binary, its length is 6 or more.
+
+    Examples:
+        >>> from dnacodec.codes import VTCode
+        >>> from dnacodec.codes.vt.systematic import SystematicEncoder
+        >>> encoder = SystematicEncoder(VTCode(7))
+        >>> encoder.encode([[1, 0, 1, 1]]).tolist()
+        [[0, 0, 1, 0, 0, 1, 1]]
     """
 
     def __init__(self, code: VTCode) -> None:
@@ -75,8 +81,13 @@ class SystematicEncoder:
         self._fields.append(([3, 5], pairs[pairs[:, 0] == q - 1] if q > 3 else np.array([[2, 2]])))
         self.message_bits = self._free_bits + sum(_whole_bits(len(table)) for _, table in self._fields)
 
+    @checked(messages="int[count, message_bits]")
     def encode(self, messages: ArrayLike) -> np.ndarray:
-        """Bits [count, message_bits] to uint8[count, length]."""
+        """The codewords, as uint8[count, length].
+
+        Args:
+            messages: int[count, message_bits], one bit each.
+        """
         bits, q = as_words(messages, self.message_bits, 2), self.code.alphabet
         words = np.zeros((len(bits), self.code.length), np.uint8)
         if q == 2:
@@ -117,18 +128,23 @@ class SystematicEncoder:
             )
             words[:, :3] = rising[wanted[:, None], _HEAD_ORDERS[head]]
 
+    @checked(words="int[count, length]")
     def extract(self, words: ArrayLike) -> Recovered:
-        """The inverse of `encode`; it fails for words that `encode` never gives."""
+        """The inverse of `encode`; it fails for words that `encode` never gives.
+
+        Args:
+            words: int[count, length], one word a row.
+        """
         q = self.code.alphabet
-        checked = as_words(words, self.code.length, q)
-        bits = np.ascontiguousarray(checked[:, self._free])
+        given = as_words(words, self.code.length, q)
+        bits = np.ascontiguousarray(given[:, self._free])
         if q > 2:
             parts = [
                 change_base(bits, q, 2, self._free_bits) if q & q - 1 else to_digits(bits, 2, _whole_bits(q))
             ]
             for positions, table in self._fields:
                 values = q ** np.arange(len(positions))[::-1]
-                numbers = np.searchsorted(table @ values, checked[:, positions] @ values)
+                numbers = np.searchsorted(table @ values, given[:, positions] @ values)
                 parts.append(to_digits(numbers[:, None], 2, _whole_bits(len(table))))
             bits = np.hstack(parts)
-        return Recovered.where(bits, (self.encode(bits) == checked).all(axis=1))
+        return Recovered.where(bits, (self.encode(bits) == given).all(axis=1))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dnacodec.core.arguments import checked
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import kernel
 
@@ -15,11 +16,12 @@ class Recovered(NamedTuple):
 
     `words` is uint8[count, length], and `ok` is bool[count].
 
-    >>> from dnacodec.codes import Recovered, VTCode
-    >>> from dnacodec.traces import Reads
-    >>> found = VTCode(4).correct(Reads.of([[1, 0, 1], [1]]))
-    >>> isinstance(found, Recovered), found.words.tolist(), found.ok.tolist()
-    (True, [[1, 0, 0, 1], [0, 0, 0, 0]], [True, False])
+    Examples:
+        >>> from dnacodec.codes import Recovered, VTCode
+        >>> from dnacodec.traces import Reads
+        >>> found = VTCode(4).correct(Reads.of([[1, 0, 1], [1]]))
+        >>> isinstance(found, Recovered), found.words.tolist(), found.ok.tolist()
+        (True, [[1, 0, 0, 1], [0, 0, 0, 0]], [True, False])
     """
 
     words: np.ndarray
@@ -30,28 +32,39 @@ class Recovered(NamedTuple):
         passed = np.asarray(ok)
         return cls(words * passed[:, None], passed)
 
+    @checked(truth="int")
     def equal(self, truth: np.ndarray) -> np.ndarray:
-        """Whether each row was recovered and equals that row of `truth`."""
+        """Whether each row was recovered and equals that row of `truth`.
+
+        Args:
+            truth: The words that were sent, in the shape of `words`.
+        """
+        if truth.shape not in (self.words.shape, self.words.shape[1:], (1, *self.words.shape[1:])):
+            raise InputError(f"the true words have shape {truth.shape}; use {self.words.shape}")
         return self.ok & (self.words == truth).all(axis=1)
 
 
+@checked(words="int[total, length]", bounds="int[count + 1]", complete="bool[count]")
 @dataclass(frozen=True)
 class WordLists:
     """A list of candidates per input. `lists[i]` is list i, as uint8[sizes[i], length].
 
-    All lists lie end to end in `words`, and list i is rows `bounds[i]` to `bounds[i + 1]`.
+    Args:
+        words: int[total, length], all lists end to end.
+        bounds: int[count + 1], where list i is rows `bounds[i]` to `bounds[i + 1]`.
+        complete: bool[count], false where the search reached its budget, so that the list may lack words.
 
-    >>> import numpy as np
-    >>> from dnacodec.codes import WordLists
-    >>> lists = WordLists(np.array([[0, 1], [1, 1], [1, 0]]), np.array([0, 2, 3]), np.array([True, True]))
-    >>> lists[0].tolist(), lists.only().ok.tolist()
-    ([[0, 1], [1, 1]], [False, True])
+    Examples:
+        >>> import numpy as np
+        >>> from dnacodec.codes import WordLists
+        >>> lists = WordLists(np.array([[0, 1], [1, 1], [1, 0]]), np.array([0, 2, 3]), np.array([True, True]))
+        >>> lists[0].tolist(), lists.only().ok.tolist()
+        ([[0, 1], [1, 1]], [False, True])
     """
 
     words: np.ndarray
     bounds: np.ndarray
     complete: np.ndarray
-    """False where the search reached its budget, so that the list may lack words."""
 
     def __len__(self) -> int:
         return len(self.complete)
@@ -79,8 +92,15 @@ class WordLists:
         """The word of each list that is complete and has no other."""
         return Recovered.where(self.first().words, self.complete & (self.sizes == 1))
 
+    @checked(truth="int[count, length]")
     def holds(self, truth: np.ndarray) -> np.ndarray:
-        """Whether list i holds row i of `truth`."""
+        """Whether list i holds row i of `truth`.
+
+        Args:
+            truth: int[count, length], the words that were sent.
+        """
+        if truth.shape != (shape := (len(self), self.words.shape[1])):
+            raise InputError(f"the true words have shape {truth.shape}; use {shape}")
         owners = self.owners
         return np.bincount(owners[(self.words == truth[owners]).all(axis=1)], minlength=len(self)) > 0
 

@@ -90,3 +90,8 @@ class PoolSettings:
     @property
     def primer_pair(self) -> Primers:
         return Primers.parse(self.primers)
+
+
+PoolSettings.__doc__ = f"{PoolSettings.__doc__}\n\nArgs:" + "".join(
+    f"\n    {key}: {text}" for key, text in POOL_KEYS.items()
+)

@@ -24,21 +24,30 @@ class WholeCodec(Codec):
 
     @abstractmethod
     def encode(self, content: bytes) -> np.ndarray:
-        """uint8[count, length], the same for the same content. InputError if it cannot be stored."""
+        """uint8[count, length], the same for the same content. InputError if it cannot be stored.
+
+        Args:
+            content: The file to store.
+        """
 
     @abstractmethod
     def locate(self, strands: np.ndarray) -> np.ndarray:
-        """For uint8[count, length]: the row of `encode`'s result that each seems to be, or -1.
+        """The row of `encode`'s result that each strand seems to be, or -1.
 
         It must turn down nearly all random strands: only so is it known which way a cluster lies.
+
+        Args:
+            strands: uint8[count, length], the consensus of each cluster.
         """
 
     @abstractmethod
     def decode(self, indices: np.ndarray, strands: np.ndarray, size: int | None) -> tuple[bytes | None, bool]:
         """The file or None, and whether a hash or spare parity confirms it.
 
-        `strands` are those that were located at `indices`, the surest first. An index may be absent or
-        repeated, and a strand may be wrong. `size` is the file's, if the user gave it.
+        Args:
+            indices: What `locate` gave for each strand. An index may be absent or repeated.
+            strands: uint8[count, length], the strands that were located, the surest first. Some may be wrong.
+            size: The file's length in bytes, if the user gave it.
         """
 
     @property
@@ -50,7 +59,11 @@ class WholeCodec(Codec):
         return self.name, self.name
 
     def strand_count(self, size: int) -> int:
-        """The strands that a file of `size` bytes takes. Unless overridden, it encodes that many zeros."""
+        """The strands that a file of `size` bytes takes. Unless overridden, it encodes that many zeros.
+
+        Args:
+            size: The file's length in bytes.
+        """
         if (key := (type(self), self.to_json(), size)) not in _SIZES:
             _SIZES[key] = len(self.encode(bytes(size)))
         return _SIZES[key]

@@ -13,12 +13,26 @@ from dnacodec.reads.primers import Primers
 
 @dataclass(frozen=True)
 class PoolSummary:
-    """What `encode` wrote. Decoding needs none of it."""
+    """What `encode` wrote. Decoding needs none of it.
+
+    Attributes:
+        name: The pool's name, such as "pool-3fa2", or that of another program's format.
+        oligos: How many there are to order.
+        length: The bases in each, without primers.
+        primers: "FORWARD,REVERSE", or "none".
+        density: Bits of the files per base, without primers.
+        data_strands: The oligos that hold the files.
+        parity_strands: Those that the outer code adds.
+        label_strands: Those that hold the pool's parameters.
+        payload_bytes: The bytes in each data or parity strand.
+        inner: The name of the code within a strand.
+        outer: The name of the code across strands.
+        content_bytes: The size of the files as they are stored.
+    """
 
     name: str
     oligos: int
     length: int
-    """Without primers."""
     primers: str
     density: float
     data_strands: int

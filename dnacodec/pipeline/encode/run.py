@@ -28,7 +28,14 @@ def encode(
     """Store files and folders in a pool of oligos, written to `fasta`. The same input gives the same pool.
 
     The pool's manifest goes beside it, with the suffix .json.
-    With `codec`, one file is stored in a peer's format, and without primers unless `settings` are given.
+
+    Args:
+        paths: The files and folders to store.
+        fasta: The file of oligos to write, compressed if its name ends in .gz, .bz2, .xz or .zst.
+        settings: The pool's codes, length, primers and constraints; by default those of `PoolSettings()`.
+        codec: Another program's format, as a dict, inline YAML or a YAML file. It stores one file, and has no
+            primers unless `settings` are given.
+        threads: The most threads to use; by default one for each usable core.
     """
     paths, threads = as_paths(paths), usable_threads(threads)
     check_writable(fasta)

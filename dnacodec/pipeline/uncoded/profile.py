@@ -162,13 +162,26 @@ def profile(
     salvage: bool = False,
     threads: int | None = None,
 ) -> dict[str, float]:
-    """Write a channel file fitted to `reads`, and return its main figures.
+    """Write a channel file fitted to reads, and return its main figures.
 
-    `oriented` says that the reads were all turned one way after sequencing. For pieces of strands, the
-    figures include their lengths and their coverage along the strand.
+    These are `substitution`, `insertion`, `deletion`, `shared`, `skew` and `loss`. For pieces of strands, they
+    include the pieces' lengths and their coverage along the strand.
+
+    Args:
+        reads: Files of reads (FASTQ, FASTA, BAM or text, compressed or not), or folders of them.
+        channel: The channel file to write.
+        design: The oligos as they were ordered, in a FASTA file or a sheet. By default they are decoded from
+            the reads.
+        mates: The second file of each pair, in the order of `reads`.
+        primers: "FORWARD,REVERSE", a shipped pair's name, or "none" for trimmed reads. By default they are
+            found in the reads.
+        oriented: Whether the reads were all turned one way after sequencing, so that each one's direction must
+            be inferred.
+        salvage: Whether to use what is readable of damaged files.
+        threads: The most threads to use; by default one for each usable core.
     """
     threads = usable_threads(threads)
-    check_writable(channel)
+    check_writable(channel, reads, mates, design or ())
     with trimmed_in_scratch(reads, mates, primers, salvage, threads) as (payloads, trimmed):
         paths = cluster_parts(payloads, trimmed, payloads.path.parent, threads, thorough=True)
         examples, depths = (

@@ -48,10 +48,18 @@ def cluster(
 ) -> int:
     """Trim and cluster reads into a file of the CNR form, and return the number of clusters.
 
-    `oriented` says that the reads all lie one way already: none is turned.
+    Args:
+        reads: Files of reads (FASTQ, FASTA, BAM or text, compressed or not), or folders of them.
+        clusters: The file to write. A line of `=` opens each cluster, and then each line is a read.
+        mates: The second file of each pair, in the order of `reads`.
+        primers: "FORWARD,REVERSE", a shipped pair's name, or "none" for trimmed reads. By default they are
+            found in the reads.
+        oriented: Whether the reads all lie one way already, so that none is turned.
+        salvage: Whether to use what is readable of damaged files.
+        threads: The most threads to use; by default one for each usable core.
     """
     threads, count = usable_threads(threads), 0
-    check_writable(clusters)
+    check_writable(clusters, reads, mates)
     with trimmed_in_scratch(reads, mates, primers, salvage, threads) as (payloads, trimmed):
         parts = cluster_parts(
             payloads, trimmed, payloads.path.parent, threads, thorough=True, oriented=oriented
@@ -180,7 +188,7 @@ def reconstruct_file(
 ) -> tuple[int, Lengths]:
     """The number of strands written, and their lengths."""
     model, batches, threads = given_model(channel), read_clusters(clusters), usable_threads(threads)
-    check_writable(fasta)
+    check_writable(fasta, clusters)
     uncoded_plugin(decoder)  # A wrong name is better told before the work.
     head = Clusters.join(list(itertools.islice(batches, _HEAD_BATCHES)))
     if not len(head.reads):
@@ -203,9 +211,16 @@ def reconstruct(
     decoder: str = "joint",
     threads: int | None = None,
 ) -> int:
-    """Write the likeliest strand of each cluster in a CNR file, with its confidence; return their number.
+    """Write the likeliest strand of each cluster, using no code, and return the number of strands.
 
-    `length` is inferred if it is left out. If the reads contradict it, it is used, with a warning.
-    `decoder` may name a plug-in trace decoder, whose strands have no confidence.
+    Args:
+        clusters: A file such as `cluster` writes.
+        fasta: The file to write, with one strand and its confidence for each cluster that has reads.
+        length: The bases in a strand, without primers. By default it is inferred. If the reads contradict it,
+            it is used, with a warning.
+        channel: The errors to expect, as a shipped channel's name, a channel file, or its keys in a dict. By
+            default they are learnt from the clusters.
+        decoder: "joint", or a plug-in trace decoder, whose strands have no confidence.
+        threads: The most threads to use; by default one for each usable core.
     """
     return reconstruct_file(clusters, fasta, length, channel, threads, decoder)[0]

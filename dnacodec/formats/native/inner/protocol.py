@@ -45,13 +45,18 @@ class Attempt:
 
 @dataclass(frozen=True)
 class Decoded:
+    """What an inner decoder says of each cluster.
+
+    Args:
+        messages: uint8[clusters, message_bits], one bit each.
+        evidence: float32[clusters], the log2 odds that the message is right, before the strand's check is
+            added. A code that relies on the check alone gives 0 for a candidate, and -inf for a failure.
+        llrs: float32[clusters, message_bits] of ln P(bit is 0) / P(bit is 1), where asked for and possible.
+    """
+
     messages: np.ndarray
-    """uint8[clusters, message_bits], one bit each."""
     evidence: np.ndarray
-    """float32[clusters]: log2 odds that the message is right, before the strand's check is added.
-    A code that relies on the check alone gives 0 for a candidate, and -inf for a failure."""
     llrs: np.ndarray | None = None
-    """float32[clusters, message_bits]: ln P(bit is 0) / P(bit is 1), where asked for and possible."""
 
 
 class InnerCode(Protocol):

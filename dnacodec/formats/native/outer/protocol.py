@@ -10,12 +10,17 @@ from dnacodec.formats.strands import Strands
 
 @dataclass(frozen=True)
 class PoolShape:
-    """All that an outer code may depend on. Strands 0 to `data_strands` - 1 carry the data as it is."""
+    """All that an outer code may depend on. Strands 0 to `data_strands` - 1 carry the data as it is.
+
+    Args:
+        data_strands: The strands that hold the data.
+        total_strands: Those and the parity strands.
+        payload_bytes: The bytes in a strand, which is an even number.
+    """
 
     data_strands: int
     total_strands: int
     payload_bytes: int
-    """Even."""
 
 
 class OuterCode(Protocol):
