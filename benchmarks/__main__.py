@@ -2,6 +2,7 @@
 
 import argparse
 import ast
+import signal
 import subprocess
 import sys
 from collections import defaultdict
@@ -85,4 +86,5 @@ def main(words: list[str]) -> int:
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # A list that is piped to `head` ends quietly.
     sys.exit(main(sys.argv[1:]))

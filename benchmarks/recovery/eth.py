@@ -179,7 +179,7 @@ def trial(row: Row, seed: int, folder: Path, threads: int | None) -> tuple[bool,
         assert [path.read_bytes() for path in recovery.files] == [content], "a wrong file was delivered"
         pool = recovery.report["pools"][0]
         outcome = True, pool["recovered_strands"] / pool["needed_strands"]
-    except dnacodec.DnacodecError as error:  # Very noisy reads can also seem not to fit a codec.
+    except dnacodec.RecoveryError as error:
         print(f"  seed {seed}: {str(error).partition(': ')[2]}", flush=True)
         outcome = False, np.nan
     return (
@@ -198,6 +198,8 @@ def main() -> None:
     parser.add_argument("--threads", type=int)
     parser.add_argument("--group", help="record the rows under this name, such as recheck")
     arguments = parser.parse_args()
+    if unknown := [given for given in arguments.rows if given.partition("=")[0] not in ROWS]:
+        parser.error(f"there is no row '{unknown[0]}'; choose from {', '.join(ROWS)}")
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.seeds)
     for given in arguments.rows:
         (name, _, value), results = given.partition("="), []
