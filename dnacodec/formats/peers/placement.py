@@ -31,6 +31,8 @@ _MARGIN = 12
 """The highest of n indices seen leaves more than this / n of them unseen once in 100,000 runs."""
 _CLEAR_MAJORITY = 0.7
 """The share of a weak check's codewords that pass a stronger one, if that is the true one."""
+_SYMBOL_VALUES, _OVER_CHANCE = 64, 4
+"""A wrong strand passes each symbol of a check at most once in 64 times, and hardly ever four times as often."""
 
 
 @dataclass(frozen=True)
@@ -70,15 +72,21 @@ def _consensuses(clusters: Clusters) -> _Sample:
     )
 
 
-def _passing(codec: Codec, sample: _Sample, lead: int, addresses: np.ndarray) -> np.ndarray:
-    """The rows with a codeword at `lead`, whose address is among the sorted `addresses`."""
+def _addressed(
+    codec: Codec, sample: _Sample, lead: int, addresses: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The rows whose strand at `lead` has one of the sorted `addresses`, and the syndromes of those strands."""
     reader, (rows, strands) = codec.reader(), sample.windows(lead, codec.strand_length)
     numbers = as_numbers(strands[:, reader.address_bases(codec)]).astype(addresses.dtype)
     places = np.searchsorted(addresses, numbers) % len(addresses)
     known = np.flatnonzero(addresses[places] == numbers)
-    if len(known):
-        known = known[~reader.syndromes(codec, strands[known]).any(axis=1)]
-    return rows[known]
+    return rows[known], reader.syndromes(codec, strands[known]) if len(known) else np.zeros((0, 0))
+
+
+def _passing(codec: Codec, sample: _Sample, lead: int, addresses: np.ndarray) -> np.ndarray:
+    """The rows with a codeword at `lead`."""
+    rows, syndromes = _addressed(codec, sample, lead, addresses)
+    return rows[~syndromes.any(axis=1)]
 
 
 def _leads(codec: Codec) -> Iterator[int]:
@@ -106,11 +114,17 @@ def _first_addresses(codec: Codec) -> np.ndarray:
 
 
 def _fitting_variant(codec: Codec, sample: _Sample, lead: int, least: float) -> dict[str, Any] | None:
-    """The first parameters of `codec`'s format under which `least` strands of the sample are codewords."""
+    """The first parameters of `codec`'s format under which `least` strands of the sample are codewords.
+
+    Wrong strands pass a weak check too, so the codewords must be more than chance gives, or most of the clusters.
+    """
+    most_clusters = _CLEAR_MAJORITY * len(sample.strands) / 2  # Each is in the sample twice.
     longest = int(np.quantile(sample.strands.lengths, 0.6)) - lead if len(sample.strands) else 0
     addresses = _first_addresses(codec)
     for keys in codec.reader().variants(codec, sample.windows(lead, max(longest, 0))[1]):
-        if len(_passing(codec.model_copy(update=keys), sample, lead, addresses)) >= least:
+        rows, syndromes = _addressed(codec.model_copy(update=keys), sample, lead, addresses)
+        by_chance = _OVER_CHANCE * len(rows) / _SYMBOL_VALUES ** syndromes.shape[1]
+        if np.count_nonzero(~syndromes.any(axis=1)) >= max(least, min(_ENOUGH + by_chance, most_clusters)):
             return keys
     return None
 

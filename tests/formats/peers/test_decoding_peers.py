@@ -3,9 +3,13 @@
 import hashlib
 import json
 
+import numpy as np
 import pytest
 
 import dnacodec
+from dnacodec.core.batches import Clusters
+from dnacodec.formats.peers.placement import place
+from dnacodec.formats.spec import load_codec
 from dnacodec.reads.primers import shipped_primers
 from tests.pipeline.lab import files_in, oligos_in, sequence, write_reads
 from tests.reads.simulated import random_letters, turned
@@ -113,6 +117,7 @@ def test_missing_strands_are_not_blamed_on_depth(lab, spec):
     [
         (RS, {"N": 34}, "do fit N: 35"),
         (RS, {"N": 28, "K": 25, "nuss": 9}, "do fit N: 35, K: 32, nuss: 12"),
+        (RS | {"N": 32}, {"N": 35}, "do fit N: 32"),
         (RS, {"k": 81}, "do fit k: 80"),
         (RS, {"k": 70}, "do fit k: 80"),
         (RS, {"n": 101}, "do fit n: 100"),
@@ -134,6 +139,11 @@ def test_parameters_that_do_not_fit_are_named(lab, spec, wrong, message):
     with pytest.raises(dnacodec.InputError, match=message):
         lab.decode(lab.oligos(spec) * 2, spec | wrong)
     assert not files_in(lab.folder / "out")
+
+
+def test_strands_that_pass_a_weak_check_by_chance_do_not_speak_against_the_parameters(rng):
+    scraps = Clusters.of([[strand] for strand in rng.integers(4, size=(4000, 105), dtype=np.uint8)])
+    assert place(load_codec(RS), scraps).misfit is None
 
 
 def test_the_other_format_is_named(lab):
