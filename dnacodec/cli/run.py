@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 
+from dnacodec.cli.display import showing_progress
 from dnacodec.core.bundle import bundled, snakefile
 from dnacodec.core.errors import InputError
 from dnacodec.core.threads import usable_threads
@@ -28,7 +29,8 @@ def command(arguments: tuple[str, ...], slurm: bool) -> None:
     """Run the packaged workflow in the current folder, or with -d in another.
 
     Arguments go to Snakemake: --dry-run, --cores 16, --configfile FILE, or targets. All cores are used
-    unless you say otherwise, and a failed job does not stop the other samples.
+    unless you say otherwise, and a failed job does not stop the other samples. The run shows its progress
+    and ends with a table of verdicts. Snakemake's own output goes to logs/runs/, or with -p to the screen.
     """
     from dnacodec.experiments.config_copies import readable_config
     from dnacodec.experiments.launch import run_snakemake
@@ -48,8 +50,15 @@ def command(arguments: tuple[str, ...], slurm: bool) -> None:
         swaps = {f"{flag}{path}": f"{flag}{readable}" for flag in ("", "--configfile=", "--configfiles=")}
         arguments = tuple(swaps.get(argument, argument) for argument in arguments)
     defaults = ["--snakefile", str(snakefile()), "--keep-going", "--rerun-incomplete"]
+    if not given("--scheduler"):
+        defaults = ["--scheduler", "greedy", *defaults]  # The other starts a solver whenever a job ends.
     if slurm:
         defaults = ["--profile", str(bundled("workflow/profiles/slurm")), *defaults]
     elif not given(r"--cores|--jobs|--profile|--workflow-profile|-[cj]"):
         defaults = ["--cores", str(usable_threads()), *defaults]
-    sys.exit(run_snakemake([*defaults, *arguments], places.directory))
+    quiet = not given(
+        r"--verbose$|--printshellcmds$|-[a-zA-Z]*p[a-zA-Z]*$|--debug|--show-failed-logs$|--quiet|-q$"
+    )
+    with showing_progress():
+        code = run_snakemake([*defaults, *arguments], places.directory, quiet)
+    sys.exit(code)

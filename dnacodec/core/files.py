@@ -1,5 +1,6 @@
 """Read users' text files, and write files so that a reader sees the whole of one or nothing."""
 
+import hashlib
 import json
 import os
 import re
@@ -131,6 +132,11 @@ def read_text(path: str | Path, most_bytes: int = MOST_TEXT_BYTES) -> str:
     if "\0" in text:
         raise InputError(f"{path}: is not text; save it as UTF-8 text")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def file_sha256(path: str | Path) -> str:
+    with Path(path).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def write_text(path: str | Path, text: str) -> None:

@@ -25,6 +25,8 @@ from dnacodec.reads.primers import Primers
 from dnacodec.reads.tally import MERGED, NOT_READS, PAYLOADS, UNMERGED_PAIRS, read_fates
 from dnacodec.reads.trimming.payloads import Trimmer
 
+BETWEEN_PAIRS = "|"
+"""Joins the primers of several pools that are all to be kept."""
 _MOST_UNREAD_LISTED = 200
 """A run folder may hold a hundred thousand images and signal files; the rest of those are only counted."""
 
@@ -150,8 +152,9 @@ class Trimming:
         threads: int,
         delivery: Delivery | None = None,
     ) -> None:
-        given = None if primers is None else Primers.parse(primers)
-        self._trimmer, self._lengths = Trimmer(given, tally, threads, _lengths_in_labels), list[int]()
+        given, *others = [None] if primers is None else map(Primers.parse, primers.split(BETWEEN_PAIRS))
+        self._trimmer = Trimmer(given, tally, threads, _lengths_in_labels, tuple(filter(None, others)))
+        self._lengths = list[int]()
         self._stream = self._trimmer.payloads(_counted(batches, self._lengths))
         self._source, self.delivery, self._count, self._bases = source, delivery, 0, 0
 

@@ -44,7 +44,7 @@ _BASE_SIXTY = re.compile(r"(?m)^[^#\n]*?\w:[ \t]+(\d+(?::[0-5]?\d)+)[ \t]*(?:[,}
 """YAML reads 1:10 as 70."""
 
 
-def _checked_name(name: object) -> str:
+def checked_name(name: object) -> str:
     name = unicodedata.normalize("NFC", str(name))  # macOS may spell an accent as a mark of its own.
     if not re.fullmatch(NAME, name):
         raise InputError(f"'{name}' cannot name a folder; use letters, digits and _ . + -")
@@ -68,7 +68,7 @@ def _checked_decoder(name: str) -> str:
 CodecKeys = Annotated[dict[str, Any] | str | None, BeforeValidator(_codec_keys)]
 """Written as `--codec` takes it. Once checked it is a codec's keys, or None for our own format."""
 Sha256 = Annotated[str, Field(pattern="^[0-9a-fA-F]{64}$")]
-Name = Annotated[str, BeforeValidator(_checked_name)]
+Name = Annotated[str, BeforeValidator(checked_name)]
 PathList = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 Effort = Annotated[int, Field(ge=0, le=4)]
 Decoder = Annotated[str, AfterValidator(_checked_decoder)]

@@ -2,7 +2,7 @@
 
 import json
 import math
-import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +10,19 @@ from dnacodec.core.errors import InputError
 from dnacodec.core.progress import LOG
 from dnacodec.core.user_paths import user_path
 from dnacodec.decoding.store.scratch_files import part_count
+from dnacodec.decoding.trim import BETWEEN_PAIRS
 from dnacodec.experiments import inputs, plugin_inputs, pools
 from dnacodec.experiments.config import FIND_PRIMERS, Config, parse_config
 from dnacodec.experiments.idle_settings import idle_settings
 from dnacodec.experiments.inputs import about, expanded
 from dnacodec.experiments.samples import Sample, load_samples
+from dnacodec.experiments.shared_files import shared_files
 from dnacodec.experiments.sweeps.batches import Sweep
 from dnacodec.experiments.tubes import Tubes
+from dnacodec.experiments.verdict import Originals
 from dnacodec.pipeline.ordering.vendors import vendor_limits
+from dnacodec.pipeline.sample_work import ExpectedPool, SampleReads, SampleWork
+from dnacodec.reads.primers import NO_PRIMERS
 
 _BASES_PER_SHARD = 30_000_000
 """Fewer take less time to decode than a job takes to start."""
@@ -40,6 +45,7 @@ class Experiment:
         with about(f"{source}: samples"):
             self.sheet = self.config.samples and str(user_path(self.config.samples))
         self.samples: dict[str, Sample] = load_samples(self.sheet) if self.sheet else {}
+        self._read_files: dict[str, list[str]] = {}
         self.sweeps: dict[str, Sweep] = {}
         for name in self.config.sweeps:
             with about(f"{source}: sweeps.{name}"):
@@ -58,16 +64,34 @@ class Experiment:
         for name, sweep in self.sweeps.items():
             with about(f"{self.source}: sweeps.{name}"):
                 sweep.check()
-        for name, sample in self.samples.items():
+        for name in self.samples:
             with about(f"{self.config.samples}: sample {name}"):
-                if not sample.reads and sample.pool not in self.pools:
-                    unused = "" if self.pools else ", or write 'samples: null' there to leave this sheet out"
-                    raise InputError(f"{self.config.unknown_pool(str(sample.pool))}{unused}")
-                self.channel_files(sample.channel), self.channel_files(sample.model)
-                self.read_files(name), self.design_files(name), self._reading_keys(name)
-        for warning in idle_settings(self.source, self.config, self.samples, self.sweeps):
+                self._check_sample(name)
+        for warning in shared_files({name: self.read_files(name) for name in self.samples}):
+            LOG.warning("%s: %s", self.config.samples, warning)
+        works = map(self.sample_work, self.samples)
+        for warning in idle_settings(self.source, self.config, self.samples, self.sweeps, works):
             LOG.warning("%s", warning)
         self.tubes.check()
+
+    def _check_sample(self, sample: str) -> None:
+        row = self.samples[sample]
+        unknown = [
+            name for name in row.pool_names if name not in self.pools and name not in self.config.tubes
+        ]
+        # Real reads with one unknown name only get a warning: such sheets have always run.
+        if unknown and (not row.reads or len(row.pool_names) > 1):
+            unused = "" if self.pools else ", or write 'samples: null' there to leave this sheet out"
+            raise InputError(f"{self.config.unknown_pool(unknown[0])}{unused}")
+        expected = {name: self.pools[name] for name in self.sample_pools(sample)}
+        if len(expected) > 1 and (row.codec, row.sha256, row.size) != (None, None, None):
+            raise InputError(
+                "codec, sha256 and size describe one pool, but it has several; clear them, and give each pool's "
+                "codec in the config"
+            )
+        pools.refuse_twins(expected)
+        self.channel_files(row.channel), self.read_files(sample), self.sample_work(sample)
+        self.channel_files(row.model)
 
     def pool_paths(self, pool: str) -> list[str]:
         return expanded(self.pools[pool].files)
@@ -88,7 +112,10 @@ class Experiment:
         row, decoder = self.samples[sample], self._decoder(sample)
         if row.wants_strands:
             return plugin_inputs.for_reconstruction(decoder)
-        return plugin_inputs.for_decoding(self.pools.get(row.pool or ""), row.codec, decoder)
+        expected = list(map(self.pools.get, self.sample_pools(sample) or [""]))
+        return sorted(
+            {file for pool in expected for file in plugin_inputs.for_decoding(pool, row.codec, decoder)}
+        )
 
     def pool_settings(self, pool: str) -> str:
         return pools.settings_json(self.pools[pool])
@@ -97,10 +124,6 @@ class Experiment:
         limits = {key.replace("_", "-"): value for key, value in self.config.order}
         codec = self.pools[pool].codec
         return _flags(**limits, codec=codec and json.dumps(codec))
-
-    def peer_pattern(self) -> str:
-        """A regular expression for the names of the pools that have a codec."""
-        return "|".join(re.escape(name) for name, pool in self.pools.items() if pool.codec) or "(?!)"
 
     def codec_arguments(self, pool: str) -> list[str]:
         flags = _flags(codec=json.dumps(self.pools[pool].codec), primers=self.pools[pool].settings().primers)
@@ -125,59 +148,98 @@ class Experiment:
 
     def read_files(self, sample: str) -> list[str]:
         """The user's files; a simulated sample has none."""
-        row = self.samples[sample]
-        return inputs.sequencer_files([*row.reads, *row.mates])
+        if sample not in self._read_files:
+            row = self.samples[sample]
+            self._read_files[sample] = inputs.sequencer_files([*row.reads, *row.mates])
+        return self._read_files[sample]
 
     def design_files(self, sample: str) -> list[str]:
         row = self.samples[sample]
         return [inputs.existing(row.design)] if row.design else []
 
-    def trim_arguments(self, sample: str) -> list[str]:
-        row = self.samples[sample]
-        reads = expanded(row.reads) or [f"{self.results}/samples/{sample}/reads.fastq.gz"]
-        mates = expanded(row.mates)
-        primers = row.primers or (
-            self.pools[row.pool].settings().primers if row.pool in self.pools else FIND_PRIMERS
+    def sample_pools(self, sample: str) -> list[str]:
+        """The pools of the config that it names, by themselves or by their tube."""
+        tubes = self.config.tubes
+        names = (
+            pool
+            for name in self.samples[sample].pool_names
+            for pool in (tubes[name].pools if name in tubes else [name])
         )
-        flags = (
-            _flags(primers=None if primers.lower() == FIND_PRIMERS else primers) + ["--salvage"] * row.salvage
-        )
-        return [*flags, *(f"--mate={mate}" for mate in mates), "--", *reads]
+        return [name for name in dict.fromkeys(names) if name in self.pools]
 
-    def _reading_keys(self, sample: str) -> dict[str, Any]:
+    def _expected(self, sample: str, pool: str) -> ExpectedPool:
         row = self.samples[sample]
-        return pools.reading_keys(self.pools.get(row.pool or ""), row.codec, row.sha256, row.size)
+        return ExpectedPool(
+            name=pool,
+            stored=self.pool_paths(pool),
+            fasta=f"{self.results}/pools/{pool}/oligos.fasta",
+            manifest=f"{self.results}/pools/{pool}/pool.json",
+            primers=self.pools[pool].settings().primers,
+            **pools.reading_keys(self.pools[pool], row.codec, row.sha256, row.size),
+        )
+
+    def sample_reads(self, sample: str) -> SampleReads:
+        row = self.samples[sample]
+        pairs = dict.fromkeys(str(self.tubes.primers(pool)) for pool in self.sample_pools(sample))
+        mixed = (
+            len(pairs) > 1 and str(NO_PRIMERS) in pairs
+        )  # Only discovery keeps reads with primers and without.
+        primers = row.primers or (FIND_PRIMERS if mixed or not pairs else BETWEEN_PAIRS.join(pairs))
+        return SampleReads(
+            paths=expanded(row.reads) or [f"{self.results}/samples/{sample}/reads.fastq.gz"],
+            mates=expanded(row.mates),
+            primers=None if primers.lower() == FIND_PRIMERS else primers,
+            salvage=row.salvage,
+        )
+
+    def sample_work(self, sample: str) -> SampleWork:
+        row, usual = self.samples[sample], self.config.decode
+        expected = [self._expected(sample, pool) for pool in self.sample_pools(sample)]
+        told = {} if expected else pools.reading_keys(None, row.codec, row.sha256, row.size)
+        work = SampleWork(
+            name=sample,
+            reads=self.sample_reads(sample),
+            pools=expected,
+            decoder=self._decoder(sample),
+            model=self.channel(row.model),
+        )
+        if row.wants_strands:
+            design = next(iter(self.design_files(sample)), None)
+            return replace(work, wants_strands=True, design=design, length=row.length)
+        may_hold_ours = any(not pool.codec for pool in expected) or not (expected or told)
+        return replace(
+            work,
+            effort=usual.effort if row.effort is None else row.effort,
+            use_manifests=usual.manifest,
+            deep_search=usual.deep_search and may_hold_ours,
+            early_stop=usual.early_stop,
+            **told,
+        )
+
+    def simulation(self, sample: str) -> dict[str, Any]:
+        """The arguments of `simulate`."""
+        row = self.samples[sample]
+        fasta = [f"{self.results}/pools/{pool}/oligos.fasta" for pool in self.simulated_pools(sample)]
+        return {"fasta": fasta, "channel": self.channel(row.channel), "depth": row.depth, "seed": row.seed}
+
+    def simulated_pools(self, sample: str) -> list[str]:
+        return self.sample_pools(sample)
 
     def clusters_thoroughly(self, sample: str) -> bool:
         """Other programs' strands are not whitened, so they may be alike. A deep search wants every link too."""
-        wanted = self.samples[sample].wants_strands or self.config.decode.deep_search
-        return wanted or bool(self._reading_keys(sample))
-
-    def calibrate_arguments(self, sample: str) -> list[str]:
-        row, usual = self.samples[sample], self.config.decode
-        effort = usual.effort if row.effort is None else row.effort
-        return _flags(
-            effort=effort,
-            decoder=self._decoder(sample),
-            channel=self.channel(row.model),
-            **self._reading_keys(sample),
-        ) + ["--deep-search=true"] * (usual.deep_search and not self._reading_keys(sample))
-
-    def manifest_pool(self, sample: str) -> str | None:
-        """The pool whose pool.json stands in for a label that the sample's reads do not show."""
-        pool = self.samples[sample].pool
-        return pool if self.config.decode.manifest and not self._reading_keys(sample) else None
-
-    def reconstruct_arguments(self, sample: str) -> list[str]:
-        row, design = self.samples[sample], next(iter(self.design_files(sample)), None)
-        decoder = None if (name := self._decoder(sample)) == "joint" else name
-        return _flags(length=row.length, design=design, channel=self.channel(row.model), decoder=decoder)
+        work = self.sample_work(sample)
+        return bool(work.wants_strands or work.deep_search or work.codec or any(p.codec for p in work.pools))
 
     def expected_bases(self, sample: str) -> float:
         row = self.samples[sample]
-        if row.reads or row.pool is None:
+        if row.reads:
             return inputs.expected_read_bases(self.read_files(sample))
-        return self.pool_bases(row.pool) * row.depth
+        return sum(map(self.pool_bases, self.sample_pools(sample))) * row.depth
+
+    def is_small(self, sample: str) -> bool:
+        """Whether one process does all its work, with that of other samples."""
+        scattered = self.config.decode.shards and not self.config.decode.early_stop
+        return not scattered and self.expected_bases(sample) <= _BASES_PER_SHARD
 
     def pool_bases(self, pool: str) -> float:
         return pools.expected_bases(self.pools[pool])
@@ -189,19 +251,14 @@ class Experiment:
         by_size = math.ceil(self.expected_bases(sample) / _BASES_PER_SHARD)
         return self.config.decode.shards or min(_MOST_SHARDS, max(_FEWEST_SHARDS, by_size))
 
-    def compared_pools(self) -> dict[str, str]:
-        """By sample, the pool whose files it must give back."""
+    def originals(self) -> Originals:
         return {
-            name: row.pool
+            name: {
+                pool.name: {"paths": pool.stored, "named": not pool.codec}
+                for pool in self.sample_work(name).pools
+            }
             for name, row in self.samples.items()
-            if row.pool in self.pools and not row.wants_strands
-        }
-
-    def originals(self) -> dict[str, Any]:
-        """What `write_verdict` takes."""
-        return {
-            name: {"paths": self.pool_paths(pool), "named": not self._reading_keys(name)}
-            for name, pool in self.compared_pools().items()
+            if not row.wants_strands
         }
 
     def sample_reports(self) -> list[str]:

@@ -1,10 +1,11 @@
 """Find the settings that are valid but do nothing where they stand. Such configs still run, with a warning."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from dnacodec.experiments.config import Config
 from dnacodec.experiments.samples import Sample
 from dnacodec.experiments.sweeps.batches import Sweep
+from dnacodec.pipeline.sample_work import SampleWork
 
 
 def _idle_columns(row: Sample, config: Config) -> Iterator[tuple[set[str], str]]:
@@ -23,16 +24,16 @@ def _idle_columns(row: Sample, config: Config) -> Iterator[tuple[set[str], str]]
         )
     else:
         yield {"design", "length"}, "when files are recovered; write 'strands' under 'recover' to use it"
-    if row.pool not in config.pools:
+    if row.pool not in {*config.pools, *config.tubes} and len(row.pool_names) == 1:
         yield {"pool"}, f"since the config has no pool '{row.pool}'; correct it, or clear it"
 
 
-def _has_codec(row: Sample, config: Config) -> bool:
-    return bool(row.codec or (row.pool in config.pools and config.pools[row.pool].codec))
-
-
 def idle_settings(
-    source: str, config: Config, samples: Mapping[str, Sample], sweeps: Mapping[str, Sweep]
+    source: str,
+    config: Config,
+    samples: Mapping[str, Sample],
+    sweeps: Mapping[str, Sweep],
+    works: Iterable[SampleWork],
 ) -> Iterator[str]:
     """One line for each. `source` names the config."""
     for name, row in samples.items():
@@ -46,7 +47,7 @@ def idle_settings(
     for key in sorted({"early_stop", "deep_search"} & config.decode.model_fields_set):
         if getattr(config.decode, key) and all(row.wants_strands for row in samples.values()):
             yield f"{source}: decode.{key} has no effect, since no sample recovers files; remove it"
-    with_codec = [name for name, row in samples.items() if _has_codec(row, config) and not row.wants_strands]
+    with_codec = [work.name for work in works if not (work.deep_search or work.wants_strands)]
     if config.decode.deep_search and with_codec:
         yield (
             f"{source}: decode.deep_search has no effect on {', '.join(with_codec)}, since it looks for a "

@@ -1,19 +1,22 @@
 """Start Snakemake so that a run that was killed can simply be started again."""
 
 import fcntl
+import functools
 import os
 import shutil
 import signal
 import subprocess
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 import psutil
 
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import check_writable
+from dnacodec.experiments.run_output import QuietRun
 
 GRACE_SECONDS = 10.0
 """For Snakemake to tidy up after a signal. Docker and Slurm wait 10 and 30 seconds before they kill."""
@@ -50,7 +53,7 @@ def _environment(state: Path) -> dict[str, str]:
     return dict(os.environ)
 
 
-def _end_all(process: subprocess.Popen[bytes], terminate: bool) -> None:
+def _end_all(process: subprocess.Popen[Any], terminate: bool) -> None:
     """Snakemake answers a signal by waiting for its jobs, and may hang after that."""
     family = set[psutil.Process]()
 
@@ -69,12 +72,13 @@ def _end_all(process: subprocess.Popen[bytes], terminate: bool) -> None:
         send(signal.SIGKILL)
 
 
-def supervise(process: subprocess.Popen[bytes]) -> int:
+def supervise(process: subprocess.Popen[Any], meanwhile: Callable[[], object] = bool) -> int:
     """Wait for `process`, and give its exit code. After a signal, it and its jobs end within the grace."""
     received: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, _: received.append(number))
     while not received:
+        meanwhile()
         with suppress(subprocess.TimeoutExpired):
             code = process.wait(_POLL_SECONDS)
             if not received:
@@ -84,7 +88,7 @@ def supervise(process: subprocess.Popen[bytes]) -> int:
     return 128 + received[0]
 
 
-def run_snakemake(arguments: list[str], folder: Path) -> int:
+def run_snakemake(arguments: list[str], folder: Path, quiet: bool = True) -> int:
     """Its exit code. `folder` is the one that the arguments make it work in."""
     (state := folder / ".snakemake").mkdir(parents=True, exist_ok=True)
     with (state / "dnacodec-run").open("a+") as marker:
@@ -96,8 +100,13 @@ def run_snakemake(arguments: list[str], folder: Path) -> int:
             if not any(state.glob("locks/*")):
                 print(_runs(state), end="", file=marker, flush=True)
         command = [sys.executable, "-m", "snakemake", *arguments]
-        process = subprocess.Popen(command, pass_fds=[marker.fileno()], env=_environment(state))
-        code = supervise(process)
+        start = functools.partial(subprocess.Popen, command, pass_fds=[marker.fileno()])
+        if quiet:
+            with QuietRun(folder) as output:
+                process = start(env=_environment(state) | output.environment, stderr=output.log)
+                code = output.end(supervise(process, output.follow))
+        else:
+            code = supervise(process := start(env=_environment(state)))
         if ours and process.returncode >= 0:
             marker.truncate(0)
     return code

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,18 @@ def check_pool(pool: Pool) -> None:
         codec.strand_count(_only_size(pool))
     else:
         preview_layout(stored_sizes(pool.files), settings)
+
+
+def refuse_twins(expected: Mapping[str, Pool]) -> None:
+    """Pools that differ in their primers alone have the same strands, so a sample cannot expect both."""
+    seen: dict[str, str] = {}
+    for name, pool in expected.items():
+        settings = dataclasses.replace(pool.settings(), primers="none")
+        if (twin := seen.setdefault(repr((expanded(pool.files), settings, pool.codec)), name)) != name:
+            raise InputError(
+                f"the pools {twin} and {name} differ in their primers at most, so their strands cannot be told "
+                "apart; give each a row of its own, with the same reads"
+            )
 
 
 def expected_bases(pool: Pool) -> float:

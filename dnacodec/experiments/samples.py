@@ -1,10 +1,11 @@
 """The sample sheet (config/README.md), as people and spreadsheets save it."""
 
+import itertools
 import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveInt, model_validator
+from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveInt, PrivateAttr, model_validator
 from rapidfuzz.distance import OSA
 
 from dnacodec.core.errors import InputError
@@ -12,7 +13,16 @@ from dnacodec.core.progress import LOG
 from dnacodec.core.tables import Table, read_table
 from dnacodec.core.validation import Strict, validated
 from dnacodec.experiments.axes import informal_range, needs_sweep
-from dnacodec.experiments.config import MANUAL, CodecKeys, Decoder, Effort, Name, Sha256, check_primers
+from dnacodec.experiments.config import (
+    MANUAL,
+    CodecKeys,
+    Decoder,
+    Effort,
+    Name,
+    Sha256,
+    check_primers,
+    checked_name,
+)
 from dnacodec.experiments.inputs import about, names_files
 
 _BLANKS = ("", "NA", "N/A")
@@ -31,6 +41,11 @@ def _lower(cell: Any) -> Any:
     return cell.lower() if isinstance(cell, str) else cell
 
 
+def _pool_list(cell: Any) -> Any:
+    names = re.split(r"\s*[,;]\s*", str(cell).strip("[] "))
+    return cell and (",".join(map(checked_name, filter(None, names))) or None)
+
+
 Files = Annotated[list[str], BeforeValidator(_split_paths)]
 
 
@@ -38,8 +53,9 @@ class Sample(Strict):
     """One row. It has either `reads`, or a `pool` and a `channel` to simulate."""
 
     sample: Name = Field(description="Names the sample's folder of results. Letters, digits and _ . + -")
-    pool: Name | None = Field(
-        default=None, description="A pool of the config, whose files must come back. Real reads need none."
+    pool: Annotated[str | None, BeforeValidator(_pool_list)] = Field(
+        default=None,
+        description="Pools or tubes of the config, between commas. All must come back. Real reads need none.",
     )
     reads: Files = Field(default=[], description="Real reads: files, folders or patterns, between commas.")
     mates: Files = Field(
@@ -79,6 +95,7 @@ class Sample(Strict):
     effort: Effort | None = Field(default=None, description="Overrides decode.effort.")
     salvage: bool = Field(default=False, description="Use what is readable of damaged files.")
     notes: str | None = Field(default=None, description="Free text.")
+    _own: dict[str, str] = PrivateAttr(default_factory=dict)
 
     @model_validator(mode="after")
     def _has_one_source(self) -> "Sample":
@@ -94,6 +111,15 @@ class Sample(Strict):
             )
         check_primers(self.primers)
         return self
+
+    @property
+    def own_columns(self) -> dict[str, str]:
+        """Its cells in the user's own columns, by their headings as written."""
+        return self._own
+
+    @property
+    def pool_names(self) -> list[str]:
+        return self.pool.split(",") if self.pool else []
 
     @property
     def wants_strands(self) -> bool:
@@ -115,7 +141,7 @@ def _several_values(column: str, cell: str) -> str | None:
 
 
 def _refuse_several_values(row: dict[str, str]) -> None:
-    for column in ("pool", "channel", *_NUMBERS, "decoder"):
+    for column in ("channel", *_NUMBERS, "decoder"):
         if column in row and (values := _several_values(column, row[column])):
             source = ("reads",) if "reads" in row else ("pool", "channel", "depth")
             sweep: dict[str, Any] = {key: row[key] for key in source if key in row}
@@ -156,8 +182,19 @@ def _own_columns(columns: list[str]) -> list[str]:
     return list(dict.fromkeys(own))
 
 
+def _own_headings(header: list[str]) -> list[str | None]:
+    """For each column, its heading if it is the user's. One that is given again gets a number."""
+    headings: list[str | None] = []
+    for place, heading in enumerate(header):
+        earlier = header[:place].count(heading)
+        own = heading and heading.lower() not in Sample.model_fields
+        headings.append((f"{heading}_{earlier + 1}" if earlier else heading) if own else None)
+    return headings
+
+
 def _samples(table: Table, columns: list[str]) -> dict[str, Sample]:
     samples: dict[str, Sample] = {}
+    own = _own_headings(table.header)
     for number, cells in table.rows:
         with about(table.place(number)):
             if any(cell for place, cell in enumerate(cells) if place >= len(columns) or not columns[place]):
@@ -170,6 +207,10 @@ def _samples(table: Table, columns: list[str]) -> dict[str, Sample]:
                 raise InputError(
                     f"the sample '{sample.sample}' is given twice; list all its files in one row"
                 )
+        filled = itertools.chain(cells, itertools.repeat(""))
+        for heading, cell in zip(own, filled, strict=False):
+            if heading:
+                sample.own_columns[heading] = "" if cell in _BLANKS else cell
         samples[sample.sample] = sample
     return samples
 
@@ -182,5 +223,9 @@ def load_samples(path: str | Path) -> dict[str, Sample]:
             raise InputError(f"is empty; its first line must name the columns ({MANUAL})")
         own, samples = _own_columns(columns), _samples(table, columns)
     if own:
-        LOG.warning("%s: these columns are taken as your own, and set nothing: %s", path, ", ".join(own))
+        LOG.warning(
+            "%s: these columns are kept as your own, and set nothing: %s",
+            path,
+            ", ".join(own),
+        )
     return samples

@@ -1,65 +1,138 @@
-"""The workflow's last word: whether every sample came back, and as the files that its pool holds today."""
+"""Whether each pool of each sample came back, and as the files that the pool holds today."""
 
+import functools
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from dnacodec.core.errors import RecoveryError
-from dnacodec.core.files import write_text
-from dnacodec.experiments.freshness.file_states import file_sha256
-from dnacodec.formats.native.container import collect
-from dnacodec.formats.native.extraction import safe_name
+from dnacodec.core.files import file_sha256, write_text
+from dnacodec.pipeline.sample_work import stored_hashes
+
+Originals = Mapping[str, Mapping[str, Any]]
+"""By sample and expected pool: the `paths` that were stored, and whether they come back `named`, which in other
+programs' formats they do not."""
+_MOST_NAMED = 5
 
 
-def _hashes(files: Mapping[str, Path]) -> dict[str, str]:
-    return {name: file_sha256(path) for name, path in files.items() if path.is_file()}
+@dataclass(frozen=True)
+class Verdict:
+    sample: str
+    pool: str | None
+    recovered: bool | None
+    """None where only strands were wanted."""
+    reads: int
+    """Of the whole sample."""
+    strands: int | None
+    needed: int | None
+    limit: str | None
+    message: str
+    place: Path
+    compared: bool = False
+    """Whether the files were held against the pool's input."""
+
+    @property
+    def subject(self) -> str:
+        return f"{self.sample}, pool {self.pool}" if self.pool else self.sample
 
 
-def _differing(stored: dict[str, str], pool: dict[str, Any], folder: Path) -> list[str]:
-    """The names that are not in both `stored` and the recovered `pool`, with the same content."""
-    # Pools whose files' names clash get a folder each.
-    names = [file["name"] for file in pool["files"]]
-    if names and all(name.startswith(pool["name"]) and name not in stored for name in names):
-        recovered = _hashes({name.partition("/")[2]: folder / name for name in names})
-    else:
-        recovered = _hashes({name: folder / name for name in names})
-    return sorted({name for name, _ in stored.items() ^ recovered.items()})
-
-
-def _difference(originals: Mapping[str, Any], report: dict[str, Any], folder: Path) -> str | None:
-    """A file that keeps the nearest of the report's pools from being equal to `originals`."""
-    stored = _hashes({safe_name(name): path for name, path in collect(originals["paths"]).items()})
-    if not originals["named"]:
-        names = [file["name"] for pool in report["pools"] for file in pool["files"]]
-        recovered = _hashes({name: folder / name for name in names})
+def _difference(stored: dict[str, str], named: bool, pool: dict[str, Any], folder: Path) -> str | None:
+    """A name that is not in both `stored` and the recovered `pool`, with the same content."""
+    paths = {file["name"]: folder / file["name"] for file in pool["files"]}
+    recovered = {name: file_sha256(path) for name, path in paths.items() if path.is_file()}
+    if not named:
         return None if set(stored.values()) == set(recovered.values()) else next(iter(stored))
-    nearest = min((_differing(stored, pool, folder) for pool in report["pools"]), key=len)
-    return nearest[0] if nearest else None
+    # Pools whose files' names clash get a folder each.
+    inside = {name.partition("/")[2]: digest for name, digest in recovered.items()}
+    if stored == inside and all(name.startswith(pool["name"]) for name in recovered):
+        return None
+    return min((name for name, _ in stored.items() ^ recovered.items()), default=None)
 
 
-def write_verdict(reports: Sequence[Path], verdict: Path, originals: Mapping[str, Any]) -> None:
-    """Say where each sample's results are. The file is written only if every recovery succeeded.
+def _of_pool(whole: Verdict, pool: dict[str, Any], alone: bool) -> Verdict:
+    counted = replace(
+        whole, pool=pool["name"], strands=pool["recovered_strands"], needed=pool["needed_strands"]
+    )
+    if alone:
+        return counted
+    files = sum(file["whole"] for file in pool["files"])
+    back = "; ".join(filter(None, [f"{files} file{'s' * (files != 1)} recovered and verified", pool["note"]]))
+    message = back if pool["recovered"] else pool["message"]
+    return replace(counted, recovered=pool["recovered"], limit=pool["limit"], message=message)
 
-    `originals` has, for each sample that names a pool of the config, the `paths` that were stored, and whether
-    they come back `named`, which in other programs' formats they do not.
-    """
-    lines, failures = [], []
-    for path in reports:
-        report, name, folder = json.loads(path.read_text()), path.parent.name, path.with_name("files")
-        if report.get("recovered") is False:
-            failures.append(f"sample {name}: {report['message']} (see {path})")
-        elif "pools" not in report:
-            lines.append(f"{name}: {report['message']}, in {path.with_suffix('.fasta')}\n")
-        elif name not in originals:
-            lines.append(f"{name}: {report['message']}, in {folder}\n")
-        elif differing := _difference(originals[name], report, folder):
-            failures.append(
-                f"sample {name}: what came back in {folder} is not what its pool holds today ('{differing}' "
-                "differs or is missing); if the reads are of an earlier pool, clear the sample's 'pool'"
-            )
+
+def _sample_verdicts(
+    path: Path, expected: Mapping[str, Any], hashes_of: Callable[[tuple[str, ...]], dict[str, str]]
+) -> Iterator[Verdict]:
+    report, folder = json.loads(path.read_text()), path.with_name("files")
+    whole = Verdict(
+        path.parent.name,
+        None,
+        report.get("recovered"),
+        report["reads"]["total"],
+        report.get("strands"),
+        None,
+        report.get("limit"),
+        report["message"],
+        folder if "pools" in report else path.with_suffix(".fasta"),
+    )
+    pools = {pool["name"]: pool for pool in report.get("pools", ()) if not pool["trace"]}
+    names, verdicts = list(dict.fromkeys([*expected, *pools])), []
+    strays = ", ".join(name for name, pool in pools.items() if name not in expected and pool["recovered"])
+    earlier = "if the reads are of an earlier pool, clear the sample's 'pool'"
+    for name in names:
+        if name in pools:
+            verdict = _of_pool(whole, pools[name], len(names) == 1)
+        elif pools:
+            message = "no label of it was found; check that it was amplified, or set decode.manifest to true"
+            verdict = replace(whole, pool=name, recovered=False, strands=0, limit="label", message=message)
         else:
-            lines.append(f"{name}: {report['message']}, in {folder}; equal to the pool's input\n")
-    if failures:
-        raise RecoveryError(" | ".join(failures) + f" | {len(lines)} of {len(reports)} samples succeeded")
-    write_text(verdict, "".join(lines) or "There are no samples to decode; the results are in results/\n")
+            verdict = replace(whole, pool=name)
+        if name in expected and verdict.recovered:
+            stored = hashes_of(tuple(expected[name]["paths"]))
+            verdict = replace(verdict, compared=True)
+            if differing := _difference(stored, expected[name]["named"], pools[name], folder):
+                message = (
+                    f"what came back in {folder} is not what its pool holds today "
+                    f"('{differing}' differs or is missing); {earlier}"
+                )
+                verdict = replace(verdict, recovered=False, limit="other files", message=message)
+        elif name in expected and strays and not verdict.strands:
+            message = (
+                f"none of its strands was read, but {strays} came back; check the primers, or, {earlier}"
+            )
+            verdict = replace(verdict, limit="other files", message=message)
+        verdicts.append(verdict)
+    yield from verdicts
+    # A failure that belongs to no pool, such as a label of a newer format.
+    if not verdicts or (whole.recovered is False and all(verdict.recovered for verdict in verdicts)):
+        yield whole
+
+
+def verdicts_of(reports: Sequence[Path], originals: Originals) -> list[Verdict]:
+    """One for each sample and pool. Each report lies in a folder named after its sample."""
+    hashes_of = functools.cache(stored_hashes)
+    return [
+        verdict
+        for path in reports
+        for verdict in _sample_verdicts(path, originals.get(path.parent.name, {}), hashes_of)
+    ]
+
+
+def write_verdict(reports: Sequence[Path], path: Path, originals: Originals) -> None:
+    """Say where each result is. The file is written only if every recovery succeeded."""
+    verdicts = verdicts_of(reports, originals)
+    if failed := [verdict for verdict in verdicts if verdict.recovered is False]:
+        lines = [f"sample {verdict.subject}: {verdict.message}" for verdict in failed[:_MOST_NAMED]]
+        lines += [f"and {len(failed) - _MOST_NAMED} more"] * (len(failed) > _MOST_NAMED)
+        good = len(reports) - len({verdict.sample for verdict in failed})
+        raise RecoveryError(" | ".join([*lines, f"{good} of {len(reports)} samples succeeded"]))
+    samples = [verdict.sample for verdict in verdicts]
+    text = "".join(
+        f"{verdict.subject if samples.count(verdict.sample) > 1 else verdict.sample}: {verdict.message}, "
+        f"in {verdict.place}" + "; equal to the pool's input" * verdict.compared + "\n"
+        for verdict in verdicts
+    )
+    write_text(path, text or "There are no samples to decode; the results are in results/\n")

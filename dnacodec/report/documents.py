@@ -63,6 +63,8 @@ class _ReadsNeeded(_Part):
 
 
 class DecodedPool(PoolShape):
+    label: str | None = None
+    """The name that the pool gives itself, where `name` may be the user's."""
     recovered: bool
     trace: bool
     depth_factor: float | None

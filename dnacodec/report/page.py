@@ -36,12 +36,15 @@ class Plot:
 
 def _fasta_of(pool: DecodedPool, results: Results, ordered_as: str | None) -> Path | None:
     """Pools of the same files can differ only in their primers or constraints, so the sample sheet decides."""
+    shape = pool.model_copy(update={"name": pool.label or pool.name})
     found = {
         check.name: folder / Path(check.fasta).name
         for check, folder in results.orders
-        if check.codec is None and check.pool.is_shaped_like(pool)
+        if check.codec is None and check.pool.is_shaped_like(shape)
     }
-    fasta = next(iter(found.values())) if len(found) == 1 else found.get(ordered_as or "")
+    fasta = (
+        next(iter(found.values())) if len(found) == 1 else found.get(pool.name) or found.get(ordered_as or "")
+    )
     return fasta if fasta and fasta.is_file() else None
 
 

@@ -42,7 +42,7 @@ def _origin(experiment: Experiment, name: str) -> str:
     return f"{kind}: {row.channel}, depth {row.depth:g}, seed {row.seed}"
 
 
-def _reason(log: Path) -> str:
+def failure_reason(log: Path) -> str:
     lines = log.read_text(errors="replace").splitlines() if log.is_file() else []
     return next((line.removeprefix(_ERROR) for line in reversed(lines) if line.startswith(_ERROR)), _SILENT)
 
@@ -54,17 +54,18 @@ def provenance_json(
     versions = {"dnacodec": f"{__version__} (code {library})", "Python": platform.python_version()}
     samples = {
         name: row.model_dump(mode="json", exclude={"sample", *(("depth", "seed") if row.reads else ())})
+        | row.own_columns
         for name, row in experiment.samples.items()
     }
     provenance = Provenance(
         versions | {package: version(package) for package in _PACKAGES} | plugin_versions(),
         experiment.config.model_dump(mode="json", exclude_none=True),
         {
-            name: {key: cell for key, cell in row.items() if cell not in (None, [])}
+            name: {key: cell for key, cell in row.items() if cell not in (None, [], "")}
             for name, row in samples.items()
         },
         {name: _origin(experiment, name) for name in samples},
-        {log: _reason(Path(log)) for log in sorted(failed_logs)},
+        {log: failure_reason(Path(log)) for log in sorted(failed_logs)},
         list(missing),
     )
     return json.dumps(asdict(provenance))

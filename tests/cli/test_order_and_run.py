@@ -32,7 +32,7 @@ def test_encode_says_when_it_has_not_decoded_a_pool_back(invoke, monkeypatch):
 
 def test_slurm_takes_the_packaged_profile_and_no_local_cores(invoke, monkeypatch):
     started = []
-    monkeypatch.setattr("dnacodec.experiments.launch.run_snakemake", lambda given, _: started.extend(given))
+    monkeypatch.setattr("dnacodec.experiments.launch.run_snakemake", lambda given, *_: started.extend(given))
     Path("config.yaml").write_text("pools: {}")
     invoke("run --slurm --slurm-qos=short --configfile config.yaml")
     assert "executor: slurm" in Path(started[started.index("--profile") + 1], "config.yaml").read_text()

@@ -10,6 +10,7 @@ from dnacodec.experiments.config import load_config, load_pool_keys
 from dnacodec.experiments.experiment import Experiment
 from dnacodec.experiments.pools import expected_bases
 from dnacodec.experiments.verdict import write_verdict
+from tests.experiments.reports import write_report
 
 FOUNTAIN = "{name: dna-fountain, size: 20, rs: 2}"
 HASH = "ab" * 32
@@ -28,16 +29,16 @@ def checked(pool, /, **row):
 
 
 def flags(experiment):
-    return dict(flag[2:].split("=", 1) for flag in experiment.calibrate_arguments("s"))
+    work = experiment.sample_work("s")
+    return vars(work.pools[0] if work.pools else work)
 
 
 def test_a_simulated_sample_is_told_its_pools_codec_and_size_but_no_hash():
     experiment = checked(f"files: file, codec: {FOUNTAIN}", pool="p", channel="illumina")
     told = flags(experiment)
-    assert (json.loads(told["codec"])["chunks"], told["size"], "sha256" in told) == (10, "190", False)
-    assert "--primers=none" in experiment.codec_arguments(
-        "p"
-    ) and "--primers=none" in experiment.trim_arguments("s")
+    assert (json.loads(told["codec"])["chunks"], told["size"], told["sha256"]) == (10, 190, None)
+    assert "--primers=none" in experiment.codec_arguments("p")
+    assert experiment.sample_reads("s").primers == "none"
 
 
 def test_encode_takes_the_codec_from_a_config():
@@ -50,7 +51,7 @@ def test_real_reads_need_only_a_codec_and_an_edit_of_its_file_changes_the_job():
     for size in (20, 21):
         Path("spec.yaml").write_text(f"name: dna-fountain\nsize: {size}\n")
         told = flags(checked("files: file", reads="file", codec="spec.yaml", sha256=HASH, size="7"))
-        assert (json.loads(told["codec"])["size"], told["sha256"], told["size"]) == (size, HASH, "7")
+        assert (json.loads(told["codec"])["size"], told["sha256"], told["size"]) == (size, HASH, 7)
 
 
 @pytest.mark.parametrize(
@@ -77,8 +78,7 @@ def test_a_file_that_comes_back_nameless_is_compared_by_content():
     originals = checked(f"files: file, codec: {FOUNTAIN}", pool="p", reads="file").originals()
     Path("s/files").mkdir(parents=True)
     Path("s/files/.snakemake_timestamp").touch()
-    pools = [{"files": [{"name": "recovered.bin"}]}]
-    Path("s/report.json").write_text(json.dumps({"recovered": True, "message": "", "pools": pools}))
+    write_report("s", p=["recovered.bin"])
     Path("s/files/recovered.bin").write_bytes(Path("file").read_bytes())
     write_verdict([Path("s/report.json")], Path("verified.txt"), originals)
     Path("file").write_bytes(bytes(190))

@@ -45,7 +45,9 @@ def test_a_workbook_with_columns_of_the_users_own_reads_as_the_text_does(load, t
     book.active.append(["Operator", "sample", "pool", "channel", "depth", "seed", "notes", "Date", "lot"])
     book.active.append(["B", "first", "demo", "illumina", 2.5, 3, "café", datetime.date(2024, 5, 1), 7])
     book.save(tmp_path / "sheet.xlsx")
-    assert load_samples(tmp_path / "sheet.xlsx") == load(SHEET)
+    row = load_samples(tmp_path / "sheet.xlsx")["first"]
+    assert row.model_dump() == load(SHEET)["first"].model_dump()
+    assert list(row.own_columns) == ["Operator", "Date", "lot"]
     assert "your own, and set nothing: operator, date, lot" in caplog.text
 
 

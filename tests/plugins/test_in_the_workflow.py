@@ -43,7 +43,7 @@ def test_each_job_watches_the_plugins_that_it_uses_and_no_others(tmp_path):
     assert list(map(experiment.pool_plugins, pools)) == [[], codes, ["plain.py"]]
     watched = [[], codes, ["vote.py"], ["plain.py"], [], codes, ["vote.py"]]
     assert list(map(experiment.sample_plugins, experiment.samples)) == watched
-    assert "--decoder=vote" in experiment.reconstruct_arguments("uncoded")
+    assert experiment.sample_work("uncoded").decoder == "vote"
     assert experiment.channel_files("bursts") == ["bursts.py"]
     swept = experiment.sweeps["s"]
     assert sorted(map(swept.batch_plugins, swept.batches)) == [

@@ -15,11 +15,12 @@ from dnacodec.experiments.scaffold import init_folder
 from tests.pipeline.lab import files_in
 
 READS = "old {reads} [1]/chunk {0}.fastq.gz"
-CONFIG = "pools: {demo: {files: resources/demo}}\ndecode: {effort: 1, shards: 2}\n"
-SHEET = """sample;pool;reads;channel;depth;design
+CONFIG = "pools: {demo: {files: resources/demo}}\ndecode: {effort: 1}\n"
+SHEET = """sample;pool;reads;channel;depth;design;Years
 simulated;demo;;nanopore-r9;8;
 starved;demo;;nanopore-r9;0,8;
-from-the-freezer;;old {reads} [1]/*.gz;;;
+from-the-freezer;;old {reads} [1]/*.gz;;;;12
+cut;;cut.fastq;;;
 """
 
 
@@ -42,6 +43,7 @@ def experiment(tmp_path_factory):
     (folder / "old é.txt").write_text("stored years ago")
     dnacodec.encode(folder / "old é.txt", folder / "old.fasta", dnacodec.PoolSettings(primers="third"))
     dnacodec.simulate(folder / "old.fasta", folder / READS)
+    (folder / "cut.fastq").write_text("@read\nACGT\n")
     sheet = SHEET
     if data := os.environ.get("DNACODEC_DATA"):
         real = Path(data, "illumina-merged").resolve()
@@ -62,8 +64,10 @@ def test_files_come_back_with_and_without_a_pool_entry(experiment):
 def test_a_failed_sample_fails_the_run_last_and_keeps_its_diagnosis(experiment):
     folder, result = experiment
     assert result.returncode == 1 and re.search(
-        r"sample starved: .*recovered \d+ strands, need", result.stdout
+        r"starved +demo +FAILED: depth .*recovered \d+ strands, need", result.stdout
     )
+    assert re.search(r"A job failed: cut.fastq: record 1.*logs/samples/cut/", result.stdout)
+    assert len(result.stdout.splitlines()) < 25 and "Traceback" not in result.stdout
     assert report(folder, "starved")["limit"] == "depth"
     assert "starved" in (folder / "results/report.html").read_text()
     assert not (folder / "results/verified.txt").exists()
@@ -77,6 +81,7 @@ def test_the_workflow_gives_what_the_library_does_on_one_thread(experiment, tmp_
     monkeypatch.chdir(folder)  # The report names the reads as they were given.
     reads = "results/samples/simulated/reads.fastq.gz"
     alone = dnacodec.decode(reads, tmp_path / "out", primers="default", effort=1, threads=1).report
+    alone["pools"][0]["name"] = "demo"
     assert alone == report(folder, "simulated")
 
 
@@ -107,19 +112,14 @@ def test_a_changed_setting_or_file_reruns_only_what_depends_on_it(experiment):
     for path in (folder / "resources/demo").iterdir():
         path.touch()
     jobs = planned(folder)
-    assert set(jobs) == {"starved", "from-the-freezer"}
-    assert "simulate" in jobs["starved"] and "trim" in jobs["from-the-freezer"]
+    assert jobs == {
+        "starved": {"small_simulation", "small_sample"},
+        "from-the-freezer": {"small_sample"},
+        "cut": {"small_sample"},
+    }
 
-    (folder / READS).write_bytes((folder / READS).read_bytes()[::-1])
-    (folder / "config/config.yaml").write_text(CONFIG.replace("effort: 1", "effort: 2"))
+    (folder / "config/config.yaml").write_text(CONFIG.replace("effort: 1", "effort: 1, shards: 2"))
     replace_unseen(next((folder / "resources/demo").glob("{draft}*")))
     jobs = planned(folder)
-    assert jobs["from-the-freezer"] == {"calibrate", "decode", "recover"}
+    assert jobs["from-the-freezer"] == {"trim", "cluster", "calibrate", "decode", "recover"}
     assert {"pack_files", "order"} <= jobs["demo"] and "simulate" in jobs["simulated"]
-
-
-def test_early_stop_decodes_a_sample_in_one_job(experiment):
-    folder, _ = experiment
-    (folder / "config/config.yaml").write_text(CONFIG.replace("shards: 2", "early_stop: true"))
-    result = run(folder, "results/samples/from-the-freezer/report.json")
-    assert "ending" in report(folder, "from-the-freezer"), result.stdout

@@ -14,8 +14,7 @@ rule cluster:
         mem_mb=scaled(1000, 8, 3000),
         runtime=scaled(15, 0.05, 60),
     params:
-        thorough=lambda wildcards: EXPERIMENT.clusters_thoroughly(wildcards.sample),
+        folder=sample_folder,
     shell:
-        "dnacodec stage cluster {input.payloads:q} {input.trimmed:q} {output.clusters:q}"
-        " --job {wildcards.job} {wildcards.jobs} --thorough {params.thorough} --threads {threads} 2> {log:q}"
+        "dnacodec stage cluster {input.ticket[0]:q} {params.folder:q} --job {wildcards.job} --jobs {wildcards.jobs} 1 --threads {threads} 2> {log:q}"
         + RECEIPT

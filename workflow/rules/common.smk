@@ -1,3 +1,4 @@
+import re
 import shlex
 import sys
 
@@ -8,7 +9,11 @@ PYTHON = shlex.quote(sys.executable)
 shell.prefix('set -euo pipefail; dnacodec() {{ {PYTHON} -m dnacodec "$@"; }}; ')
 
 COMPILED = "results/.compiled"
-NOTHING = "(?!)"  # A pattern that no name matches.
+EARLY_STOP = EXPERIMENT.config.decode.early_stop
+SMALL_SAMPLES = set(filter(EXPERIMENT.is_small, EXPERIMENT.samples))
+LARGE_SAMPLES = set(EXPERIMENT.samples) - SMALL_SAMPLES
+SIMULATED = {name for name, row in EXPERIMENT.samples.items() if not row.reads}
+WANTING_STRANDS = {name for name, row in EXPERIMENT.samples.items() if row.wants_strands}
 
 POOL_RESULTS = expand("results/pools/{pool}/oligos.fasta", pool=EXPERIMENT.pools)
 
@@ -24,8 +29,35 @@ def stored_files(wildcards):
     return EXPERIMENT.pool_files(wildcards.pool)
 
 
+def one_of(names):
+    """A pattern for a wildcard. With no names, nothing matches it."""
+    return "|".join(map(re.escape, sorted(names))) or "(?!)"
+
+
 def simulated_reads(wildcards):
-    return [] if sample_row(wildcards).reads else f"results/samples/{wildcards.sample}/reads.fastq.gz"
+    return [f"results/samples/{wildcards.sample}/reads.fastq.gz"] * (wildcards.sample in SIMULATED)
+
+
+def simulated_pools(wildcards):
+    return expand("results/pools/{pool}/oligos.fasta", pool=EXPERIMENT.simulated_pools(wildcards.sample))
+
+
+def expected_pools(wildcards):
+    pools = EXPERIMENT.sample_pools(wildcards.sample)
+    return expand("results/pools/{pool}/{file}", pool=pools, file=["oligos.fasta", "pool.json"])
+
+
+def sample_folder(wildcards):
+    return f"{RESULTS_FOLDER}/samples/{wildcards.sample}"
+
+
+def job_counts(wildcards):
+    return [EXPERIMENT.cluster_jobs(wildcards.sample), EXPERIMENT.decode_jobs(wildcards.sample)]
+
+
+def cluster_count(wildcards):
+    """For a rule that a new number of shards must not start again."""
+    return [EXPERIMENT.cluster_jobs(wildcards.sample), 1]
 
 
 def numbered(pattern, jobs, wildcards):
@@ -38,19 +70,6 @@ def cluster_folders(wildcards):
 
 def call_folders(wildcards):
     return numbered(rules.decode.output.calls, EXPERIMENT.decode_jobs(wildcards.sample), wildcards)
-
-
-def own_manifest(wildcards):
-    pool = EXPERIMENT.manifest_pool(wildcards.sample)
-    return [f"results/pools/{pool}/pool.json"] if pool else []
-
-
-def manifest_flag(wildcards, input):
-    return [f"--manifest={path}" for path in input.manifest]
-
-
-def sample_row(wildcards):
-    return EXPERIMENT.samples[wildcards.sample]
 
 
 def sweep_of(wildcards):

@@ -3,8 +3,9 @@ from contextlib import contextmanager
 from snakemake.exceptions import WorkflowError
 
 from dnacodec.cli.display import showing_progress
-from dnacodec.core.errors import DnacodecError
+from dnacodec.core.errors import DnacodecError, InputError
 from dnacodec.core.plugin_table import blame, export_files
+from dnacodec.experiments import run_output
 from dnacodec.experiments.config import load_config
 from dnacodec.experiments.config_copies import original_config, readable_config
 from dnacodec.experiments.experiment import Experiment
@@ -18,6 +19,7 @@ def refusing():
             yield
     except Exception as error:
         if line := str(error) if isinstance(error, DnacodecError) else blame(error):
+            run_output.refuse(line)
             raise WorkflowError(line) from None
         raise
 
@@ -29,13 +31,13 @@ with refusing():
 configfile: USUAL_CONFIG
 
 
-# Jobs read the user's files and each other's receipts in place.
-if provider := workflow.storage_settings.default_storage_provider:
-    raise WorkflowError(
-        f"the storage provider '{provider}' is not supported, since dnacodec's jobs work on one shared file "
-        "system; remove default-storage-provider and shared-fs-usage from the command line or the profile"
-    )
-
+with refusing():
+    # Jobs read the user's files and each other's receipts in place.
+    if provider := workflow.storage_settings.default_storage_provider:
+        raise InputError(
+            f"the storage provider '{provider}' is not supported, since dnacodec's jobs work on one shared file "
+            "system; remove default-storage-provider and shared-fs-usage from the command line or the profile"
+        )
 
 # As a module, the workflow may have been given a prefix.
 RESULTS_FOLDER = workflow.modifier.path_modifier.replace_prefix("results/").rstrip("/")

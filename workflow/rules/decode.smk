@@ -2,7 +2,7 @@ rule calibrate:
     input:
         ticket=due(lambda wildcards: RECIPES.calibrate(wildcards.sample)),
         clusters=cluster_folders,
-        manifest=own_manifest,
+        pools=expected_pools,
     output:
         calibration="results/samples/{sample}/work/calibration.bin",
     log:
@@ -14,11 +14,11 @@ rule calibrate:
         mem_mb=scaled_by_reads(1000, 0.5, 2000),
         runtime=scaled_by_reads(20, 0.002, 240),
     params:
-        arguments=lambda wildcards: EXPERIMENT.calibrate_arguments(wildcards.sample),
-        manifest=manifest_flag,
+        folder=sample_folder,
+        jobs=cluster_count,
     shell:
-        "dnacodec stage calibrate {output.calibration:q} {input.clusters:q} {params.arguments:q}"
-        " {params.manifest:q} --threads {threads} 2> {log:q}" + RECEIPT
+        "dnacodec stage calibrate {input.ticket[0]:q} {params.folder:q} --jobs {params.jobs} --threads {threads} 2> {log:q}"
+        + RECEIPT
 
 
 rule decode:
@@ -36,6 +36,9 @@ rule decode:
     resources:
         mem_mb=scaled_by_reads(1000, 1, 2000),
         runtime=scaled_by_reads(30, 0.1, 720),
+    params:
+        folder=sample_folder,
+        jobs=job_counts,
     shell:
-        "dnacodec stage decode {input.calibration:q} {output.calls:q} {input.clusters:q}"
-        " --job {wildcards.job} {wildcards.jobs} --threads {threads} 2> {log:q}" + RECEIPT
+        "dnacodec stage decode {params.folder:q} --job {wildcards.job} --jobs {params.jobs} --threads {threads} 2> {log:q}"
+        + RECEIPT

@@ -3,7 +3,7 @@ rule early_stop:
     input:
         ticket=due(lambda wildcards: RECIPES.sample_result(wildcards.sample)),
         simulated=simulated_reads,
-        manifest=own_manifest,
+        pools=expected_pools,
         compiled=COMPILED,
     output:
         files=directory("results/samples/{sample}/files"),
@@ -12,7 +12,7 @@ rule early_stop:
     log:
         "logs/samples/{sample}/early_stop.log",
     wildcard_constraints:
-        sample=NAME if EXPERIMENT.config.decode.early_stop else NOTHING,
+        sample=one_of(LARGE_SAMPLES - WANTING_STRANDS if EARLY_STOP else ()),
     conda:
         "../envs/dnacodec.yaml"
     threads: threads_by_reads("early_stop")
@@ -20,9 +20,7 @@ rule early_stop:
         mem_mb=scaled_by_reads(1500, 10, 4000),
         runtime=scaled_by_reads(60, 0.5, 720),
     params:
-        settings=lambda wildcards: EXPERIMENT.calibrate_arguments(wildcards.sample),
-        manifest=manifest_flag,
-        reads=lambda wildcards: EXPERIMENT.trim_arguments(wildcards.sample),
+        folder=sample_folder,
     shell:
-        "dnacodec stage early_stop {output.files:q} {output.report:q} {output.depths:q} --threads {threads}"
-        " {params.settings:q} {params.manifest:q} {params.reads:q} 2> {log:q}" + RECEIPT
+        "dnacodec stage early_stop {input.ticket[0]:q} {params.folder:q} --threads {threads} 2> {log:q}"
+        + RECEIPT

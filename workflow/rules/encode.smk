@@ -92,7 +92,7 @@ rule encode_codec:
     log:
         "logs/pools/{pool}/encode_codec.log",
     wildcard_constraints:
-        pool=EXPERIMENT.peer_pattern(),
+        pool=one_of(name for name, pool in EXPERIMENT.pools.items() if pool.codec),
     conda:
         "../envs/dnacodec.yaml"
     threads: 1

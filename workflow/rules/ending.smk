@@ -1,5 +1,10 @@
 import shutil
 
+from dnacodec.experiments import run_output
+from dnacodec.experiments.summary import verdict_table
+from dnacodec.experiments.verdict import verdicts_of
+from dnacodec.report.provenance import failure_reason
+
 
 def report_failed_jobs(unmade):
     """A failed job keeps the rule `report` from running, so the page is written from what there is."""
@@ -10,19 +15,40 @@ def report_failed_jobs(unmade):
     shutil.rmtree(output.plots, ignore_errors=True)
     shell(
         "printf %s {facts:q} | {PYTHON} -m dnacodec report --provenance - -o {output.page:q}"
-        " --plots {output.plots:q} {results:q} > /dev/null"
+        " --plots {output.plots:q} {results:q} > /dev/null || true"
     )
 
 
+def close_run(unmade):
+    """Only results that this run has made or checked are shown."""
+    today = outputs_of(workflow.dag.jobs) - unmade
+    reports = [RESULTS_FOLDER + path.removeprefix("results") for path in EXPERIMENT.sample_reports()]
+    verdicts = verdicts_of([Path(path) for path in reports if path in today], EXPERIMENT.originals())
+    explained = any(verdict.recovered is False for verdict in verdicts)
+    failures = {
+        str(job.log[0]): failure_reason(Path(job.log[0]))
+        for job in workflow.scheduler.failed
+        if job.log and not (explained and rules.verdict.output.verdict in job.output)
+    }
+    page, verdict = rules.report.output.page, rules.verdict.output.verdict
+    if verdict in today:
+        last = f"Everything is verified against today's inputs and settings. See {page}"
+    elif not unmade:
+        last = "The targets are up to date."
+    else:
+        last = "The run failed." + f" See {page} for what failed, and what to do." * (
+            verdict in unmade and os.path.exists(page)
+        )
+    run_output.close([*verdict_table(verdicts), *run_output.failure_lines(failures), last])
+
+
 onsuccess:
-    if rules.verdict.output.verdict in outputs_of(workflow.dag.jobs) and not workflow.touch:
-        shell("cat {rules.verdict.output.verdict:q} >&2; echo See {rules.report.output.page:q} >&2")
+    if not workflow.touch:
+        close_run(set())
 
 
 onerror:
     unmade = outputs_of(workflow.dag.needrun_jobs())
-    verdict, page = rules.verdict.output.verdict, rules.report.output.page
-    if page in unmade and unmade.intersection(RESULTS):
+    if rules.report.output.page in unmade and unmade.intersection(RESULTS) and os.path.exists(STARTED):
         report_failed_jobs(unmade)
-    if verdict in unmade and os.path.exists(page):
-        shell("echo See {page:q} for what failed, and what to do >&2")
+    close_run(unmade)

@@ -2,18 +2,28 @@
 
 import json
 
+from dnacodec.experiments import sample_batches
 from dnacodec.experiments.freshness import ledger, recipes
 from dnacodec.report.provenance import provenance_json
 
-LEDGER = ledger.Ledger(RESULTS_FOLDER, joining=not workflow.is_main_process)
+LEDGER = ledger.Ledger(
+    RESULTS_FOLDER, joining=not workflow.is_main_process, forced=lambda: workflow.dag_settings.forceall
+)
 RECIPES = recipes.Recipes(EXPERIMENT)
+BATCHES = sample_batches.Batches(LEDGER, lambda: small_jobs())
 STARTED = str(LEDGER.markers / LEDGER.run)
 RECEIPT = "; dnacodec stage receipt {input.ticket:q} {output:q}"
 
 
 def due(recipe_of):
     """The dates of tickets and markers mean nothing. A marker that is yet to be made starts a job all the same."""
-    return lambda wildcards: [ancient(local(path)) for path in LEDGER.inputs(recipe_of(wildcards))]
+
+    def ticket_and_marker(wildcards):
+        recipe = recipe_of(wildcards)
+        batch = BATCHES.awaited_by(recipe) if wildcards.get("sample") in SMALL_SAMPLES else None
+        return [ancient(local(path)) for path in LEDGER.inputs(recipe, batch)]
+
+    return ticket_and_marker
 
 
 def provenance(failed_logs=(), missing=()):
@@ -35,12 +45,15 @@ def outputs_of(jobs):
 
 def start_plan(wildcards):
     jobs = list(workflow.dag.jobs)
-    awaited = {STARTED}
-    outdated = outputs_of(job for job in jobs if awaited.intersection(getattr(job.input, "ticket", ())))
+    due_jobs = [
+        job for job in jobs if hasattr(job.input, "ticket") and LEDGER.is_awaited(job.input.ticket[1])
+    ]
+    outdated = outputs_of(due_jobs)
     if LEDGER.is_due(verdict_recipe()):
         outdated.add(f"{RESULTS_FOLDER}/verified.txt")
     submitted = {each for job in jobs for each in workflow.persistence.external_jobids(job) if each}
-    return json.dumps({"submitted": sorted(submitted), "outdated": sorted(outdated)})
+    batches = BATCHES.plan({str(job.input.ticket[0]) for job in due_jobs})
+    return json.dumps({"submitted": sorted(submitted), "outdated": sorted(outdated), "batches": batches})
 
 
 rule start:
@@ -61,4 +74,4 @@ rule start:
     params:
         plan=start_plan,
     shell:
-        "printf %s {params.plan:q} | dnacodec stage start --plan - {output.marker:q} 2>&1 | tee {log:q} >&2"
+        "printf %s {params.plan:q} | dnacodec stage start --plan - {RESULTS_FOLDER:q} {output.marker:q} 2>&1 | tee {log:q} >&2"

@@ -3,11 +3,14 @@ rule reconstruct:
         ticket=due(lambda wildcards: RECIPES.sample_result(wildcards.sample)),
         trimmed=rules.trim.output.trimmed,
         clusters=cluster_folders,
+        pools=expected_pools,
     output:
         fasta="results/samples/{sample}/strands.fasta",
         report="results/samples/{sample}/strands.json",
     log:
         "logs/samples/{sample}/reconstruct.log",
+    wildcard_constraints:
+        sample=one_of(LARGE_SAMPLES & WANTING_STRANDS),
     conda:
         "../envs/dnacodec.yaml"
     threads: threads_by_reads("reconstruct")
@@ -15,7 +18,8 @@ rule reconstruct:
         mem_mb=scaled_by_reads(1500, 10, 4000),
         runtime=scaled_by_reads(60, 0.5, 720),
     params:
-        arguments=lambda wildcards: EXPERIMENT.reconstruct_arguments(wildcards.sample),
+        folder=sample_folder,
+        jobs=cluster_count,
     shell:
-        "dnacodec stage reconstruct {input.trimmed:q} {output.fasta:q} {output.report:q}"
-        " {input.clusters:q} {params.arguments:q} --threads {threads} 2> {log:q}" + RECEIPT
+        "dnacodec stage reconstruct {input.ticket[0]:q} {params.folder:q} --jobs {params.jobs} --threads {threads} 2> {log:q}"
+        + RECEIPT

@@ -5,6 +5,7 @@ rule recover:
         calibration=rules.calibrate.output.calibration,
         clusters=cluster_folders,
         calls=call_folders,
+        pools=expected_pools,
     output:
         files=directory("results/samples/{sample}/files"),
         report="results/samples/{sample}/report.json",
@@ -12,7 +13,7 @@ rule recover:
     log:
         "logs/samples/{sample}/recover.log",
     wildcard_constraints:
-        sample=NOTHING if EXPERIMENT.config.decode.early_stop else NAME,
+        sample=one_of(() if EARLY_STOP else LARGE_SAMPLES - WANTING_STRANDS),
     conda:
         "../envs/dnacodec.yaml"
     threads: threads_by_reads("recover")
@@ -20,9 +21,8 @@ rule recover:
         mem_mb=scaled_by_reads(1500, 2, 4000),
         runtime=scaled_by_reads(60, 0.5, 720),
     params:
-        shards=lambda wildcards, input: os.path.dirname(input.calls[0]),
-        jobs=lambda wildcards, input: len(input.calls),
+        folder=sample_folder,
+        jobs=job_counts,
     shell:
-        "dnacodec stage recover {input.trimmed:q} {input.calibration:q} {params.shards:q} {output.files:q}"
-        " {output.report:q} {output.depths:q} {input.clusters:q} --jobs {params.jobs} --threads {threads}"
-        " 2> {log:q}" + RECEIPT
+        "dnacodec stage recover {input.ticket[0]:q} {params.folder:q} --jobs {params.jobs} --threads {threads} 2> {log:q}"
+        + RECEIPT

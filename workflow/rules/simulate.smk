@@ -1,11 +1,13 @@
 rule simulate:
     input:
         ticket=due(lambda wildcards: RECIPES.simulate(wildcards.sample)),
-        fasta=lambda wildcards: f"results/pools/{sample_row(wildcards).pool}/oligos.fasta",
+        pools=simulated_pools,
     output:
         reads="results/samples/{sample}/reads.fastq.gz",
     log:
         "logs/samples/{sample}/simulate.log",
+    wildcard_constraints:
+        sample=one_of(LARGE_SAMPLES & SIMULATED),
     conda:
         "../envs/dnacodec.yaml"
     threads: threads_by_reads("simulate")
@@ -13,9 +15,7 @@ rule simulate:
         mem_mb=scaled(1000, 2),
         runtime=scaled(15, 0.03),
     params:
-        channel=lambda wildcards: EXPERIMENT.channel(sample_row(wildcards).channel),
-        depth=lambda wildcards: sample_row(wildcards).depth,
-        seed=lambda wildcards: sample_row(wildcards).seed,
+        folder=sample_folder,
     shell:
-        "dnacodec simulate {input.fasta:q} -o {output.reads:q} --channel {params.channel:q}"
-        " --depth {params.depth} --seed {params.seed} --threads {threads} > {log:q} 2>&1" + RECEIPT
+        "dnacodec stage simulate {input.ticket[0]:q} {params.folder:q} --threads {threads} 2> {log:q}"
+        + RECEIPT

@@ -14,7 +14,7 @@ rule summary:
         mem_mb=scaled(500),
         runtime=scaled(5),
     shell:
-        "dnacodec stage summary {output.table:q} {input.reports:q} 2> {log:q}" + RECEIPT
+        "dnacodec stage summary {input.ticket[0]:q} {output.table:q} {input.reports:q} 2> {log:q}" + RECEIPT
 
 
 # A failed job loses its outputs, so only this last one fails when a recovery does.

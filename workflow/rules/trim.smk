@@ -15,7 +15,6 @@ rule trim:
         mem_mb=scaled(1000, 0.5, 4000, files=lambda wildcards: EXPERIMENT.read_files(wildcards.sample)),
         runtime=scaled(10, 0.005, files=lambda wildcards: EXPERIMENT.read_files(wildcards.sample)),
     params:
-        arguments=lambda wildcards: EXPERIMENT.trim_arguments(wildcards.sample),
+        folder=sample_folder,
     shell:
-        "dnacodec stage trim {output.payloads:q} {output.trimmed:q} --threads {threads}"
-        " {params.arguments:q} 2> {log:q}" + RECEIPT
+        "dnacodec stage trim {input.ticket[0]:q} {params.folder:q} --threads {threads} 2> {log:q}" + RECEIPT

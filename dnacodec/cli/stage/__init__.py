@@ -3,10 +3,10 @@
 import click
 
 from dnacodec.cli.display import showing_progress
-from dnacodec.cli.stage import decode, encode, results, uncoded
+from dnacodec.cli.stage import decode, encode, results, samples
 
 _JOBS = {
-    name: job for part in (encode, decode, uncoded, results) for name, job in part.group.commands.items()
+    name: job for part in (encode, decode, samples, results) for name, job in part.group.commands.items()
 }
 
 

@@ -1,6 +1,5 @@
 """What the stage commands share."""
 
-from pathlib import Path
 from typing import Any
 
 import click
@@ -28,8 +27,3 @@ def _usable(_: click.Context, __: click.Parameter, requested: int | None) -> int
 
 
 threads = click.option("--threads", type=click.IntRange(1), callback=_usable)
-job = click.option("--job", type=(int, int), default=(0, 1), metavar="NUMBER COUNT", help="Numbered from 0.")
-
-
-def parts_in(folders: tuple[Path, ...]) -> list[Path]:
-    return sorted((path for folder in folders for path in folder.glob("part-*")), key=lambda path: path.name)

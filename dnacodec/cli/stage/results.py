@@ -12,18 +12,20 @@ group = click.Group()
 
 
 @group.command()
-@paths("marker")
+@paths("results", "marker")
 @click.option("--plan", type=click.File(), required=True, help="JSON, as the rule 'start' gives it.")
-def start(marker: Path, plan: TextIO) -> None:
+def start(results: Path, marker: Path, plan: TextIO) -> None:
     """Check that no job of an earlier run is queued, and remove the results that are outdated."""
     from dnacodec.core.files import write_json
     from dnacodec.experiments.freshness.start import remove_outdated
+    from dnacodec.experiments.sample_batches import remove_unplanned
     from dnacodec.experiments.slurm_queue import refuse_queued_jobs
 
     planned = json.load(plan)
     refuse_queued_jobs(planned["submitted"])
     remove_outdated(planned["outdated"])
-    write_json(marker, {})
+    remove_unplanned(results, (ticket for tickets in planned["batches"].values() for ticket in tickets))
+    write_json(marker, planned["batches"])
 
 
 @group.command()
@@ -45,12 +47,13 @@ def compile_kernels() -> None:
 
 
 @group.command()
-@paths("table", "reports*")
-def summary(table: Path, reports: tuple[Path, ...]) -> None:
-    """One row for each sample."""
+@paths("ticket", "table", "reports*")
+def summary(ticket: Path, table: Path, reports: tuple[Path, ...]) -> None:
+    """One row for each sample and pool."""
+    from dnacodec.experiments.freshness.receipts import Ticket
     from dnacodec.experiments.summary import write_summary
 
-    write_summary(reports, table)
+    write_summary(reports, table, **Ticket.load(ticket).settings)
 
 
 @group.command()

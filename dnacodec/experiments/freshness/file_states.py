@@ -6,16 +6,12 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from dnacodec.core.bundle import bundled
+from dnacodec.core.files import file_sha256
 
 MOST_HASHED_BYTES = 64 * 2**20
 """A job's files are read whole at each start up to this total, which takes a tenth of a second."""
 _END_BYTES = 2**18
 _LIBRARY_SUFFIXES = (".py", ".smk", ".json", ".tsv", ".html", ".css", ".js")
-
-
-def file_sha256(path: str | Path) -> str:
-    with Path(path).open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def total_bytes(files: Iterable[str | Path]) -> int:

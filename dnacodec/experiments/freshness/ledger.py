@@ -8,7 +8,7 @@ would take braces for wildcards.
 
 import json
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -33,8 +33,10 @@ class Recipe:
 
 
 class Ledger:
-    def __init__(self, results: str, joining: bool = False) -> None:
-        """A job on a cluster reads the workflow again, `joining` the run that has begun."""
+    def __init__(self, results: str, joining: bool = False, forced: Callable[[], bool] = bool) -> None:
+        """A job on a cluster reads the workflow again, `joining` the run that has begun. If `forced` says so when
+        a job is first asked about, every job is due."""
+        self._forced = forced
         self._results, self.library = Path(results), library_fingerprint()
         self.markers = self._results / MARKERS
         numbers = [int(path.name) for path in self.markers.glob("*") if path.name.isdigit()]
@@ -61,12 +63,17 @@ class Ledger:
 
     def _valid_marker(self, recipe: Recipe) -> str | None:
         if recipe.job not in self._valid:
-            marker = None if any(map(self.is_due, recipe.after)) else valid_marker(self.ticket(recipe))
+            due = self._forced() or any(map(self.is_due, recipe.after))
+            marker = None if due else valid_marker(self.ticket(recipe))
             self._valid[recipe.job] = marker if marker and (self.markers / marker).is_file() else None
         return self._valid[recipe.job]
 
     def is_due(self, recipe: Recipe) -> bool:
         return self._valid_marker(recipe) is None
+
+    def is_awaited(self, marker: str) -> bool:
+        """Whether this run is to make it: at its start, or in one of its batches of samples."""
+        return Path(marker).name.partition("-")[0] == self.run
 
     def inputs(self, recipe: Recipe, awaited: str | None = None) -> list[str]:
         """The paths of the job's ticket and marker. If it is due, it waits for `awaited`, or else the start."""

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Sequence
+from dataclasses import asdict
 
 from dnacodec.experiments import plugin_inputs
 from dnacodec.experiments.experiment import Experiment
@@ -48,48 +49,43 @@ class Recipes:
 
     @_once
     def simulate(self, sample: str) -> Recipe:
-        row = self._experiment.samples[sample]
-        return Recipe(
-            f"samples/{sample}/simulate",
-            (self._experiment.channel(row.channel), row.depth, row.seed),
-            self._experiment.channel_files(row.channel),
-            [self.oligos(str(row.pool))],
-        )
+        experiment = self._experiment
+        files = experiment.channel_files(experiment.samples[sample].channel)
+        after = list(map(self.oligos, experiment.simulated_pools(sample)))
+        return Recipe(f"samples/{sample}/simulate", experiment.simulation(sample), files, after)
 
     def _simulated(self, sample: str) -> list[Recipe]:
         return [] if self._experiment.samples[sample].reads else [self.simulate(sample)]
 
-    def _decoder_files(self, sample: str) -> list[str]:
-        model = self._experiment.channel_files(self._experiment.samples[sample].model)
-        return [*model, *self._experiment.sample_plugins(sample)]
-
-    def _manifests(self, sample: str) -> list[Recipe]:
-        pool = self._experiment.manifest_pool(sample)
-        return [self.oligos(pool)] if pool else []
+    def _with_work(self, sample: str, job: str, after: list[Recipe], reads: Sequence[str] = ()) -> Recipe:
+        """Of a job that is given the sample's `SampleWork`."""
+        experiment = self._experiment
+        model = experiment.channel_files(experiment.samples[sample].model)
+        return Recipe(
+            f"samples/{sample}/{job}",
+            asdict(experiment.sample_work(sample)),
+            [*reads, *model, *experiment.design_files(sample), *experiment.sample_plugins(sample)],
+            [*after, *map(self.oligos, experiment.sample_pools(sample))],
+            intermediate=job != "result",
+        )
 
     @_once
     def trim(self, sample: str) -> Recipe:
-        settings, files = self._experiment.trim_arguments(sample), self._experiment.read_files(sample)
+        settings, files = asdict(self._experiment.sample_reads(sample)), self._experiment.read_files(sample)
         return Recipe(f"samples/{sample}/trim", settings, files, self._simulated(sample), intermediate=True)
 
     @_once
     def clusters(self, sample: str) -> list[Recipe]:
         jobs, after = self._experiment.cluster_jobs(sample), [self.trim(sample)]
-        thorough = self._experiment.clusters_thoroughly(sample)
+        settings = {"thorough": self._experiment.clusters_thoroughly(sample)}
         return [
-            Recipe(f"samples/{sample}/cluster-{job}-of-{jobs}", thorough, after=after, intermediate=True)
+            Recipe(f"samples/{sample}/cluster-{job}-of-{jobs}", settings, after=after, intermediate=True)
             for job in range(jobs)
         ]
 
     @_once
     def calibrate(self, sample: str) -> Recipe:
-        return Recipe(
-            f"samples/{sample}/calibrate",
-            self._experiment.calibrate_arguments(sample),
-            self._decoder_files(sample),
-            [*self.clusters(sample), *self._manifests(sample)],
-            intermediate=True,
-        )
+        return self._with_work(sample, "calibrate", self.clusters(sample))
 
     @_once
     def shards(self, sample: str) -> list[Recipe]:
@@ -101,19 +97,11 @@ class Recipes:
 
     @_once
     def sample_result(self, sample: str) -> Recipe:
-        """Of `recover`, `early_stop` or `reconstruct`."""
-        experiment, job = self._experiment, f"samples/{sample}/result"
-        if experiment.samples[sample].wants_strands:
-            files = [*experiment.design_files(sample), *self._decoder_files(sample)]
-            return Recipe(job, experiment.reconstruct_arguments(sample), files, self.clusters(sample))
-        if not experiment.config.decode.early_stop:
-            return Recipe(job, after=self.shards(sample))
-        return Recipe(
-            job,
-            (experiment.calibrate_arguments(sample), experiment.trim_arguments(sample)),
-            [*experiment.read_files(sample), *self._decoder_files(sample)],
-            [*self._simulated(sample), *self._manifests(sample)],
-        )
+        experiment, work = self._experiment, self._experiment.sample_work(sample)
+        if experiment.is_small(sample) or work.early_stop:
+            return self._with_work(sample, "result", self._simulated(sample), experiment.read_files(sample))
+        stages = self.clusters(sample) if work.wants_strands else self.shards(sample)
+        return self._with_work(sample, "result", stages)
 
     @_once
     def sweep_encode(self, encoded: str) -> Recipe:
@@ -138,7 +126,9 @@ class Recipes:
         return list(map(self.sample_result, self._experiment.samples))
 
     def summary(self) -> Recipe:
-        return Recipe("summary", after=self._sample_results())
+        own = {name: row.own_columns for name, row in self._experiment.samples.items()}
+        settings = {"originals": self._experiment.originals(), "own": own}
+        return Recipe("summary", settings, after=self._sample_results())
 
     def report(self, provenance: str) -> Recipe:
         orders, tables = (

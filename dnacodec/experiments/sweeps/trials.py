@@ -15,13 +15,12 @@ import numpy as np
 from dnacodec.channels.storage import Channel
 from dnacodec.core.batches import Reads
 from dnacodec.core.errors import InputError
-from dnacodec.core.files import check_writable, write_json, write_text
+from dnacodec.core.files import check_writable, file_sha256, write_json, write_text
 from dnacodec.core.progress import progress
 from dnacodec.decoding.driver import scratch_driver
 from dnacodec.decoding.explain.report import decode_report
 from dnacodec.decoding.settings import DecodeSettings
 from dnacodec.decoding.trim import Trimming
-from dnacodec.experiments.freshness.file_states import file_sha256
 from dnacodec.experiments.sweeps.tasks import Task, Trial
 from dnacodec.formats.native.container import collect
 from dnacodec.formats.native.settings import PoolSettings

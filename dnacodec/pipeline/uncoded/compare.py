@@ -6,6 +6,7 @@ from typing import Any
 
 from dnacodec import __version__
 from dnacodec.channels.model import ErrorModel
+from dnacodec.core.arrays import ArrayFile
 from dnacodec.core.batches import Clusters
 from dnacodec.core.errors import InputError
 from dnacodec.decoding.explain.report import REPORT_FORMAT
@@ -17,7 +18,7 @@ from dnacodec.reads.margins import Margins
 
 
 def reconstruct_sample(
-    paths: Sequence[Path],
+    paths: Sequence[ArrayFile],
     trimmed: Trimmed,
     design: Path | None,
     length: int | None,

@@ -1,6 +1,7 @@
 """Settle, on a sample of reads, which primer pairs are present and how long their payloads are."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -307,6 +308,25 @@ def match_layouts(reads: Reads, primers: Primers) -> tuple[list[Flanking], list[
     return layouts, [
         each for each in rivals if len(locate(sure, [each])[0].closed()) < _RIVAL_OVERLAP * len(sure)
     ]
+
+
+def match_pairs(
+    sample: Reads, reads: Reads, pairs: Sequence[Primers]
+) -> tuple[list[Flanking], list[Flanking]]:
+    """`match_layouts` for each pair: in the sample or, since a pool may be rare, in all `reads`."""
+    layouts, rivals = list[Flanking](), list[Flanking]()
+    for pair in pairs:
+        found = match_layouts(sample, pair)
+        if not found[0] and len(sample) < len(reads):
+            found = match_layouts(reads, pair)
+        layouts, rivals = layouts + found[0], rivals + found[1]
+    if len(pairs) > 1 and rivals:  # Pools that share a primer are each other's rivals.
+        ours = locate(sample, layouts)[0].closed().covers(len(sample))
+        covered = [locate(sample, [rival])[0].closed().covers(len(sample)) for rival in rivals]
+        rivals = [
+            rival for rival, its in zip(rivals, covered, strict=True) if (its & ~ours).sum() > its.sum() / 2
+        ]
+    return layouts, rivals
 
 
 def with_counts(reads: Reads, layouts: list[Flanking]) -> list[Flanking]:

@@ -18,7 +18,7 @@ from dnacodec.reads.trimming.ends import mark_cycle_limit
 from dnacodec.reads.trimming.flanks import Flanking
 from dnacodec.reads.trimming.fragments import OPEN, discover_library
 from dnacodec.reads.trimming.joining import Joiner, StrandLength
-from dnacodec.reads.trimming.layouts import discover_layouts, further_lengths, match_layouts, with_counts
+from dnacodec.reads.trimming.layouts import discover_layouts, further_lengths, match_pairs, with_counts
 from dnacodec.reads.trimming.raggedness import starts_are_ragged
 from dnacodec.reads.trimming.samples import SAMPLE_BASES, SAMPLE_READS, common_words, sample_of
 
@@ -56,6 +56,8 @@ class Trimmer:
     threads: int = 1
     strand_length: StrandLength | None = None
     """Without it, mates that leave a gap stay apart."""
+    also_given: tuple[Primers, ...] = ()
+    """The pairs of further pools to keep."""
     layouts: list[Flanking] = field(default_factory=list)
     """The commonest first. The list grows if a later batch brings a new pool."""
     _plan: Plan = field(default_factory=Plan)
@@ -87,8 +89,9 @@ class Trimmer:
             self.tally[NO_PRIMER] += len(first)
             skipped += len(first)
         if skipped:
+            sought = " or ".join(map(str, (self.given, *self.also_given)))
             raise InputError(
-                f"the primers {self.given} are not in these {skipped} reads; check them, "
+                f"the primers {sought} are not in these {skipped} reads; check them, "
                 "leave them out to have them found, or give 'none' if the reads are trimmed already"
             )
         return iter(())
@@ -103,9 +106,7 @@ class Trimmer:
         elif self.given == NO_PRIMERS:
             layouts, adapters = [], discover_layouts(sample)[1]
         else:
-            layouts, rivals = match_layouts(sample, self.given)
-            if not layouts and len(sample) < len(reads):  # The pool may be rare.
-                layouts, rivals = match_layouts(reads, self.given)
+            layouts, rivals = match_pairs(sample, reads, [self.given, *self.also_given])
             if not layouts:
                 return
         library = plan.library
@@ -143,7 +144,7 @@ class Trimmer:
         usual, self._usual_bare_share = self._usual_bare_share, share
         if self.given not in (None, NO_PRIMERS) and not self.layouts:
             return usual is not None
-        if self.given is not None or usual is None or share <= _SURPRISE:
+        if (self.given is not None and not self.also_given) or usual is None or share <= _SURPRISE:
             return False
         new_words = set(common_words(reads.take(cut.bare)).tolist()) - self._known_words
         self._known_words |= new_words

@@ -1,0 +1,139 @@
+# See dnacodec/experiments/sample_batches.py. A small sample's own jobs move what a batch has staged for them.
+from types import SimpleNamespace
+
+PUT_IN_PLACE = """
+    set -- {params.places:q}
+    : > {log:q}
+    test -e "$1/receipt" || dnacodec stage small {RESULTS_FOLDER:q} {input.ticket:q} --threads {threads} 2> {log:q}
+    mv "$1/receipt" "$1/moving"
+    cat "$1/log" >> {log:q}
+    mv "$1"/outputs/* "$2"
+    mv "$1/moving" "$3"
+    rm -rf "$1" "$2/work"
+"""
+
+
+def staging(recipe_of):
+    """The staging folder, the sample's own, and its receipt."""
+
+    def places(wildcards):
+        ticket = LEDGER.ticket(recipe_of(wildcards.sample))
+        return [
+            str(sample_batches.staging_folder(RESULTS_FOLDER, ticket)),
+            sample_folder(wildcards),
+            ticket.receipt,
+        ]
+
+    return places
+
+
+def reads_and_pools(wildcards):
+    return simulated_reads(wildcards) + expected_pools(wildcards)
+
+
+def small_jobs():
+    for name in filter(SMALL_SAMPLES.__contains__, EXPERIMENT.samples):
+        wildcards, channel = SimpleNamespace(sample=name), []
+        if name in SIMULATED:
+            channel, pools = RECIPES.simulate(name).files, simulated_pools(wildcards)
+            yield sample_batches.SmallJob(RECIPES.simulate(name), pools, ("simulate", channel, pools))
+        group = "decode", channel, expected_pools(wildcards)
+        yield sample_batches.SmallJob(RECIPES.sample_result(name), reads_and_pools(wildcards), group)
+
+
+rule sample_batch:
+    input:
+        started=local(STARTED),
+        compiled=COMPILED,
+        earlier=lambda wildcards: BATCHES.inputs(wildcards.batch) if workflow.is_main_process else [],
+    output:
+        marker=local(f"{LEDGER.markers}/{{batch}}"),
+    log:
+        "logs/batches/{batch}.log",
+    wildcard_constraints:
+        batch=rf"{LEDGER.run}-\d+",
+    conda:
+        "../envs/dnacodec.yaml"
+    threads: 4
+    resources:
+        mem_mb=scaled(2000),
+        runtime=scaled(60),
+    shell:
+        # One sample that crashes the process must not keep the others from their own jobs.
+        "dnacodec stage batch {RESULTS_FOLDER:q} {input.started:q} {output.marker:q} --threads {threads}"
+        " 2> {log:q} || echo Ended with $? >> {log:q}; touch {output.marker:q}"
+
+
+rule small_simulation:
+    input:
+        ticket=due(lambda wildcards: RECIPES.simulate(wildcards.sample)),
+        earlier=simulated_pools,
+    output:
+        reads="results/samples/{sample}/reads.fastq.gz",
+    log:
+        "logs/samples/{sample}/simulate.log",
+    wildcard_constraints:
+        sample=one_of(SMALL_SAMPLES & SIMULATED),
+    retries: 0
+    localrule: True
+    conda:
+        "../envs/dnacodec.yaml"
+    threads: 1
+    resources:
+        mem_mb=scaled(500),
+        runtime=scaled(60),
+    params:
+        places=staging(RECIPES.simulate),
+    shell:
+        PUT_IN_PLACE
+
+
+rule small_sample:
+    input:
+        ticket=due(lambda wildcards: RECIPES.sample_result(wildcards.sample)),
+        earlier=reads_and_pools,
+    output:
+        files=directory("results/samples/{sample}/files"),
+        report="results/samples/{sample}/report.json",
+        depths="results/samples/{sample}/depths.tsv.gz",
+    log:
+        "logs/samples/{sample}/recover.log",
+    wildcard_constraints:
+        sample=one_of(SMALL_SAMPLES - WANTING_STRANDS),
+    retries: 0
+    localrule: True
+    conda:
+        "../envs/dnacodec.yaml"
+    threads: 1
+    resources:
+        mem_mb=scaled(500),
+        runtime=scaled(60),
+    params:
+        places=staging(RECIPES.sample_result),
+    shell:
+        PUT_IN_PLACE
+
+
+rule small_strands:
+    input:
+        ticket=due(lambda wildcards: RECIPES.sample_result(wildcards.sample)),
+        earlier=reads_and_pools,
+    output:
+        fasta="results/samples/{sample}/strands.fasta",
+        report="results/samples/{sample}/strands.json",
+    log:
+        "logs/samples/{sample}/reconstruct.log",
+    wildcard_constraints:
+        sample=one_of(SMALL_SAMPLES & WANTING_STRANDS),
+    retries: 0
+    localrule: True
+    conda:
+        "../envs/dnacodec.yaml"
+    threads: 1
+    resources:
+        mem_mb=scaled(500),
+        runtime=scaled(60),
+    params:
+        places=staging(RECIPES.sample_result),
+    shell:
+        PUT_IN_PLACE
