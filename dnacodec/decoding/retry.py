@@ -119,24 +119,16 @@ class Retry:
 
     def doubting_the_majority(self, clusters: Clusters, found: Candidates) -> Searched:
         """Search again with less weight on each read, so that an error which they share cannot outvote the code."""
-        decoder = self.pool.decoder
-        for model in warier(decoder.model) if self.effort else ():
-            rows = self._undecoded(clusters, found)
-            rows = rows[clusters.sizes[rows] >= _SEVERAL_READS]
-            rows = rows[decoder.format.witnesses(clusters.take(rows)).sizes > 1]
-            if (
-                decoder.error_rate <= CLEAN
-            ):  # Such pieces are searched as a few molecules, which outvote nothing.
-                rows = rows[~in_pieces(clusters)[rows]]
-            if len(rows) and not self.pool.finished:
-                stint, wary = (
-                    self.budget.stint(self.effort, len(rows) * self.parts),
-                    replace(decoder, model=model),
-                )
-                found = _with(
-                    found, search_until_whole(self.pool, wary, clusters.take, rows, stint, self.threads)
-                )
-        return clusters, found
+        decoder, rows = self.pool.decoder, self._undecoded(clusters, found)
+        rows = rows[(clusters.sizes[rows] >= _SEVERAL_READS) & (self.effort > 0)]
+        rows = rows[decoder.format.witnesses(clusters.take(rows)).sizes > 1]
+        if decoder.error_rate <= CLEAN:  # Such pieces are searched as a few molecules, which outvote nothing.
+            rows = rows[~in_pieces(clusters)[rows]]
+        wary = replace(decoder, model=warier(decoder.model))
+        stint = self.budget.stint(self.effort, len(rows) * self.parts)
+        return clusters, _with(
+            found, search_until_whole(self.pool, wary, clusters.take, rows, stint, self.threads)
+        )
 
     def _add(self, found: Candidates) -> None:
         self.pool.add(found)

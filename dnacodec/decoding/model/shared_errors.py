@@ -18,8 +18,9 @@ _FEWEST_PAIRS = 20
 """With fewer pairs of reads of one strand, shared errors cannot be told from chance."""
 _PRIOR_DISTANCE = 0.1
 """Added to both sums of distances, so that reads with no errors count as independent."""
-_WARY_SHARES = (0.35, 0.85)
-"""At the first, any number of reads weighs as much as three, and at the second hardly more than one."""
+_WARY_SHARE, _ALREADY_WARY = 0.35, 0.2
+"""At the first, any number of reads weighs as much as three. A run that shares more than the second goes half the
+way to weighing a cluster as one read; going further, or in more steps, finds no more strands."""
 
 
 def measured_share(strands: np.ndarray, clusters: Clusters, model: ErrorModel) -> float:
@@ -43,6 +44,6 @@ def measured_share(strands: np.ndarray, clusters: Clusters, model: ErrorModel) -
     return float(share) if share > _LEAST_SHARED else 0.0
 
 
-def warier(model: ErrorModel) -> list[ErrorModel]:
+def warier(model: ErrorModel) -> ErrorModel:
     """For the clusters that fail: a run's mean hides those whose reads all copy one faulty molecule."""
-    return [replace(model, shared=share) for share in _WARY_SHARES if share > model.shared]
+    return replace(model, shared=(1 + model.shared) / 2 if model.shared > _ALREADY_WARY else _WARY_SHARE)

@@ -22,6 +22,8 @@ def search_until_whole(
     threads: int,
 ) -> Candidates:
     """`take` gives the clusters of some of the `rows`. What they yield is added to `pool`, and returned."""
+    if not len(rows):
+        return decoder.no_candidates
     dear, at_hand = stint.effort >= DEAR_EFFORT, IndexSet(pool.shape.indices)
 
     def count(strands: Strands) -> None:
