@@ -21,6 +21,8 @@ OPEN_START = 2
 """Flag: the read does not begin exactly where the payload begins; bases may be missing."""
 OPEN_END = 4
 """Flag: the same at the other end."""
+PAIR_SHIFT, PAIRS = 3, 32
+"""The other bits of a payload's flags number its pair of primers, in the order that trimming found them."""
 
 LETTERS = np.frombuffer(b"ACGTN", np.uint8)
 _BASES = np.full(256, UNKNOWN, np.uint8)
@@ -44,9 +46,8 @@ def reverse_complement(bases: np.ndarray) -> np.ndarray:
 
 def turned_flags(flags: np.ndarray, flip: np.ndarray) -> np.ndarray:
     """The flags of reads that are reverse complemented where `flip` is set."""
-    return np.where(
-        flip, (~flags & REVERSED) | ((flags & OPEN_START) << 1) | ((flags & OPEN_END) >> 1), flags
-    )
+    turned = (~flags & REVERSED) | ((flags & OPEN_START) << 1) | ((flags & OPEN_END) >> 1)
+    return np.where(flip, turned | flags >> PAIR_SHIFT << PAIR_SHIFT, flags)
 
 
 def offsets_of(lengths: np.ndarray | Sequence[int]) -> np.ndarray:

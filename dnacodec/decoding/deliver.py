@@ -11,19 +11,23 @@ from dnacodec.reads.files.writers import open_output
 _ROWS_AT_ONCE = 1 << 16
 
 
-def named_entries(pools: Sequence[PoolProgress]) -> list[list[tuple[str, Recovered]]]:
-    """For each pool, its entries with the paths that they get. Pools whose names clash get a folder each."""
-    named = [[(safe_name(item.entry.name), item) for item in pool.assembly.entries] for pool in pools]
-    tops = [top for entries in named for top in {name.partition("/")[0] for name, _ in entries}]
-    if len(set(tops)) == len(tops):
-        return named
-    folders = [pool.name for pool in pools]
-    folders = [
-        name if folders.count(name) == 1 else f"{name}-{number + 1}" for number, name in enumerate(folders)
-    ]
+def _folders(pools: Sequence[PoolProgress]) -> list[str]:
+    """What each pool's paths begin with. Pools whose files' names clash get a folder each."""
+    meant = [pool for pool in pools if not pool.aside]
+    files = ([*pool.assembly.entries, *filter(None, [pool.assembly.unverified])] for pool in meant)
+    tops = [top for each in files for top in {safe_name(item.entry.name).partition("/")[0] for item in each}]
+    names, clash = [pool.name for pool in pools], len(set(tops)) < len(tops)
     return [
-        [(f"{folder}/{name}", item) for name, item in entries]
-        for folder, entries in zip(folders, named, strict=True)
+        (f"{name}/" if names.count(name) == 1 else f"{name}-{number}/") * (clash or pool.aside)
+        for number, (name, pool) in enumerate(zip(names, pools, strict=True), 1)
+    ]
+
+
+def named_entries(pools: Sequence[PoolProgress]) -> list[list[tuple[str, Recovered]]]:
+    """For each pool, its entries with the paths that they get."""
+    return [
+        [(folder + safe_name(item.entry.name), item) for item in pool.assembly.entries]
+        for folder, pool in zip(_folders(pools), pools, strict=True)
     ]
 
 
@@ -45,6 +49,7 @@ def deliver(pools: Sequence[PoolProgress], folder: Path, overwrite: bool) -> lis
     ]
     if whole:
         write_files(whole, folder, overwrite)
-    for guess in filter(None, (pool.assembly.unverified for pool in pools)):
-        write_files([(guess.entry.name, guess)], folder, overwrite=True)
+    for own_folder, pool in zip(_folders(pools), pools, strict=True):
+        if (guess := pool.assembly.unverified) and not pool.aside:
+            write_files([(own_folder + guess.entry.name, guess)], folder, overwrite=True)
     return [folder / name for name, _ in whole]

@@ -6,7 +6,7 @@ That is four stages, which the workflow calls as jobs of their own: `cluster`, `
 """
 
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
@@ -45,7 +45,7 @@ class Decoded(NamedTuple):
         whole, named = sum(pool.complete for pool in self.pools), [p for p in self.pools if p.given_name]
         if named or self.calibration.expect:
             return whole >= self.calibration.expect and all(pool.complete for pool in named)
-        return 0 < whole == len(self.pools)
+        return 0 < whole == sum(pool.complete or not pool.aside for pool in self.pools)
 
 
 class Driver:
@@ -110,6 +110,8 @@ class Driver:
         for pool in pools:
             if len(pool.strands()) >= pool.shape.data_strands:
                 pool.assemble(self.threads)
+        if any(pool.assembly.rewritten for pool in pools):  # Only all the reads can confirm such a file.
+            return self.advance(harder=True)
         return step._asked_for(
             sorted(self._pools.values(), key=lambda pool: -pool.payloads()), self.settings.pool
         )
@@ -148,8 +150,24 @@ class Driver:
         decode_shard(self.store.parts(), self.calibration, self.store.calls(job), self.threads, share)
 
     def recover(self) -> Decoded:
-        """Outer decoding, and the retries for each pool that needs them."""
-        pools, expect, first = self._gathered({}), self.calibration.expect, self.store.parts()[0]
+        """Outer decoding, the retries for each pool that needs them, and the account of files with no hash."""
+        pools = self._gathered({})
+        if not any(pool.nameless for pool in pools):
+            return Decoded(self.trimmed, self.calibration, self._recovered(pools))
+        from dnacodec.decoding.account.nameless_files import NamelessFiles  # It loads SciPy.
+
+        files = NamelessFiles(self.store, self.settings, self.threads, self._decoded_apart)
+        return Decoded(self.trimmed, self.calibration, files.recovered(pools, self._recovered))
+
+    def _decoded_apart(self, reads: Iterable[Reads], settings: DecodeSettings) -> list[PoolProgress]:
+        """The pools of some of the reads, as if they were all."""
+        with scratch_folder() as folder:
+            write_payloads(reads, folder / "share", bool(self.trimmed.primers))
+            (apart := Driver(folder, settings, self.threads))._join([folder / "share"], self.trimmed)
+            return apart.result().pools
+
+    def _recovered(self, pools: list[PoolProgress]) -> list[PoolProgress]:
+        expect, first = self.calibration.expect, self.store.parts()[0]
         for pool, found in zip(pools, self.store.candidates(first), strict=True):
             pool.pieces = sampled_coverage(pool.decoder, first, found)
             if pool.recovered >= pool.needed():
@@ -165,7 +183,7 @@ class Driver:
         for pool in pools:
             unlisted = listed and not (pool.given_name or pool.complete)
             pool.trace = unlisted or is_contaminant(pool, pools, expect)
-        return Decoded(self.trimmed, self.calibration, pools)
+        return pools
 
     def _deal(self) -> None:
         deal_pieces(self.store.payloads, self.trimmed.parts, self.threads, self.trimmed.fragmented)

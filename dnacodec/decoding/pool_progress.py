@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from dnacodec.core.progress import progress
+from dnacodec.decoding.account.abundance import of_commonest_file
 from dnacodec.decoding.explain.own_reads import OwnReads
 from dnacodec.decoding.search.candidates import Candidates
 from dnacodec.decoding.search.cluster_decoder import ClusterDecoder
@@ -32,6 +33,8 @@ class PoolProgress:
     assembly: Assembly = field(default_factory=Assembly)
     trace: bool = False
     """Whether the pool was dismissed as a contaminant, so that it does not fail the run."""
+    aside: bool = False
+    """Whether it is a rare file beside the one that was meant, which keeps its place in the output folder."""
     skipped: set[str] = field(default_factory=set)
     """The steps that were left out because of the run's size, in words."""
     stray_payloads: int = 0
@@ -55,6 +58,11 @@ class PoolProgress:
     @property
     def name(self) -> str:
         return self.given_name or self.shape.name
+
+    @property
+    def nameless(self) -> bool:
+        """Whether nothing in a strand tells this pool from another file with the same parameters."""
+        return self.shape.parameters_from == "codec"
 
     @property
     def recovered(self) -> int:
@@ -94,11 +102,15 @@ class PoolProgress:
         )
         return indices, np.bincount(which, np.concatenate(self.depths), len(indices)).astype(np.int64)
 
+    def _commonest(self) -> Strands:
+        verified = Strands.join(self.verified)
+        return of_commonest_file(verified, np.concatenate(self.depths)) if self.nameless else verified
+
     def assemble(self, threads: int) -> bool:
         """Run the outer decoder, and say whether the pool is `finished`."""
         if not self.finished:
             progress("Outer decoding", 0)
-            newest = self.format.decode_outer(self.strands(), threads)
+            newest = self.format.decode_outer(Strands.join([self._commonest(), *self.doubtful]), threads)
             self.assembly = max(
                 newest, self.assembly, key=lambda each: sum(item.stored is not None for item in each.entries)
             )

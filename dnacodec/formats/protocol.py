@@ -15,6 +15,7 @@ from dnacodec.core.batches import Clusters
 from dnacodec.formats.native.extraction import Recovered, is_complete
 from dnacodec.formats.native.inner.protocol import Attempt
 from dnacodec.formats.native.label import Label
+from dnacodec.formats.rewritten import Rewritten
 from dnacodec.formats.strands import VERIFIED, Strands
 from dnacodec.reads.clustering.molecules import one_read_per_molecule
 from dnacodec.traces.known_heads import Guesses
@@ -69,6 +70,10 @@ class Assembly:
     """Whether more strands would give the same unverified file."""
     learnt: "Format | None" = None
     """The format to go on with, where outer decoding has told more about the pool."""
+    rewritten: Rewritten | None = None
+    """A format that stores no hash must give this with a file. The decoder holds it against the reads."""
+    hashed: bool = False
+    """Whether the user's hash has confirmed that file, so that the reads can only add a remark."""
 
     @property
     def complete(self) -> bool:

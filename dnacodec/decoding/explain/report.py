@@ -92,7 +92,7 @@ def _summary(
             f"{trimmed.source}: {calibration.expect} pools were expected, but the reads show {back}; {delivered} came "
             "back; check that the others were amplified, and try --deep-search or their --manifest"
         )
-    notes = [pool["note"] for pool in pools if pool["note"]]
+    notes = list(dict.fromkeys(pool["note"] for pool in pools if pool["note"]))
     notes += [f"ignored a few strands of {pool['name']}" for pool in pools if pool["trace"]]
     return None, "; ".join([f"{delivered} recovered and verified", *notes])
 

@@ -1,7 +1,7 @@
 """DNA Fountain strands to a file, and the odds that it is right."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -21,9 +21,11 @@ from dnacodec.formats.dna_fountain.elimination import Solution, solve
 from dnacodec.formats.dna_fountain.parameters import DnaFountainParameters
 from dnacodec.formats.dna_fountain.rival_files import rival_odds
 from dnacodec.formats.dna_fountain.screen import passes_screen
+from dnacodec.formats.dna_fountain.writer import chunks_of, spell_droplets
 from dnacodec.formats.dna_fountain.wrong_droplets import rank_of, syndromes_of, to_erase
 from dnacodec.formats.peers.peer_format import MOST_RISK, Guess, PeerFormat, doubts
 from dnacodec.formats.peers.symbols import from_digits, syndromes
+from dnacodec.formats.rewritten import Rewritten, stand_ins
 from dnacodec.formats.strands import VERIFIED, Strands
 
 _SEED_BYTES = 4
@@ -147,10 +149,10 @@ class FountainFormat(PeerFormat[DnaFountainParameters]):
         holders = (
             np.searchsorted(larger.offsets, np.flatnonzero(larger.members == self.chunks), side="right") - 1
         )
-        if self.expected.size is None and doubts(strands)[holders].prod() < 0.5 and not agree[holders].any():
+        if doubts(strands)[holders].prod() < 0.5 and not agree[holders].any():
+            flag = "--codec" if self.expected.size is None else "--size"
             return (
-                self.misfit(strands, python)
-                or f"the file has more than {self.chunks} chunks; correct --codec"
+                self.misfit(strands, python) or f"the file has more than {self.chunks} chunks; correct {flag}"
             )
         return None
 
@@ -159,20 +161,42 @@ class FountainFormat(PeerFormat[DnaFountainParameters]):
         solution = self._corrected(droplets, payloads, count)
         content = solution.chunks.tobytes()[:size]
         padding = None if size else min(self.codec.size - 1, len(content) - len(content.rstrip(b"\0")))
+        guess = Guess(
+            content,
+            padding=padding,
+            rewritten=lambda: self._rewritten(strands, droplets, solution.chunks, python),
+        )
         if solution.missing:
-            return Guess(content if solution.chunks.any() else None, np.inf, padding=padding)
+            return replace(guess, content=content if solution.chunks.any() else None, risk=np.inf)
         residuals = payloads_of(droplets, solution.chunks) ^ payloads
         agree = ~residuals.any(axis=1)
         checks = solve(take(droplets, np.flatnonzero(agree)), payloads[agree], self.chunks).checks
         if alone := np.count_nonzero(~checks.any(axis=1)):
             doubt = f"no spare strand confirms {alone:,} of the {self.chunks:,} strands that it rests on"
-            return Guess(content, 1.0 + alone, doubt, padding=padding)
+            return replace(guess, risk=1.0 + alone, doubt=doubt)
         misfit = self._other_sizes(strands, agree, checks, python)
         if size and solution.chunks.ravel()[size:].any():
             misfit = misfit or f"the file goes on after {size:,} bytes; correct --size"
         doubt = "the spare strands that confirm it are too doubtful"
         risk = min(1.0, rival_odds(droplets, residuals, checks, doubts(strands), self.chunks))
-        return Guess(content, risk, doubt, misfit, padding)
+        return replace(guess, risk=risk, doubt=doubt, misfit=misfit)
+
+    def _rewritten(self, strands: Strands, droplets: Droplets, chunks: np.ndarray, python: int) -> Rewritten:
+        """The droplets of the seeds that were read. No screen is applied, since the user need not know it."""
+        order = np.argsort(strands.indices)
+        indices, droplets = strands.indices[order], take(droplets, order)
+        seeds, parts = self._seeds[indices], np.zeros(len(order), np.int64)
+        unscreened = self.codec.model_copy(
+            update={"run": self.codec.strand_length, "gc": 0.5, "python": python}
+        )
+
+        def write(content: bytes) -> tuple[np.ndarray, np.ndarray]:
+            return indices, spell_droplets(self.codec, seeds, droplets, chunks_of(self.codec, content))
+
+        stand_in = stand_ins(
+            write, self.expected.size or chunks.size, replace(self, codec=unscreened).new_reader
+        )
+        return Rewritten(*write(chunks.tobytes()), stand_in, self.placement.lead, parts)
 
     def guess(self, strands: Strands, threads: int) -> Guess:
         strands, guesses = strands.take(np.argsort(-strands.evidence, kind="stable")), []
@@ -197,12 +221,18 @@ class FountainFormat(PeerFormat[DnaFountainParameters]):
         yield from ({"c": c, "delta": self.codec.delta} for c in _USUAL_C)
         yield from ({"c": self.codec.c, "delta": delta} for delta in _USUAL_DELTA)
         yield from ({"c": c, "delta": delta} for c in _USUAL_C[:3] for delta in _USUAL_DELTA[:3])
-        if self.expected.size is None:
-            numbers = np.arange(count // 2, count - _BEYOND_CHANCE)
-            distance = np.minimum(4 * abs(numbers - self.chunks), count - numbers + 40)
-            yield from (
-                {"chunks": number} for number in numbers[np.argsort(distance, kind="stable")].tolist()
-            )
+        numbers = np.arange(count // 2, count - _BEYOND_CHANCE)
+        distance = np.minimum(4 * abs(numbers - self.chunks), count - numbers + 40)
+        yield from ({"chunks": number} for number in numbers[np.argsort(distance, kind="stable")].tolist())
+
+    def _refusal(self, fitting: dict[str, Any]) -> str:
+        if self.expected.size is None or "chunks" not in fitting:
+            return self.codec.misfit(fitting)
+        most = fitting["chunks"] * self.codec.size
+        sizes = f"{most - self.codec.size + 1:,} to {most:,}"
+        return (
+            f"the reads do not fit a file of {self.expected.size:,} bytes, but do fit {sizes}; correct --size"
+        )
 
     def misfit(self, strands: Strands, python: int | None = None) -> str | None:
         sure = strands.take(strands.evidence >= VERIFIED).best_per_index()
@@ -227,4 +257,4 @@ class FountainFormat(PeerFormat[DnaFountainParameters]):
                     tries = _SEARCHED_DROPLETS
             if tries * len(sure) > _SEARCHED_DROPLETS:
                 break
-        return self.codec.misfit(best) if best else None
+        return self._refusal(best) if best else None

@@ -8,6 +8,7 @@ from dnacodec.core.errors import InputError
 from dnacodec.core.progress import progress
 from dnacodec.formats.dna_fountain.droplets import (
     MOST_CANDIDATES,
+    Droplets,
     candidate_seeds,
     degree_table,
     droplets_of,
@@ -37,10 +38,21 @@ def _warn_if_unreadable(seeds: np.ndarray, table: np.ndarray, python: int) -> No
         )
 
 
+def chunks_of(codec: DnaFountainParameters, content: bytes) -> np.ndarray:
+    return np.frombuffer(content + bytes(-len(content) % codec.size), np.uint8).reshape(-1, codec.size)
+
+
+def spell_droplets(
+    codec: DnaFountainParameters, seeds: np.ndarray, droplets: Droplets, chunks: np.ndarray
+) -> np.ndarray:
+    messages = np.hstack([seeds[:, None].astype(">u4").view(np.uint8), payloads_of(droplets, chunks)])
+    return to_digits(np.hstack([messages, parity(messages, codec.rs, 256)]), 4)
+
+
 def write(codec: DnaFountainParameters, content: bytes) -> tuple[np.ndarray, np.ndarray]:
     """A strand's index is its seed's place among the candidates."""
     wanted, python = codec.strand_count(len(content)), codec.python or 3
-    chunks = np.frombuffer(content + bytes(-len(content) % codec.size), np.uint8).reshape(-1, codec.size)
+    chunks = chunks_of(codec, content)
     table, seeds = degree_table(len(chunks), codec.c, codec.delta), np.empty(0, np.uint32)
     indices, strands, tried, accepted = [], [], 0, 0
     while accepted < wanted:
@@ -51,9 +63,9 @@ def write(codec: DnaFountainParameters, content: bytes) -> tuple[np.ndarray, np.
             )
         stop = tried + min(max(tried, _FIRST_BATCH), _LARGEST_BATCH)
         seeds = seeds if stop <= len(seeds) else candidate_seeds(2 * stop)
-        payloads = payloads_of(droplets_of(seeds[tried:stop], table, python), chunks)
-        messages = np.hstack([seeds[tried:stop, None].astype(">u4").view(np.uint8), payloads])
-        candidates = to_digits(np.hstack([messages, parity(messages, codec.rs, 256)]), 4)
+        candidates = spell_droplets(
+            codec, seeds[tried:stop], droplets_of(seeds[tried:stop], table, python), chunks
+        )
         passed = np.flatnonzero(passes_screen(candidates, codec.run, codec.gc))[: wanted - accepted]
         indices.append(tried + passed)
         strands.append(candidates[passed])

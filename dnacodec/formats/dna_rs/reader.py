@@ -1,7 +1,9 @@
 """DNA-RS strands to a file, and the odds that it is right."""
 
+import functools
 import math
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,14 +13,18 @@ from dnacodec.formats.dna_rs import layout, outer_code
 from dnacodec.formats.dna_rs.layout import INDEX_SYMBOLS, INNER_BITS
 from dnacodec.formats.dna_rs.outer_code import BITS
 from dnacodec.formats.dna_rs.parameters import DnaRsParameters
+from dnacodec.formats.dna_rs.writer import spell_blocks
 from dnacodec.formats.peers.peer_format import MOST_RISK, Guess, PeerFormat, doubts
 from dnacodec.formats.peers.symbols import from_digits, regroup, syndromes
+from dnacodec.formats.rewritten import Rewritten, stand_ins
 from dnacodec.formats.strands import VERIFIED, Strands
 
 _UNSEEN_AT_THE_END = 8
 """How many of a pool's last strands may all be missing, when other values of n are tried."""
 _LIKE_ERRORS = 6
 """Bits that the first spare strand loses without an inner code: it is an XOR, in which equal slips cancel."""
+_SETTLED_RISK = MOST_RISK / 1000
+"""Of a block that more strands need not improve, even in a pool of a thousand."""
 _MANY_MISSING = 40
 """A gap that would hold this many strands, at the share seen elsewhere, is no accident."""
 
@@ -40,7 +46,7 @@ def _risk(located: outer_code.Located, wrong_chances: np.ndarray, checked: bool)
 
 @dataclass(frozen=True)
 class DnaRsFormat(PeerFormat[DnaRsParameters]):
-    _confirmed: dict[int, _Block] = field(default_factory=dict, compare=False)
+    settled_blocks: Mapping[int, _Block] = field(default_factory=dict, compare=False)
     """Blocks that need not be decoded again when more strands come."""
 
     @staticmethod
@@ -100,8 +106,8 @@ class DnaRsFormat(PeerFormat[DnaRsParameters]):
         return regroup(strands.payloads[:, ::-1], INNER_BITS, BITS) ^ masks[strands.indices]
 
     def _block(self, strands: Strands, number: int, masks: np.ndarray) -> _Block:
-        if number in self._confirmed:
-            return self._confirmed[number]
+        if number in self.settled_blocks:
+            return self.settled_blocks[number]
         codec, ours = self.codec, np.flatnonzero(strands.indices // self.codec.n == number)
         strands = strands.take(ours[np.argsort(-strands.evidence[ours], kind="stable")])
         positions, symbols = strands.indices % codec.n, self._symbols(strands, masks)
@@ -112,10 +118,7 @@ class DnaRsFormat(PeerFormat[DnaRsParameters]):
         if (located := outer_code.locate_errors(positions, symbols, codec.n, codec.k)) is None:
             return _Block(outer_code.fill(positions[: codec.k], symbols[: codec.k], codec.n), 1.0, True)
         risk = _risk(located, doubts(strands)[located.right], codec.N - codec.K > 1)
-        block = _Block(outer_code.fill(positions[located.right], symbols[located.right], codec.n), risk, True)
-        if risk < MOST_RISK / 1000:
-            self._confirmed[number] = block
-        return block
+        return _Block(outer_code.fill(positions[located.right], symbols[located.right], codec.n), risk, True)
 
     def _message(self, blocks: list[_Block]) -> np.ndarray:
         return np.concatenate([block.symbols[self.codec.n - self.codec.k :].T.ravel() for block in blocks])
@@ -151,13 +154,21 @@ class DnaRsFormat(PeerFormat[DnaRsParameters]):
         unsure = sum(block.risk >= MOST_RISK / len(blocks) for block in blocks)
         doubt = f"too few spare strands agree with {unsure} of its {len(blocks)} blocks"
         whole = all(block.whole for block in blocks)
-        return Guess(
-            content if len(strands) else None, sum(block.risk for block in blocks), doubt if whole else None
-        )
+        risk = sum(block.risk for block in blocks)
+        settled = {number: block for number, block in enumerate(blocks) if block.risk < _SETTLED_RISK}
+        guess = Guess(content if len(strands) else None, risk, learnt=replace(self, settled_blocks=settled))
+        rewritten = functools.partial(self._rewritten, blocks, len(content))
+        return replace(guess, doubt=doubt, rewritten=rewritten) if whole else guess
+
+    def _rewritten(self, blocks: list[_Block], size: int) -> Rewritten:
+        """From the blocks, since the original program pads the file with whatever was in its memory."""
+        strands = spell_blocks(self.codec, [block.symbols for block in blocks])
+        indices, stand_in = np.arange(len(strands)), stand_ins(self.codec.write, size, self.new_reader)
+        return Rewritten(indices, strands, stand_in, self.placement.lead, indices // self.codec.n)
 
     def misfit(self, strands: Strands) -> str | None:
         codec, sure = self.codec, strands.take(strands.evidence >= VERIFIED).best_per_index()
-        if len(sure) < _MANY_MISSING or 0 in self._confirmed:
+        if len(sure) < _MANY_MISSING or 0 in self.settled_blocks:
             return None
         top = int(sure.indices.max()) + 1
         nearest = max(1, round(top / codec.n))

@@ -8,11 +8,15 @@ from dnacodec.formats.dna_rs.parameters import DnaRsParameters
 from dnacodec.formats.peers.symbols import parity, regroup, to_digits
 
 
+def spell_blocks(codec: DnaRsParameters, blocks: list[np.ndarray]) -> np.ndarray:
+    """The strands of whole blocks of the outer code."""
+    columns = np.concatenate(blocks) ^ outer_masks(len(blocks), codec.n, codec.nuss)
+    messages = np.hstack([regroup(columns, BITS, INNER_BITS)[:, ::-1], index_symbols(len(columns))])
+    return to_digits(np.hstack([messages, parity(messages, codec.N - codec.K, 1 << INNER_BITS)]), 3)
+
+
 def write(codec: DnaRsParameters, content: bytes) -> tuple[np.ndarray, np.ndarray]:
     count, symbols = codec.strand_count(len(content)), file_symbols(content)
     rows = np.pad(symbols, (0, -len(symbols) % (codec.nuss * codec.k))).reshape(-1, codec.nuss, codec.k)
     blocks = [fill(np.arange(codec.n - codec.k, codec.n), block.T, codec.n) for block in rows]
-    columns = np.concatenate(blocks) ^ outer_masks(len(blocks), codec.n, codec.nuss)
-    messages = np.hstack([regroup(columns, BITS, INNER_BITS)[:, ::-1], index_symbols(count)])
-    words = np.hstack([messages, parity(messages, codec.N - codec.K, 1 << INNER_BITS)])
-    return np.arange(count), to_digits(words, 3)
+    return np.arange(count), spell_blocks(codec, blocks)

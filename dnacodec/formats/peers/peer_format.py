@@ -3,6 +3,7 @@
 import functools
 import hashlib
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Generic, Self, TypeVar
@@ -18,6 +19,7 @@ from dnacodec.formats.peers.list_decoder import ListDecoder
 from dnacodec.formats.peers.placement import Placement, place
 from dnacodec.formats.peers.symbols import from_digits, to_digits
 from dnacodec.formats.protocol import Assembly, Expected, Findings, Format, InnerResult, Run, Shape, Sighting
+from dnacodec.formats.rewritten import Rewritten, rewrite
 from dnacodec.formats.spec import Codec
 from dnacodec.formats.strands import Strands
 
@@ -48,6 +50,10 @@ class Guess:
     misfit: str | None = None
     padding: int | None = None
     """How many of the last bytes may not be the file's; None if its length is known."""
+    rewritten: Callable[[], Rewritten] | None = None
+    """Gives the strands, where they are not simply what the codec writes for `content`."""
+    learnt: Format | None = None
+    """As in `Assembly`."""
 
 
 def doubts(strands: Strands) -> np.ndarray:
@@ -219,10 +225,25 @@ class PeerFormat(Format, Generic[Spec]):
             digest.update(guess.content[size : size + 1])
         return None
 
+    def new_reader(self) -> Self:
+        """For another file of the same size."""
+        return type(self)(self.codec, Expected(size=self.expected.size), self.placement)
+
+    def _confirmed_file(self, guess: Guess, content: bytes, note: str) -> Assembly:
+        if guess.rewritten:
+            rewritten = guess.rewritten()
+        else:
+            rewritten = rewrite(self.codec.write, content, self.new_reader, self.placement.lead)
+        hashed = self.expected.sha256 is not None
+        return Assembly([as_file(FILE_NAME, content)], note=note, rewritten=rewritten, hashed=hashed)
+
     def decode_outer(self, strands: Strands, threads: int) -> Assembly:
         guess = self.guess(strands.best_per_index(), threads)
+        return replace(self._judged(guess), learnt=guess.learnt)
+
+    def _judged(self, guess: Guess) -> Assembly:
         if (content := self.matching(guess)) is not None:
-            return Assembly([as_file(FILE_NAME, content)], note="it matches the given SHA-256")
+            return self._confirmed_file(guess, content, "it matches the given SHA-256")
         if (content := guess.content) is None or guess.misfit:
             return Assembly(doubt=guess.doubt, misfit=guess.misfit)
         if self.expected.sha256 is None and guess.risk < MOST_RISK:
@@ -234,7 +255,7 @@ class PeerFormat(Format, Generic[Spec]):
                     if guess.padding
                     else "but here none does"
                 )
-            return Assembly([as_file(FILE_NAME, content)], note=note)
+            return self._confirmed_file(guess, content, note)
         doubt = guess.doubt
         if guess.risk < MOST_RISK:
             doubt = "spare parity confirms a file, but its SHA-256 is not the one given; check --sha256 and --size"

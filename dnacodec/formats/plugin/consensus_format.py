@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -15,6 +15,7 @@ from dnacodec.formats.native.inner.protocol import Attempt
 from dnacodec.formats.peers.peer_format import FILE_NAME, as_file, saved_codec
 from dnacodec.formats.plugin.whole_codec import MOST_STRANDS, WholeCodec, confirms_a_wrong_file
 from dnacodec.formats.protocol import Assembly, Expected, Findings, Format, InnerResult, Run, Shape, Sighting
+from dnacodec.formats.rewritten import rewrite
 from dnacodec.formats.spec import Codec
 from dnacodec.formats.strands import VERIFIED, Strands
 from dnacodec.traces.consensus import consensus
@@ -100,6 +101,15 @@ class ConsensusFormat(Format):
         except InputError:
             return confirms_a_wrong_file(self.codec, content)
 
+    def _confirmed_file(self, content: bytes, note: str) -> Assembly:
+        """Whether the codec stores a hash is not known, so its word is held against the reads."""
+        reader = replace(self, expected=Expected(size=self.expected.size))
+        rewritten, hashed = (
+            rewrite(self.codec.write, content, lambda: reader),
+            self.expected.sha256 is not None,
+        )
+        return Assembly([as_file(FILE_NAME, content)], note=note, rewritten=rewritten, hashed=hashed)
+
     def decode_outer(self, strands: Strands, threads: int) -> Assembly:
         ranked = strands.take(np.argsort(-strands.evidence, kind="stable"))
         wanted, size = self.expected.sha256, self.expected.size
@@ -110,7 +120,7 @@ class ConsensusFormat(Format):
             return Assembly()
         content = content[:size]
         if wanted == hashlib.sha256(content).hexdigest():
-            return Assembly([as_file(FILE_NAME, content)], note="it matches the given SHA-256")
+            return self._confirmed_file(content, "it matches the given SHA-256")
         if not confirmed:
             doubt = f"the codec '{self.codec.name}' does not confirm it"
         elif wanted is not None or size not in (None, len(content)):
@@ -118,9 +128,7 @@ class ConsensusFormat(Format):
         elif damage := self._overclaim(content):
             doubt = f"the codec also confirms a wrong file, from {damage}; give --sha256, or mend the plug-in"
         else:
-            return Assembly(
-                [as_file(FILE_NAME, content)], note=f"confirmed by the plug-in '{self.codec.name}'"
-            )
+            return self._confirmed_file(content, f"confirmed by the plug-in '{self.codec.name}'")
         return Assembly(
             unverified=as_file(f"{FILE_NAME}.unverified", content), doubt=doubt, settled=confirmed
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from dnacodec.core.batches import OPEN_END, OPEN_START, REVERSED, Reads
+from dnacodec.core.batches import OPEN_END, OPEN_START, PAIR_SHIFT, PAIRS, REVERSED, Reads
 from dnacodec.reads.tally import NO_PRIMER, OTHER_POOL, TOO_SHORT, USED
 from dnacodec.reads.trimming.ends import trim_poly_g
 from dnacodec.reads.trimming.flanks import Flanking, Spans, locate
@@ -66,6 +66,12 @@ class Plan:
         plausible = bare & (reads.lengths >= _OLIGO_LENGTHS[0]) & (reads.lengths <= _OLIGO_LENGTHS[1])
         return plausible & (self.any_pool and plausible.mean() >= _BARE_SHARE)
 
+    def marked(self, payloads: Reads, layouts: np.ndarray | int) -> Reads:
+        """With the number of each one's primers, by which pools that are alike otherwise can be told apart."""
+        pairs = list(dict.fromkeys(layout.primers for layout in self.layouts))
+        numbers = np.array([*(pairs.index(layout.primers) % PAIRS for layout in self.layouts), 0], np.uint8)
+        return replace(payloads, flags=payloads.flags | numbers[layouts] << PAIR_SHIFT)
+
     def cut(self, reads: Reads) -> Cut:
         inserts, owners = self.library.inserts(reads) if self.library else (reads, np.arange(len(reads)))
         spans, stubs = locate(inserts, self.layouts + self.adapters + self.rivals)
@@ -100,6 +106,7 @@ class Plan:
             else:
                 halves[layout] = Halves(*(_to_the_end(ours.where(side), reads) for side in (lefts, rights)))
             kept[lefts] = kept[rights] = False
+        payloads = self.marked(payloads, layouts)
         rest = payloads if kept.all() else payloads.take(np.flatnonzero(kept))
         stubs[ours.rows[(ours.open_ends > 0) & ours.stop_within(inserts)]] = True
         return Cut(rest, halves, fates, np.unique(owners[bare]), np.unique(owners[stubs]), ends)

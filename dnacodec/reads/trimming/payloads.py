@@ -195,9 +195,9 @@ class Trimmer:
             self._flanked += cut.flanked
             yield cut.payloads
             for layout, halves in cut.halves.items():
-                yield from self._joiner(layout).add(halves)
+                yield from (self._plan.marked(each, layout) for each in self._joiner(layout).add(halves))
         for layout, joiner in self._joiners.items():
-            yield from joiner.finish()
+            yield from (self._plan.marked(each, layout) for each in joiner.finish())
             if joined := joiner.joined_pairs:
                 self.tally.update({MERGED: joined, USED: -joined, UNMERGED_PAIRS: -joined})
                 if layout != NO_LAYOUT:

@@ -1,0 +1,104 @@
+"""Whether rival strands add up to another file, and whether ours could then be a blend of the two."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import pdtrc
+
+from dnacodec.decoding.account.assignment import Assigned
+from dnacodec.decoding.account.overlap import KINDS
+from dnacodec.decoding.account.rivals import Rivals, substitutions
+
+MINOR_SHARE = 0.2
+"""Of the reads. Another file with less is a contaminant, and another version with less is outvoted."""
+_MOST_BLEND_RISK, _FEWEST_WITNESSES = 1e-6, 3
+"""Any change of a file alters three strands or more. Their reads must hardly ever be all the rarer version's."""
+_CHANCE_PATTERN = 0.002
+"""The share of pools in which faulty molecules would pile up on one base, as a change of the file does."""
+_TELLING_PATTERN = 3
+"""Two faulty molecules do not differ from their strands in the same three bases."""
+_FEWEST_FAR = 2
+_BUNCHED = 1.6
+"""How much more often than by chance two reads of a strand must share an error, for it to be no faulty cycle. A
+cycle that reads every base as G gives 1.33."""
+_EVERYWHERE = 0.6
+"""The share of the strands that an unrelated file has a rival for, at least, once its depth is allowed for."""
+_CLEAR_LEAD = 4.0
+"""Standard deviations by which a file must have more reads than an unrelated one, in each part."""
+
+
+class Story(NamedTuple):
+    """Another file that the reads tell of."""
+
+    strands: int
+    share: float
+    """Of the reads of the strands that it touches."""
+    unrelated: bool
+    """Or a version of ours."""
+    outvoted: bool
+    """Whether no part of our file can have come from it."""
+
+
+class Bunching:
+    """For each position: whether its substitutions fall on a few strands, or on all alike."""
+
+    def __init__(self, length: int) -> None:
+        self._errors, self._error_pairs = np.zeros((2, length))
+        self._reads = self._read_pairs = 0.0
+
+    def add(self, assigned: Assigned) -> None:
+        (rows, edits), length = substitutions(assigned), len(self._errors)
+        cells, counts = np.unique(assigned.oligos[rows] * length + edits // KINDS, return_counts=True)
+        self._errors += np.bincount(cells % length, counts, length)
+        self._error_pairs += np.bincount(cells % length, counts * (counts - 1), length)
+        depths = np.bincount(assigned.oligos[assigned.oligos >= 0])
+        self._reads += int(depths.sum())
+        self._read_pairs += int(depths @ (depths - 1))
+
+    def even(self) -> np.ndarray:
+        return self._error_pairs * self._reads**2 < _BUNCHED * self._errors**2 * self._read_pairs
+
+
+def _mean_reads(reads: np.ndarray) -> float:
+    """Of strands that are seen only if they have a read (Plackett, Biometrics, 1953); never 0."""
+    return float(reads[reads > 1].sum() + 1) / max(1, len(reads))
+
+
+def _in_step(differences: np.ndarray, faulty_cycles: np.ndarray) -> np.ndarray:
+    """Which variants differ where others do. A change of the file recurs in the parity; a faulty molecule is alone."""
+    changed, length = np.count_nonzero(differences, axis=1), differences.shape[1]
+    differences = differences * ~(faulty_cycles & (changed == 1)[:, None])
+    _, which, repeats = np.unique(differences, axis=0, return_inverse=True, return_counts=True)
+    in_step = (repeats[which.ravel()] > 1) & (changed >= _TELLING_PATTERN)
+    for change in (1, 2, 3):
+        counts = (differences == change).sum(axis=0)
+        # Neither the median nor the share of zeros is moved by the few positions that a change touches.
+        usual = max(np.median(counts), -np.log(max(np.mean(counts == 0), 0.5)), 1 / length)
+        piled = (counts > 1) & (3 * length * pdtrc(np.maximum(counts - 1, 0), usual) < _CHANCE_PATTERN)
+        in_step |= (differences[:, piled] == change).any(axis=1)
+    return in_step
+
+
+def _leads_everywhere(far: Rivals, own: np.ndarray, parts: np.ndarray) -> bool:
+    """Whether the rivals are all over each part that they touch, and in each have clearly fewer reads."""
+    count, touched = parts.max() + 1, np.bincount(parts[far.rows]).nonzero()[0]
+    ours, theirs = np.bincount(parts, own, count), np.bincount(parts[far.rows], far.reads, count)
+    strands = np.bincount(parts[far.rows], minlength=count) / -np.expm1(-_mean_reads(far.reads))
+    spread = strands >= _EVERYWHERE * np.bincount(parts, own > 0, count)
+    return bool((spread & (ours - theirs > _CLEAR_LEAD * np.sqrt(ours + theirs)))[touched].all())
+
+
+def stories(rivals: Rivals, depths: np.ndarray, bunching: Bunching, parts: np.ndarray | None) -> list[Story]:
+    """`depths` are the reads that were assigned to each designed strand, and `parts` as in `Rewritten`."""
+    own = np.maximum(0, depths - np.bincount(rivals.rows, rivals.reads * rivals.assigned, len(depths)))
+    every = own + np.bincount(rivals.rows, rivals.reads, len(depths))
+    depth, told = max(1.0, _mean_reads(every[own > 0])), []
+    far, near = rivals.take(rivals.far), rivals.take(~rivals.far)
+    near = near.take(_in_step(near.differences, bunching.even())) if len(near.rows) else near
+    for group, fewest in ((far, _FEWEST_FAR), (near, 1)):
+        if len(group.rows) >= fewest:
+            share = min(1.0, _mean_reads(group.reads) / depth)
+            rare = share < MINOR_SHARE and share ** (_FEWEST_WITNESSES * depth) < _MOST_BLEND_RISK
+            apart = group is far and parts is not None and _leads_everywhere(far, own, parts)
+            told.append(Story(len(group.rows), share, group is far, rare or apart))
+    return told
