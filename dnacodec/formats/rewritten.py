@@ -5,8 +5,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from dnacodec.core.errors import InputError
+
 if TYPE_CHECKING:
     from dnacodec.formats.protocol import Format
+
+_PROBED_BYTES, _SCRAMBLED = 2048, 0.55
+"""A format scrambles if, for so many zeros, neighbouring strands differ in this share of bases."""
 
 
 class StandIn(NamedTuple):
@@ -32,6 +37,8 @@ class Rewritten(NamedTuple):
     """The bases that `Format.spell` gives before a strand."""
     parts: np.ndarray | None = None
     """For each strand, which codeword of the outer code it is in; None if the strands may be checked one by one."""
+    scrambled: bool = False
+    """Whether strands look random whatever the file holds."""
 
 
 Writer = Callable[[bytes], tuple[np.ndarray, np.ndarray]]
@@ -46,6 +53,17 @@ def stand_ins(write: Writer, size: int, new_reader: Callable[[], "Format"]) -> C
     return stand_in
 
 
+def _scrambles(write: Writer, size: int) -> bool:
+    try:
+        strands = write(bytes(size))[1]
+    except InputError:
+        return False
+    return len(strands) > 1 and np.mean(strands[1:] != strands[:-1]) > _SCRAMBLED
+
+
 def rewrite(write: Writer, content: bytes, new_reader: Callable[[], "Format"], lead: int = 0) -> Rewritten:
     """For a format whose strands follow from the file alone."""
-    return Rewritten(*write(content), stand_ins(write, len(content), new_reader), lead)
+    stand_in = stand_ins(write, len(content), new_reader)
+    return Rewritten(
+        *write(content), stand_in, lead, scrambled=_scrambles(write, min(len(content), _PROBED_BYTES))
+    )

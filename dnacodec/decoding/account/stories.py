@@ -37,6 +37,8 @@ class Story(NamedTuple):
     """Or a version of ours."""
     outvoted: bool
     """Whether no part of our file can have come from it."""
+    one_base: bool = False
+    """Whether most of its strands differ from ours in one base, which a faulty cycle can do too."""
 
 
 class Bunching:
@@ -100,5 +102,6 @@ def stories(rivals: Rivals, depths: np.ndarray, bunching: Bunching, parts: np.nd
             share = min(1.0, _mean_reads(group.reads) / depth)
             rare = share < MINOR_SHARE and share ** (_FEWEST_WITNESSES * depth) < _MOST_BLEND_RISK
             apart = group is far and parts is not None and _leads_everywhere(far, own, parts)
-            told.append(Story(len(group.rows), share, group is far, rare or apart))
+            one_base = bool(np.median(np.count_nonzero(group.differences, axis=1)) == 1)
+            told.append(Story(len(group.rows), share, group is far, rare or apart, one_base))
     return told

@@ -164,7 +164,7 @@ class DnaRsFormat(PeerFormat[DnaRsParameters]):
         """From the blocks, since the original program pads the file with whatever was in its memory."""
         strands = spell_blocks(self.codec, [block.symbols for block in blocks])
         indices, stand_in = np.arange(len(strands)), stand_ins(self.codec.write, size, self.new_reader)
-        return Rewritten(indices, strands, stand_in, self.placement.lead, indices // self.codec.n)
+        return Rewritten(indices, strands, stand_in, self.placement.lead, indices // self.codec.n, True)
 
     def misfit(self, strands: Strands) -> str | None:
         codec, sure = self.codec, strands.take(strands.evidence >= VERIFIED).best_per_index()
