@@ -5,10 +5,10 @@ import json
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from dnacodec.cli.stage.uncoded import group as uncoded_stages
 
 import dnacodec
 from dnacodec.cli.stage.decode import group as decoding_stages
-from dnacodec.cli.stage.uncoded import group as uncoded_stages
 from dnacodec.core.batches import Clusters
 from dnacodec.pipeline.uncoded.mixed_lengths import shown_lengths
 from tests.pipeline.lab import sequence, write_reads
