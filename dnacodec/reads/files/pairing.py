@@ -67,7 +67,7 @@ class Pairing:
 
     @property
     def sample_of_file(self) -> SampleKey | None:
-        return self._sorter.label_of(self._paths).key
+        return self._sorter.of_file(self._paths)
 
     def add(self, first: Records | None, second: Records | None = None) -> Iterator[Unmerged]:
         """Equally many records of each file, or None for one that has ended."""

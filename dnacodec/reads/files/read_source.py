@@ -140,6 +140,7 @@ class RunSource(ReadSource):
             Unmerged(*part, Counter() if number else dropped)
             for sample, reads, mates, dropped in step
             for number, part in enumerate(self.sorter.by_bases(sample, reads, mates))
+            if self.sorter.keeps(part[0])
         ]
 
     def _unmerged(self, count: float) -> Iterator[tuple[SourceReader, list[Unmerged]]]:

@@ -67,10 +67,21 @@ class Sorter:
         known.append(index)
         return key._replace(number=index)
 
+    def of_file(self, files: Files) -> SampleKey | None:
+        """The sample that the name of a file gives it."""
+        return self.label_of(files).key
+
+    def keeps(self, key: SampleKey | None) -> bool:
+        """Whether the sample's reads are part of the run at all."""
+        return True
+
     def by_bases(
         self, key: SampleKey | None, reads: Reads, mates: Reads | None
     ) -> Iterator[tuple[SampleKey | None, Reads, Reads | None]]:
-        """Sort further by inline barcodes, of which a run alone tells nothing."""
+        """Sort further by inline barcodes, of which a run alone tells nothing.
+
+        The first sample that is given takes the count of the records that were dropped among these reads.
+        """
         yield key, reads, mates
 
     def names(self, keys: Iterable[SampleKey | None]) -> dict[SampleKey, str]:
