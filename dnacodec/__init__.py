@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from dnacodec.core.bundle import snakefile
     from dnacodec.core.errors import DnacodecError, InputError, RecoveryError
     from dnacodec.decoding.run import Recovery, decode
+    from dnacodec.experiments.per_sample import decode_samples
     from dnacodec.formats.native.settings import PoolSettings
     from dnacodec.pipeline.encode.layout_file import PoolSummary
     from dnacodec.pipeline.encode.run import encode
@@ -24,6 +25,7 @@ __all__ = [
     "RecoveryError",
     "cluster",
     "decode",
+    "decode_samples",
     "encode",
     "profile",
     "reconstruct",
@@ -35,6 +37,7 @@ _MODULES = {
     "core.bundle": ("snakefile",),
     "core.errors": ("DnacodecError", "InputError", "RecoveryError"),
     "decoding.run": ("Recovery", "decode"),
+    "experiments.per_sample": ("decode_samples",),
     "pipeline.encode.layout_file": ("PoolSummary",),
     "pipeline.encode.run": ("encode",),
     "pipeline.uncoded.profile": ("profile",),

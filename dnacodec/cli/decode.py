@@ -9,6 +9,18 @@ from dnacodec.cli import options
 from dnacodec.cli.display import showing_progress
 
 
+def _decode_samples(
+    reads: tuple[Path, ...], output: Path, *, watch: bool, timeout: float | None, **settings: Any
+) -> None:
+    if watch or timeout is not None:
+        raise click.UsageError("--per-sample takes a finished run; give --watch one sample's folder.")
+    from dnacodec.experiments.per_sample import decode_samples
+
+    with showing_progress():
+        report = decode_samples(reads, output, **settings).report
+    click.echo(f"{output}: {report['message']}")
+
+
 @click.command("decode")
 @options.output("FOLDER", "Where the files go, under their own names.")
 @options.read_files
@@ -50,6 +62,18 @@ from dnacodec.cli.display import showing_progress
     help="Fail unless so many pools come back. --early-stop and --watch end as soon as they have.",
 )
 @click.option(
+    "--per-sample",
+    is_flag=True,
+    help="Decode each sample of the run alone, into FOLDER/SAMPLE, and write FOLDER/summary.tsv.",
+)
+@click.option(
+    "--barcodes",
+    type=options.PATH,
+    metavar="SHEET",
+    help="With --per-sample: the samples, as a table with the columns sample, and read_tag or inline_barcode.  "
+    "[default: those that the names of files and the marks of reads show]",
+)
+@click.option(
     "--early-stop", is_flag=True, help="Read in growing steps, and stop once the files are confirmed."
 )
 @click.option(
@@ -68,13 +92,20 @@ from dnacodec.cli.display import showing_progress
     help="Write the verdict and the fate of every read, on failure too.",
 )
 @options.threads
-def command(reads: tuple[Path, ...], output: Path, **settings: Any) -> None:
+def command(
+    reads: tuple[Path, ...], output: Path, per_sample: bool, barcodes: Path | None, **settings: Any
+) -> None:
     """Recover files from reads.
 
     READS are FASTQ, FASTA, BAM or text files, compressed or not; folders of them; or - for standard input.
     Only a file that matches its stored hash is written, and the exit code is 0 only if all do.
     With --codec, a file that nothing confirms gets a name ending in .unverified, and the exit code is 1.
     """
+    if per_sample:
+        _decode_samples(reads, output, barcodes=barcodes, **settings)
+        return
+    if barcodes:
+        raise click.UsageError("--barcodes tells the samples apart; add --per-sample.")
     from dnacodec.decoding.run import decode
 
     with showing_progress():

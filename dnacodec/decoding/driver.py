@@ -58,14 +58,13 @@ class Driver:
         self.waiting = 0
         """How many of the reads that `advance` has tried gave no strand."""
         self._files: list[ArrayFile] = []
-        self._summaries: dict[Trimming, Trimmed] = {}
         self._tried = 0
         self._pools: dict[Hashable, PoolProgress] = {}
 
     @cached_property
     def trimmed(self) -> Trimmed:
         """Of all reads so far."""
-        return Trimmed.load(self.store.trimmed) if self.store.jobs else Trimmed.joined("", [])
+        return Trimmed.load(self.store.trimmed) if self.store.jobs else Trimmed("", {}, [], [], 0, 1)
 
     @cached_property
     def calibration(self) -> Calibration:
@@ -77,12 +76,10 @@ class Driver:
         return self._tried < len(self._files)
 
     def add(self, reads: Trimming, up_to: float = math.inf) -> Trimmed:
-        """Take the next payloads of `reads`, until it has given `up_to` in all. Gives what trimming found in them."""
+        """Take more of `reads`, which is the same at every call: about `up_to` in all. Describes those so far."""
         file = self.store.folder / f"payloads-{len(self._files)}" if self._files else self.store.payloads
-        summary = self._summaries[reads] = reads.write(file, up_to)
+        self.trimmed = summary = reads.write(file, up_to)
         self._files.append(file)
-        summaries = list(self._summaries.values())
-        self.trimmed = Trimmed.joined(summary.source, summaries) if len(summaries) > 1 else summary
         if self.store.jobs:
             self._deal()
             self.trimmed.save(self.store.trimmed)

@@ -6,6 +6,7 @@ from typing import Any
 
 from dnacodec.core.errors import InputError, RecoveryError
 from dnacodec.core.files import Paths, as_paths, check_writable, write_json
+from dnacodec.core.progress import LOG
 from dnacodec.core.threads import usable_threads
 from dnacodec.decoding.budget import MOST_EFFORT
 from dnacodec.decoding.deliver import deliver
@@ -33,8 +34,37 @@ def feed(driver: Driver, reads: Trimming, early_stop: bool = False) -> tuple[Dec
     """Decode all of `reads`, or only as many as it takes."""
     if early_stop:
         return decode_early(reads, driver)
-    driver.add(reads).check_not_empty()
+    driver.add(reads)
     return driver.result(), None
+
+
+def settings_of(
+    *, channel: Any = None, codec: Any = None, manifest: Any = None, expect: int | None = None, **others: Any
+) -> DecodeSettings:
+    """From the keywords of `decode` that say how to decode."""
+    return DecodeSettings(
+        model=given_model(channel),
+        codec=given_codec(codec),
+        manifest=given_manifest(manifest),
+        expect=expect or 0,
+        **others,
+    )
+
+
+def check_outputs(folder: Path, report: str | Path | None) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is a file; give the name of a folder to write to")
+    check_writable(
+        next(place for place in (folder, *folder.absolute().parents) if place.exists()) / ".dnacodec"
+    )
+    if report is not None:
+        check_writable(report)
+
+
+def delivered(decoded: Decoded, ending: Ending | None, folder: Path, overwrite: bool) -> Recovery:
+    """Write the files that are confirmed."""
+    report = decode_report(*decoded)
+    return Recovery(deliver(decoded.pools, folder, overwrite), ending.added_to(report) if ending else report)
 
 
 def _check_watching(watch: bool, timeout: float | None, mates: Paths, salvage: bool) -> None:
@@ -42,7 +72,7 @@ def _check_watching(watch: bool, timeout: float | None, mates: Paths, salvage: b
         raise InputError("a timeout is the seconds that --watch waits; give both, or neither")
     if watch and (as_paths(mates) or salvage):
         raise InputError(
-            "--watch pairs mates itself, and waits for whole files; leave out --mate and --salvage"
+            "--watch pairs mates itself, and uses what is readable of every file; leave out --mate and --salvage"
         )
 
 
@@ -104,39 +134,35 @@ def decode(
         RecoveryError: Not every file was confirmed. The report and the files that were are written first.
         InputError: A file or a setting cannot be used.
     """
-    settings = DecodeSettings(
+    settings = settings_of(
         effort=effort,
         decoder=decoder,
         pool=pool,
-        model=given_model(channel),
-        codec=given_codec(codec),
+        channel=channel,
+        codec=codec,
         sha256=sha256,
         size=size,
-        manifest=given_manifest(manifest),
+        manifest=manifest,
         deep_search=deep_search,
-        expect=expect or 0,
+        expect=expect,
     )
-    threads, folder = usable_threads(threads), Path(folder)
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder}: is a file; give the name of a folder to write to")
-    check_writable(
-        next(place for place in (folder, *folder.absolute().parents) if place.exists()) / ".dnacodec"
-    )
-    if report is not None:
-        check_writable(report)
+    threads = usable_threads(threads)
+    check_outputs(Path(folder), report)
     _check_watching(watch, timeout, mates, salvage)
     ending: Ending | None
-    with scratch_driver(settings, threads) as driver:
-        if watch:
-            decoded, ending = watch_folders(list(map(Path, as_paths(reads))), primers, timeout, driver)
-        else:
+    if watch:
+        decoded, ending = watch_folders(list(map(Path, as_paths(reads))), primers, timeout, settings, threads)
+    else:
+        with scratch_driver(settings, threads) as driver:
             decoded, ending = feed(
                 driver, Trimming.of_files(reads, mates, primers, salvage, threads), early_stop
             )
-    content = decode_report(*decoded)
-    recovery = Recovery(
-        deliver(decoded.pools, folder, overwrite), ending.added_to(content) if ending else content
-    )
+        decoded.trimmed.check_not_empty()
+    if pooling := decoded.trimmed.pooling:
+        LOG.warning(
+            "%s, so the verdict holds for none of them alone; use --per-sample to decode each", pooling
+        )
+    recovery = delivered(decoded, ending, Path(folder), overwrite)
     if report is not None:
         write_json(report, recovery.report)
     if not recovery.report["recovered"]:

@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,19 +14,20 @@ import numpy as np
 from dnacodec.core.arrays import ArrayFile, Spool
 from dnacodec.core.batches import Clusters, Reads
 from dnacodec.core.errors import InputError
-from dnacodec.core.files import Paths, as_paths, write_json
-from dnacodec.core.progress import progress
+from dnacodec.core.files import Paths, write_json
+from dnacodec.core.progress import LOG, progress
 from dnacodec.core.scratch import scratch_folder
 from dnacodec.decoding.store.deal_pieces import deal_pieces
 from dnacodec.decoding.store.scratch_files import part_count, payload_spool, write_payloads
-from dnacodec.reads.files.delivery import OTHER, UNCONVERTED, Delivery, survey
-from dnacodec.reads.files.sources import read_delivery
+from dnacodec.reads.files.delivery import OTHER, UNCONVERTED, Delivery
+from dnacodec.reads.files.read_source import FileSource, ReadSource
 from dnacodec.reads.primers import Primers
 from dnacodec.reads.tally import MERGED, NOT_READS, PAYLOADS, UNMERGED_PAIRS, read_fates
-from dnacodec.reads.trimming.payloads import Trimmer
+from dnacodec.reads.trimming.payloads import MissingPrimersError, Trimmer
 
 BETWEEN_PAIRS = "|"
 """Joins the primers of several pools that are all to be kept."""
+_MOST_SAMPLES_NAMED = 6
 _MOST_UNREAD_LISTED = 200
 """A run folder may hold a hundred thousand images and signal files; the rest of those are only counted."""
 
@@ -52,6 +53,8 @@ class Trimmed:
     """Whether reads begin anywhere in their strand, because a kit or age has cut the molecules."""
     files: list[dict[str, Any]] = field(default_factory=list)
     """For each file of the delivery: its `path`, `role`, `reads`, and why it was `skipped`, or None."""
+    samples: dict[str, int] = field(default_factory=dict)
+    """The reads of each sample that the files and reads show."""
 
     def report(self) -> dict[str, Any]:
         """The keys of the JSON report that describe the reads (docs/reference/report.md)."""
@@ -68,6 +71,7 @@ class Trimmed:
                 for pair, length in zip(self.primers, self.lengths, strict=True)
             ],
             "delivery": self.files,
+            "samples": [{"name": name, "reads": reads} for name, reads in self.samples.items()],
             "read_length": self.read_length or None,
             "paired": self.paired,
             "fragmented": self.fragmented,
@@ -77,26 +81,18 @@ class Trimmed:
     def reads(self) -> int:
         return sum(read_fates(self.tally).values())
 
+    @property
+    def pooling(self) -> str | None:
+        """What to say if the reads are of several samples."""
+        names = [*self.samples]
+        shown = ", ".join(
+            names if len(names) <= _MOST_SAMPLES_NAMED else [*names[: _MOST_SAMPLES_NAMED - 1], "..."]
+        )
+        return f"{len(names)} samples were pooled ({shown})" if len(names) > 1 else None
+
     def check_not_empty(self) -> None:
         if not self.reads:
             raise InputError(f"{self.source}: holds no reads; give the sequencer's FASTQ, FASTA or BAM files")
-
-    @classmethod
-    def joined(cls, source: str, parts: list["Trimmed"]) -> "Trimmed":
-        """Of a run that was trimmed a few files at a time. The largest part speaks for the library."""
-        if not parts:
-            return cls(source, {}, [], [], 0, 1)
-        layouts = dict.fromkeys(
-            pair for part in parts for pair in zip(part.primers, part.lengths, strict=True)
-        )
-        return replace(
-            max(parts, key=lambda part: part.payloads),
-            tally=dict(sum((Counter(part.tally) for part in parts), Counter[str]())),
-            primers=[primers for primers, _ in layouts],
-            lengths=[length for _, length in layouts],
-            payloads=sum(part.payloads for part in parts),
-            files=list({file["path"]: file for part in parts for file in part.files}.values()),
-        )
 
     def save(self, path: Path) -> None:
         write_json(path, asdict(self))
@@ -104,16 +100,6 @@ class Trimmed:
     @classmethod
     def load(cls, path: Path) -> "Trimmed":
         return cls(**json.loads(path.read_text()))
-
-
-def _counted(batches: Iterable[Reads], lengths: list[int]) -> Iterator[Reads]:
-    """Shows the progress, and notes the usual length of the first batch's reads."""
-    count = 0
-    for reads in filter(len, batches):
-        lengths[:] = lengths or [int(np.median(reads.lengths))]
-        yield reads
-        count += len(reads)
-        progress("Reading", count)
 
 
 def _lengths_in_labels(payloads: Reads) -> list[int]:
@@ -141,79 +127,68 @@ def _listed(delivery: Delivery) -> list[dict[str, Any]]:
 
 
 class Trimming:
-    """A stream of payloads, which can be summed up at any point."""
+    """The payloads of a source's reads, a part at a time. What the first part shows of the primers is kept."""
 
-    def __init__(
-        self,
-        batches: Iterable[Reads],
-        source: str,
-        primers: str | None,
-        tally: Counter[str],
-        threads: int,
-        delivery: Delivery | None = None,
-    ) -> None:
+    def __init__(self, source: ReadSource, primers: str | None, threads: int) -> None:
         given, *others = [None] if primers is None else map(Primers.parse, primers.split(BETWEEN_PAIRS))
-        self._trimmer = Trimmer(given, tally, threads, _lengths_in_labels, tuple(filter(None, others)))
-        self._lengths = list[int]()
-        self._stream = self._trimmer.payloads(_counted(batches, self._lengths))
-        self._source, self.delivery, self._count, self._bases = source, delivery, 0, 0
+        self.source = source
+        self._trimmer = Trimmer(given, Counter(), threads, _lengths_in_labels, tuple(filter(None, others)))
+        self._asked, self._reads, self._count, self._bases, self._first_length = 0.0, 0, 0, 0, 0
 
     @classmethod
     def of_files(
         cls, reads: Paths, mates: Paths, primers: str | None, salvage: bool, threads: int
     ) -> "Trimming":
-        paths, tally = as_paths(reads), Counter[str]()
-        if not paths:
-            raise InputError("there is nothing to read; give at least one file of reads")
-        source = str(paths[0]) + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
-        delivery = survey(paths, as_paths(mates))
-        batches = read_delivery(delivery, tally=tally, salvage=salvage, threads=threads)
-        return cls(batches, source, primers, tally, threads, delivery)
+        return cls(FileSource(reads, mates, salvage=salvage, threads=threads), primers, threads)
 
-    def _up_to(self, count: float) -> Iterator[Reads]:
-        while self._count < count and (reads := next(self._stream, None)) is not None:
+    def _taken(self, count: float) -> Iterator[Reads]:
+        for reads in self.source.reads(count):
+            self._first_length = self._first_length or int(np.median(reads.lengths))
+            yield reads
+            self._reads += len(reads)
+            progress("Reading", self._reads)
+
+    def _counted(self, payloads: Iterable[Reads]) -> Iterator[Reads]:
+        for reads in payloads:
             self._count, self._bases = self._count + len(reads), self._bases + len(reads.bases)
             yield reads
 
     def write(self, payloads: ArrayFile, up_to: float = math.inf) -> Trimmed:
-        """Write the next payloads, until there have been `up_to` in all, and describe all reads so far."""
-        trimmer, tally, delivery = self._trimmer, self._trimmer.tally, self.delivery
-        write_payloads(self._up_to(up_to), payloads, bool(trimmer.layouts), threads=trimmer.threads)
+        """Write the payloads of the next reads, about `up_to` with those before, and describe all reads so far."""
+        count, self._asked = up_to - self._asked if up_to < math.inf else up_to, up_to
+        try:
+            stream = self._trimmer.payloads(self._taken(count))
+        except MissingPrimersError:
+            if self.source.exhausted:
+                raise
+            stream = iter(())
+        write_payloads(
+            self._counted(stream), payloads, bool(self._trimmer.layouts), threads=self._trimmer.threads
+        )
+        return self.summary()
+
+    def summary(self) -> Trimmed:
+        trimmer, delivery, tally = self._trimmer, self.source.delivery, self.source.tally.copy()
+        tally.update(trimmer.tally)
         return Trimmed(
-            self._source,
+            self.source.name,
             dict(sorted(tally.items())),
             [str(layout.primers) for layout in trimmer.layouts],
             [int(layout.length) for layout in trimmer.layouts],
             self._count,
             part_count(self._bases),
-            read_length=delivery.read_length if delivery else sum(self._lengths),
-            paired=delivery.paired if delivery else tally[MERGED] + tally[UNMERGED_PAIRS] > 0,
+            read_length=delivery.read_length if delivery.files else self._first_length,
+            paired=delivery.paired if delivery.files else tally[MERGED] + tally[UNMERGED_PAIRS] > 0,
             open_share=round(trimmer.open_share, 4),
             fragmented=trimmer.fragmented,
-            files=_listed(delivery) if delivery else [],
+            files=_listed(delivery),
+            samples=self.source.samples,
         )
 
     def write_all(self, payloads: ArrayFile) -> Trimmed:
         trimmed = self.write(payloads)
         deal_pieces(payloads, trimmed.parts, self._trimmer.threads, trimmed.fragmented)
         return trimmed
-
-
-def trim_batches(
-    batches: Iterable[Reads],
-    source: str,
-    primers: str | None,
-    tally: Counter[str],
-    payloads: ArrayFile,
-    threads: int,
-) -> Trimmed:
-    return Trimming(batches, source, primers, tally, threads).write_all(payloads)
-
-
-def trim_files(
-    reads: Paths, mates: Paths, primers: str | None, salvage: bool, payloads: ArrayFile, threads: int
-) -> Trimmed:
-    return Trimming.of_files(reads, mates, primers, salvage, threads).write_all(payloads)
 
 
 @contextmanager
@@ -223,6 +198,8 @@ def trimmed_in_scratch(
     """The payloads, alone in a scratch folder, for a command that runs every stage itself."""
     with scratch_folder() as scratch:
         payloads = payload_spool(scratch)
-        trimmed = trim_files(reads, mates, primers, salvage, payloads, threads)
+        trimmed = Trimming.of_files(reads, mates, primers, salvage, threads).write_all(payloads)
         trimmed.check_not_empty()
+        if trimmed.pooling:
+            LOG.warning("%s: %s; give one sample's files to keep them apart", trimmed.source, trimmed.pooling)
         yield payloads, trimmed

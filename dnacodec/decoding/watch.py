@@ -1,33 +1,31 @@
 """Follow a sequencer that is still writing, and stop as soon as the files are confirmed."""
 
 import math
+import shutil
 import time
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
 from pathlib import Path
 
-from dnacodec.core.batches import Reads
 from dnacodec.core.errors import InputError
 from dnacodec.core.progress import LOG
+from dnacodec.core.scratch import scratch_folder
 from dnacodec.decoding.budget import QUICK_EFFORT
 from dnacodec.decoding.driver import Decoded, Driver
 from dnacodec.decoding.run_ending import CONFIRMED, END, INTERRUPTED, TIMEOUT, Ending
-from dnacodec.decoding.trim import Trimmed, Trimming
-from dnacodec.reads.files.delivery import OTHER, READS, REPEAT, Delivery, survey
-from dnacodec.reads.files.growing_folder import GrowingFolder
-from dnacodec.reads.files.sources import read_delivery
-from dnacodec.reads.primers import Primers
-from dnacodec.reads.trimming.samples import SAMPLE_READS
+from dnacodec.decoding.settings import DecodeSettings
+from dnacodec.decoding.trim import Trimming
+from dnacodec.reads.files.watched_folder import WatchedFolder
 
 LOOK_SECONDS = 1.0
-"""Between two looks at the folder. A file must stay as it is for this long to count as complete."""
+"""Between two looks at the folder."""
 _BUSY_SHARE = 0.25
 """While files keep coming, a try waits until the new reads are this share of the undecoded ones."""
 _NEARLY = 0.8
 """With this share of the strands needed, the retries may find the rest, and are run whenever nothing is new."""
 _RETRY_GROWTH = 1.1
 """They are not run again before the reads have grown by this factor."""
+_MOST_NEW_WATCHES = 3
+"""Each reads the whole run again, to pair mates that came late. Any later ones are used alone."""
 
 
 def seconds_left(history: Sequence[tuple[float, int]], needed: int, total: int) -> float | None:
@@ -40,57 +38,6 @@ def seconds_left(history: Sequence[tuple[float, int]], needed: int, total: int) 
         * math.log((total - found) / (total - needed))
         / math.log((total - before) / (total - found))
     )
-
-
-@dataclass
-class _Run:
-    source: str
-    primers: str | None
-    driver: Driver
-    read: Counter[Path] = field(default_factory=Counter)
-    """The reads taken from each file, or from each pair under its first file."""
-    paths: list[Path] = field(default_factory=list)
-    skipped: dict[Path, tuple[str, str]] = field(default_factory=dict)
-
-    def _unread(self, delivery: Delivery, tally: Counter[str]) -> Iterator[Reads]:
-        for source in delivery.sources:
-            path, passed = source.files[0].path, 0
-            if self.read and (".bam" in path.suffixes) != (".bam" in next(iter(self.read)).suffixes):
-                for file in source.files:
-                    file.skip(REPEAT, "a run that writes both FASTQ and BAM holds each read in both")
-                continue
-            for reads in read_delivery(replace(delivery, sources=[source]), tally=tally):
-                known, passed = min(len(reads), max(0, self.read[path] - passed)), passed + len(reads)
-                yield reads.part(known, len(reads))
-            self.read[path] = passed
-
-    def take(self, paths: list[Path]) -> None:
-        self.paths = list(dict.fromkeys(self.paths + paths))
-        if self.read.total() < SAMPLE_READS:  # So few may not have shown their primers.
-            folder, paths, self.read = self.driver.store.folder, self.paths, Counter()
-            self.driver = Driver(folder, self.driver.settings, self.driver.threads)
-        tally = Counter[str]()
-        try:
-            delivery = survey(paths)
-            batches = self._unread(delivery, tally)
-            trimming = Trimming(batches, self.source, self.primers, tally, self.driver.threads, delivery)
-            self.driver.add(trimming)
-        except InputError as error:  # Index reads, or a barcode without the given primers.
-            self.skipped |= dict.fromkeys(paths, (OTHER, str(error)))
-
-    def summary(self, untaken: dict[Path, str]) -> Trimmed:
-        whole = replace(self.driver.trimmed, source=self.source)
-        listed = {file["path"] for file in whole.files}
-        unread = self.skipped | {path: (READS, reason) for path, reason in untaken.items()}
-        return replace(
-            whole,
-            files=whole.files
-            + [
-                {"path": str(path), "role": role, "reads": 0, "skipped": reason}
-                for path, (role, reason) in unread.items()
-                if str(path) not in listed
-            ],
-        )
 
 
 def _show(decoded: Decoded, history: list[tuple[float, int]]) -> None:
@@ -113,47 +60,82 @@ def _show(decoded: Decoded, history: list[tuple[float, int]]) -> None:
     )
 
 
-def _follow(run: _Run, folder: GrowingFolder, deadline: float) -> tuple[Decoded | None, str]:
-    history: list[tuple[float, int]] = []
-    tried = retried = 0
-    nearly = False
-    while True:
-        if paths := folder.look():
-            run.take(paths)
-        trimmed = run.summary(folder.untaken())
-        untried, new = run.driver.untried, trimmed.payloads - tried
-        if untried and (not paths or new > _BUSY_SHARE * run.driver.waiting):
-            if (decoded := run.driver.advance()).complete:
-                return decoded, CONFIRMED
-            tried, nearly = (
-                trimmed.payloads,
-                any(pool.recovered >= _NEARLY * pool.needed() for pool in decoded.pools),
-            )
-            _show(decoded, history)
-        elif nearly and not folder.ended and tried > _RETRY_GROWTH * retried:
-            if (decoded := run.driver.advance(harder=True)).complete:
-                return decoded, CONFIRMED
-            retried = tried
-        if folder.ended or time.monotonic() >= deadline:
-            return None, END if folder.ended else TIMEOUT
-        time.sleep(LOOK_SECONDS)
+class _Watch:
+    def __init__(
+        self,
+        folders: Sequence[Path],
+        primers: str | None,
+        settings: DecodeSettings,
+        threads: int,
+        scratch: Path,
+    ) -> None:
+        self._primers, self._settings, self._threads = primers, settings, threads
+        self._scratch, self._new_watches = scratch / "driver", 0
+        self.source = WatchedFolder(folders, threads=threads)
+        self._start_over()
+
+    def _start_over(self) -> None:
+        shutil.rmtree(self._scratch, ignore_errors=True)
+        self._scratch.mkdir()
+        self.reads = Trimming(self.source, self._primers, self._threads)
+        self.driver = Driver(self._scratch, self._settings, self._threads)
+
+    def take(self) -> None:
+        if self.source.repeats_reads:
+            self._start_over()
+        self.driver.add(self.reads)
+
+    def _look(self) -> bool:
+        changed = self.source.look()
+        if self.source.missed_mates and self._new_watches < _MOST_NEW_WATCHES:
+            LOG.info("the mates of reads that were used alone have come; reading the run again")
+            self.source, self._new_watches = self.source.anew(), self._new_watches + 1
+            return self._look()
+        if changed:
+            self.take()
+        return changed
+
+    def follow(self, deadline: float) -> tuple[Decoded | None, str]:
+        history: list[tuple[float, int]] = []
+        tried = retried = 0
+        nearly = False
+        while True:
+            busy, driver = self._look(), self.driver
+            new = driver.trimmed.payloads - tried
+            if new and driver.untried and (not busy or abs(new) > _BUSY_SHARE * driver.waiting):
+                if (decoded := driver.advance()).complete:
+                    return decoded, CONFIRMED
+                tried = driver.trimmed.payloads
+                nearly = any(pool.recovered >= _NEARLY * pool.needed() for pool in decoded.pools)
+                _show(decoded, history)
+            elif nearly and not self.source.over and tried > _RETRY_GROWTH * retried:
+                if (decoded := driver.advance(harder=True)).complete:
+                    return decoded, CONFIRMED
+                retried = tried
+            if self.source.over or time.monotonic() >= deadline:
+                return None, END if self.source.over else TIMEOUT
+            time.sleep(LOOK_SECONDS)
 
 
 def watch_folders(
-    folders: Sequence[Path], primers: str | None, timeout: float | None, driver: Driver
+    folders: Sequence[Path],
+    primers: str | None,
+    timeout: float | None,
+    settings: DecodeSettings,
+    threads: int,
 ) -> tuple[Decoded, Ending]:
-    """Also ends at the run's final summary, after `timeout` seconds, or on KeyboardInterrupt."""
-    if primers is not None:
-        Primers.parse(primers)
-    for path in folders:
-        if not path.is_dir():
-            raise InputError(
-                f"{path}: is not a folder; --watch takes the folder that the sequencer writes to"
-            )
-    run, folder = _Run(", ".join(map(str, folders)), primers, driver), GrowingFolder(folders)
-    try:
-        decoded, cause = _follow(run, folder, time.monotonic() + (math.inf if timeout is None else timeout))
-    except KeyboardInterrupt:
-        decoded, cause = None, INTERRUPTED
-    decoded = decoded or run.driver.result(QUICK_EFFORT if cause == INTERRUPTED else None)
-    return decoded._replace(trimmed=run.summary(folder.untaken())), Ending(cause)
+    """Also ends with the run, after `timeout` seconds, or on KeyboardInterrupt."""
+    with scratch_folder() as scratch:
+        watch = _Watch(folders, primers, settings, threads, scratch)
+        try:
+            decoded, cause = watch.follow(time.monotonic() + (math.inf if timeout is None else timeout))
+            if decoded is None:
+                watch.source.close()
+                watch.take()
+        except KeyboardInterrupt:
+            decoded, cause = None, INTERRUPTED
+        if unconverted := watch.source.unconverted:
+            raise InputError(unconverted)
+        watch.source.list_other_files()
+        decoded = decoded or watch.driver.result(QUICK_EFFORT if cause == INTERRUPTED else None)
+        return decoded._replace(trimmed=watch.reads.summary()), Ending(cause)

@@ -1,7 +1,6 @@
 """Decoding, reconstructing and profiling runs of pieces. The reads are simulated, without the library."""
 
 import json
-from collections import Counter
 
 import numpy as np
 import pytest
@@ -11,7 +10,8 @@ from dnacodec.core.errors import RecoveryError
 from dnacodec.decoding.retry import Retry
 from dnacodec.decoding.search import join_contigs
 from dnacodec.decoding.store import scratch_files
-from dnacodec.decoding.trim import trim_batches
+from dnacodec.decoding.trim import Trimming
+from dnacodec.reads.files.read_source import GivenReads
 from dnacodec.report import plots
 from dnacodec.report.documents import SampleReport
 from tests.pipeline.lab import files_in, make_pool, write_reads
@@ -93,7 +93,7 @@ def test_a_large_run_is_dealt_to_parts_with_each_strands_reads_together(rng, tmp
     whole = [each[rng.integers(12) : 80 - rng.integers(12)] for each in strands * 14]
     pieces = whole if frayed else broken(rng, strands)
     monkeypatch.setattr(scratch_files, "PART_BASES", 12_000)
-    trimmed = trim_batches([flagged(pieces, 0)], "reads", "none", Counter(), path, 1)
+    trimmed = Trimming(GivenReads([flagged(pieces, 0)], "reads"), "none", 1).write_all(path)
     parts = [
         scratch_files.PayloadPart(path, part, trimmed.parts).reads().letters()
         for part in range(trimmed.parts)

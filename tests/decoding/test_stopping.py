@@ -11,9 +11,9 @@ import pytest
 import dnacodec
 from dnacodec.decoding import driver, early_stop, watch
 from dnacodec.decoding.store.scratch_files import stored_size
-from dnacodec.reads.files.growing_folder import GrowingFolder
+from dnacodec.reads.files import watched_folder
 from tests.pipeline.lab import files_in, make_pool, sequence, write_reads
-from tests.reads.simulated import turned
+from tests.reads.formats import mates_of
 
 SEQUENCER = """
 import pathlib, sys, time
@@ -97,7 +97,7 @@ def test_a_slow_sequencer_is_followed_until_the_file_verifies(rng, tmp_path, fil
         [sys.executable, "-c", SEQUENCER, tmp_path / "source", tmp_path / "run"]
     ) as sequencer:
         try:
-            report = watched(tmp_path, timeout=300).report
+            report = watched(tmp_path, timeout=30).report
         finally:
             sequencer.kill()
     assert files_in(tmp_path / "out") == files and report["ending"]["cause"] == "files confirmed"
@@ -109,7 +109,7 @@ def test_a_slow_sequencer_is_followed_until_the_file_verifies(rng, tmp_path, fil
 def test_work_is_kept_between_files_and_a_file_that_grows_is_not_counted_twice(
     rng, tmp_path, files, oligos, monkeypatch, caplog
 ):
-    monkeypatch.setattr(watch, "SAMPLE_READS", 1)
+    monkeypatch.setattr(watched_folder, "SAMPLE_READS", 1)
     (tmp_path / "run").mkdir()
     parts = [sequence(rng, oligos[start : start + 44], 4, 0.01) for start in (0, 44, 88)]
     tried, first_pass, show = [], driver.cluster_parts, watch._show
@@ -128,7 +128,7 @@ def test_work_is_kept_between_files_and_a_file_that_grows_is_not_counted_twice(
     monkeypatch.setattr(watch, "_show", append)
     caplog.set_level(logging.INFO, "dnacodec")
     append()
-    assert watched(tmp_path, timeout=300).report["reads"]["total"] == 4 * len(oligos)
+    assert watched(tmp_path, timeout=30).report["reads"]["total"] == 4 * len(oligos)
     assert files_in(tmp_path / "out") == files and max(tried) < 2 * len(oligos)
     assert "strands needed; about" in caplog.text
 
@@ -147,7 +147,7 @@ def test_a_watch_that_fails_ends_with_the_usual_report(rng, tmp_path, oligos, mo
     if cause == "interrupted":
         monkeypatch.setattr(watch, "_show", interrupt)
     with pytest.raises(dnacodec.RecoveryError, match=r"recovered \d+ strands"):
-        watched(tmp_path, timeout=0.5 if cause == "timeout" else 300)
+        watched(tmp_path, timeout=0.5 if cause == "timeout" else 30)
     report = json.loads((tmp_path / "report.json").read_text())
     assert report["ending"]["cause"] == cause and "truncated" in report["delivery"][-1]["skipped"]
 
@@ -158,13 +158,40 @@ def test_a_watch_that_sees_no_reads_says_so(tmp_path):
         watched(tmp_path, timeout=0)
 
 
-def test_mates_are_taken_together(tmp_path):
-    folder, paths = GrowingFolder([tmp_path]), [tmp_path / f"s_R{mate}_001.fastq" for mate in (1, 2)]
-    paths[0].write_bytes(fastq(["ACGTT" * 9]))
-    paths[1].write_bytes(fastq([turned("ACGTT" * 9)])[:-9])
-    assert [folder.look() for _ in range(20)] == [[]] * 20
-    paths[1].write_bytes(fastq([turned("ACGTT" * 9)]))
-    assert [folder.look() for _ in range(3)] == [[], paths, []]
+def test_a_watch_on_raw_signal_ends_by_naming_the_converter(tmp_path):
+    (tmp_path / "run").mkdir()
+    (tmp_path / "run/a.pod5").touch()
+    with pytest.raises(dnacodec.InputError, match="dorado basecaller"):
+        watched(tmp_path, timeout=0)
+
+
+def test_mates_that_come_late_are_paired_after_all(rng, tmp_path, files, oligos, monkeypatch):
+    first, second = mates_of(sequence(rng, oligos, 4, 0.003), 120)
+    (tmp_path / "run").mkdir()
+    (tmp_path / "run/s_R1.fastq").write_bytes(fastq(first))
+    monkeypatch.setattr(watch, "_show", lambda *_: (tmp_path / "run/s_R2.fastq").write_bytes(fastq(second)))
+    report = watched(tmp_path, timeout=30, effort=0, threads=1).report
+    assert files_in(tmp_path / "out") == files and report["reads"]["total"] == 2 * len(first)
+    assert [file["role"] for file in report["delivery"]] == ["first mates", "second mates"]
+
+
+def test_a_watch_waits_for_the_expected_pools_and_for_the_given_primers(
+    rng, tmp_path, files, oligos, monkeypatch
+):
+    other = make_pool(tmp_path / "other", {"b.bin": b"b" + rng.bytes(300)})
+    foreign = make_pool(tmp_path / "foreign", {"c.bin": rng.bytes(300)}, primers="second")
+    (tmp_path / "run").mkdir()
+    parts, look = [other, oligos, foreign], watched_folder.WatchedFolder.look
+
+    def deliver_and_look(folder):
+        if parts and not look(folder):
+            write_reads(rng, tmp_path / f"run/{len(parts):03}.fastq", sequence(rng, parts.pop(), 5, 0.01))
+        look(folder)
+        return True
+
+    monkeypatch.setattr(watched_folder, "SAMPLE_READS", 1)
+    monkeypatch.setattr(watched_folder.WatchedFolder, "look", deliver_and_look)
+    assert len(watched(tmp_path, timeout=30, expect=2, primers="default", threads=1).files) == 2
 
 
 def test_the_time_left_allows_for_ever_fewer_new_strands():

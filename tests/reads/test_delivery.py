@@ -2,17 +2,16 @@
 
 import gzip
 import uuid
-from collections import Counter
 
 import pytest
 
 from dnacodec.core.batches import Reads
 from dnacodec.core.errors import InputError
-from dnacodec.decoding.trim import Trimmed, trim_files
+from dnacodec.decoding.trim import Trimmed, Trimming
 from dnacodec.reads import tally as fates
 from dnacodec.reads.files import mates
 from dnacodec.reads.files.delivery import survey
-from dnacodec.reads.files.sources import read_delivery
+from dnacodec.reads.files.read_source import FileSource
 from tests.reads.formats import bam, fastq, mates_of
 from tests.reads.simulated import Pool, noisy, random_letters, turned
 
@@ -30,8 +29,8 @@ def deliver(write, tmp_path):
         """The reads, and each file's role and count."""
         for name, content in files.items():
             write(content, f"run/{name}")
-        delivery, tally = survey([tmp_path / "run" / name for name in named or [""]]), Counter()
-        reads = Reads.join(list(read_delivery(delivery, tally=tally)))
+        source = FileSource([tmp_path / "run" / name for name in named or [""]])
+        reads, delivery, tally = Reads.join(list(source.reads())), source.delivery, source.tally
         assert sum(file.reads for file in delivery.files) == len(reads) + sum(
             fates.read_fates(tally).values()
         )
@@ -242,7 +241,9 @@ def test_the_report_says_what_was_read(write, tmp_path, rng, pool):
     for mate, side in enumerate(sides, 1):
         write(gzip.compress(fastq(side).encode()), f"run/s_R{mate}.fastq.gz")
     write("<html>", "run/z.html")
-    trim_files(tmp_path / "run", (), None, False, tmp_path / "payloads", 1).save(tmp_path / "trimmed.json")
+    Trimming.of_files(tmp_path / "run", (), None, False, 1).write_all(tmp_path / "payloads").save(
+        tmp_path / "trimmed.json"
+    )
     report = Trimmed.load(tmp_path / "trimmed.json").report()
     assert (report["read_length"], report["paired"], report["reads"]["total"]) == (100, True, 240)
     assert [(file["role"], file["reads"]) for file in report["delivery"]] == [*PAIR, ("other", 0)]

@@ -1,13 +1,10 @@
 """Pairs as other tools leave them, runs that only look like pairs, and reads with no signal. All are simulated."""
 
-from collections import Counter
-
 import pytest
 
 from dnacodec.core.batches import Reads
 from dnacodec.reads import tally as fates
-from dnacodec.reads.files.delivery import survey
-from dnacodec.reads.files.sources import read_delivery
+from dnacodec.reads.files.read_source import FileSource
 from tests.reads.formats import fastq, mates_of
 from tests.reads.simulated import Pool, random_letters, turned
 
@@ -16,8 +13,8 @@ from tests.reads.simulated import Pool, random_letters, turned
 def read(write):
     def read(files):
         """The reads, each file's role, and the tally."""
-        delivery, tally = survey([write(text, name) for name, text in files.items()]), Counter()
-        reads = Reads.join(list(read_delivery(delivery, tally=tally)))
+        source = FileSource([write(text, name) for name, text in files.items()])
+        reads, delivery, tally = Reads.join(list(source.reads())), source.delivery, source.tally
         return reads.letters(), [file.role for file in delivery.files], tally
 
     return read

@@ -10,7 +10,6 @@ import zlib
 
 import pytest
 
-from dnacodec.core.batches import Reads
 from dnacodec.reads.files import growing_file
 from dnacodec.reads.files.watched_folder import WatchedFolder
 from tests.reads.formats import bam, fastq, mates_of
@@ -31,14 +30,14 @@ def run(tmp_path):
 def looks(folder, count=2):
     reads = []
     for _ in range(count):
-        folder.look()
-        reads += Reads.join(list(folder.reads())).letters()
+        if folder.look():
+            reads += [read for batch in folder.batches() for read in batch.reads.letters()]
     return reads
 
 
 def closed(folder):
     folder.close()
-    return Reads.join(list(folder.reads())).letters()
+    return [read for batch in folder.batches() for read in batch.reads.letters()]
 
 
 def put(path, content, age=0):
@@ -173,14 +172,14 @@ def test_a_folder_that_vanishes_is_waited_for(run, inserts, caplog):
     put(run / "final_summary_a.txt", "")
     reads = looks(folder)
     away = run.rename(run.with_name("away"))
-    assert looks(folder, 20) == [] and not folder.exhausted and caplog.text.count("has vanished") == 1
+    assert looks(folder, 20) == [] and not folder.over and caplog.text.count("has vanished") == 1
     put(away / "a.fastq", fastq(inserts))
     away.rename(run)
     assert reads + looks(folder) == inserts
 
 
 def looks_to_end(folder):
-    return next((count for count in range(1, 25) if (looks(folder, 1), folder.exhausted)[1]), None)
+    return next((count for count in range(1, 25) if (looks(folder, 1), folder.over)[1]), None)
 
 
 DAY, COUNT = 86400, "fastq_files_in_final_dest={}\nbam_files_in_final_dest=0\n"

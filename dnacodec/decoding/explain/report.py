@@ -105,6 +105,7 @@ def decode_report(
         for pool, entries in zip(progress, named_entries(progress), strict=True)
     ]
     limit, message = _summary(trimmed, calibration, pools)
+    message += f"; {trimmed.pooling}" * bool(trimmed.pooling)
     # A read of joined oligos that the retries have cut apart can count for several strands.
     decoded = min(trimmed.payloads, sum(pool["payloads"] for pool in pools))
     fates = {"in a verified strand": decoded, "in no verified strand": trimmed.payloads - decoded}

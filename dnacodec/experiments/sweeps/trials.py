@@ -28,6 +28,7 @@ from dnacodec.formats.plugin.consensus_codec import ConsensusCodec
 from dnacodec.formats.spec import load_codec
 from dnacodec.pipeline.encode.run import encode
 from dnacodec.pipeline.simulate import open_channel, simulated_batches
+from dnacodec.reads.files.read_source import GivenReads
 from dnacodec.reads.files.sources import read_batches, read_oligos
 from dnacodec.reads.tally import read_fates
 from dnacodec.reads.trimming.pairs import first_mates
@@ -124,7 +125,7 @@ class _Bench:
             )
         else:
             batches = simulated_batches(self.oligos, self._channel(trial), trial.depth, trial.seed)
-        return Trimming(batches, f"{self._origin(trial)} reads", trial.primers, Counter(), self.threads)
+        return Trimming(GivenReads(batches, f"{self._origin(trial)} reads"), trial.primers, self.threads)
 
     def outcome(self, trial: Trial, searched: float | None = None) -> Outcome:
         if IMPOSSIBLE in self.pool:

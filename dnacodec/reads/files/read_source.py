@@ -96,6 +96,25 @@ class ReadSource:
             yield Reads.join(held)
 
 
+class GivenReads(ReadSource):
+    """Reads that come from no file, such as simulated ones or a subsample."""
+
+    def __init__(self, batches: Iterable[Reads], name: str) -> None:
+        super().__init__(name, Delivery([], []))
+        self._batches, self._ended = iter(batches), False
+
+    @property
+    def exhausted(self) -> bool:
+        return self._ended
+
+    def _steps(self, count: float) -> Iterator[list[Batch]]:
+        for reads in self._batches:
+            yield [Batch(reads, Source(()), None, Counter())]
+            if (count := count - len(reads)) <= 0:
+                return
+        self._ended = True
+
+
 def _merged(step: tuple[Source, list[Unmerged]]) -> list[Batch]:
     return [
         Batch(merge_pairs(reads, mates, tally) if mates else reads, step[0], sample, tally)
@@ -170,7 +189,7 @@ class FileSource(RunSource):
 
     def __init__(
         self,
-        paths: Paths | Delivery,
+        paths: Paths,
         mates: Paths = (),
         *,
         salvage: bool = False,
@@ -179,11 +198,10 @@ class FileSource(RunSource):
         sorter: Sorter | None = None,
         tally: Counter[str] | None = None,
     ) -> None:
-        delivery, paths = (paths, [""]) if isinstance(paths, Delivery) else (None, paths)
         if not (paths := as_paths(paths)):
             raise InputError("there is nothing to read; give at least one file of reads")
         name = str(paths[0]) + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
-        super().__init__(name, delivery or survey(paths, as_paths(mates)), tally, threads, sorter)
+        super().__init__(name, survey(paths, as_paths(mates)), tally, threads, sorter)
         self.errors: dict[Path, str] = {}
         """By the first file of each source that failed."""
         self._keep_going, several = keep_going, len(self.delivery.sources) > 1

@@ -8,17 +8,10 @@ import numpy as np
 
 from dnacodec.core.batches import Clusters, Reads
 from dnacodec.core.errors import InputError
-from dnacodec.reads.files.delivery import Delivery
 from dnacodec.reads.files.design_sheets import design_records
 from dnacodec.reads.files.pairing import where
 from dnacodec.reads.files.read_source import FileSource
 from dnacodec.reads.files.records import SEPARATOR, Records, read_records
-
-
-def read_delivery(
-    delivery: Delivery, *, tally: Counter[str], salvage: bool = False, threads: int = 1
-) -> Iterator[Reads]:
-    return FileSource(delivery, salvage=salvage, threads=threads, tally=tally).reads()
 
 
 def read_batches(

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from dnacodec.core.batches import Reads
 from dnacodec.core.errors import InputError
 from dnacodec.core.progress import LOG
 from dnacodec.reads.files.arrivals import SETTLED_LOOKS, Arrivals, Stamp, named_as_a_mate
@@ -21,15 +22,13 @@ from dnacodec.reads.files.repeats import SeenReads
 from dnacodec.reads.files.run_end import LAST_FILE, Patience, RunEnd
 from dnacodec.reads.files.source_reader import SourceReader
 from dnacodec.reads.samples.sorter import Sorter
+from dnacodec.reads.trimming.samples import SAMPLE_READS
 
 
 class WatchedFolder(RunSource):
-    """After each `look`, `reads` gives the whole records that have come since. No file's fault is an error.
+    """After each `look`, `reads` gives the whole records that have come since. No file's fault is an error."""
 
-    `paired` says that the run is known to have files of mates.
-    """
-
-    def __init__(self, folders: Sequence[Path], *, threads: int = 1, paired: bool = False) -> None:
+    def __init__(self, folders: Sequence[Path], *, threads: int = 1) -> None:
         for path in folders:
             if not path.is_dir():
                 raise InputError(
@@ -37,22 +36,28 @@ class WatchedFolder(RunSource):
                 )
         super().__init__(", ".join(map(str, folders)), Delivery([], []), Counter(), threads, Sorter())
         self._arrivals, self._end = Arrivals(folders), RunEnd(folders, time.time())
-        self._seen, self._paired = SeenReads(), paired
+        self._folders, self._seen, self._paired = folders, SeenReads(), False
         self._begun_files: dict[Path, Stamp] = {}
         self._replaced: list[SourceReader] = []
         self._patience, self._said = Patience(math.inf), set[str]()
+        self._changed = self._closed = False
+        self._first_reads: list[Reads] | None = []
         self.missed_mates = False
-        """Whether a file was read alone, and its mate has come since. A new watch would pair them."""
+        """Whether a file was read alone, and its mate has come since. `anew` pairs them."""
 
     @property
     def exhausted(self) -> bool:
-        """Whether the run is over. `close` then brings out its last reads."""
+        return self._closed
+
+    @property
+    def over(self) -> bool:
+        """Whether the run has ended. `close` then brings out its last reads."""
         return self._arrivals.quiet_looks >= self._patience.looks
 
     @property
-    def resting(self) -> bool:
-        """Whether no reads have come for a while."""
-        return self._arrivals.quiet_looks >= SETTLED_LOOKS
+    def repeats_reads(self) -> bool:
+        """Whether `reads` will give the earlier reads again, since they were too few to show their primers."""
+        return self._first_reads is not None
 
     @property
     def unconverted(self) -> str | None:
@@ -62,8 +67,18 @@ class WatchedFolder(RunSource):
             return None
         return f"{self.name}: holds no reads that can be used; {raw[0].name}: it is {converter_for(raw[0])}"
 
-    def look(self) -> None:
-        arrivals = self._arrivals
+    def reads(self, count: float = math.inf) -> Iterator[Reads]:
+        yield from list(self._first_reads or ())
+        for reads in super().reads(count):
+            if self._first_reads is not None:
+                self._first_reads = [Reads.join([*self._first_reads, reads])]
+                if len(self._first_reads[0]) >= SAMPLE_READS:
+                    self._first_reads = None
+            yield reads
+
+    def look(self) -> bool:
+        """Whether there may be new reads."""
+        arrivals, self._changed = self._arrivals, False
         arrivals.look()
         for reader in list(self._readers):
             self._follow(reader)
@@ -78,12 +93,22 @@ class WatchedFolder(RunSource):
             if unconverted := self.unconverted:
                 self._say_once("raw", f"{unconverted}, or wait for the sequencer to write FASTQ or BAM")
             if doubt := self._patience.doubt:
-                self._say_once(doubt, f"{doubt}; the watch goes on. If the run is over, press Ctrl-C")
+                self._say_once(
+                    doubt, f"{doubt}; the watch goes on. If the run is over, decode it without --watch"
+                )
+        return self._changed
+
+    def anew(self) -> "WatchedFolder":
+        """A watch from the run's start, which knows that the run has mates and waits longer for them."""
+        folder = WatchedFolder(self._folders, threads=self._threads)
+        folder._arrivals, folder._end, folder._paired = self._arrivals, self._end, True
+        return folder
 
     def close(self) -> None:
         """Wait for nothing more: `reads` then gives all that can be read, and the delivery lists every file."""
         self.look()
         self._begin([path for path in self._arrivals.reads if path not in self._begun_files])
+        self._closed = True
         for reader in self._readers:
             for cursor in reader.cursors:
                 if isinstance(cursor, GrowingCursor):
@@ -123,6 +148,7 @@ class WatchedFolder(RunSource):
         self.delivery.files.extend(delivery.files)
         self.delivery.sources.extend(delivery.sources)
         for source in delivery.sources:
+            self._changed = True
             self._paired |= len(source.files) == 2
             cursors = [
                 GrowingCursor.opened(file.path) or FileCursor(file.path, salvage=True)
@@ -158,10 +184,12 @@ class WatchedFolder(RunSource):
                     return
                 self._begun_files[file.path], reader.finished = stamps[file.path], False
                 cursor.look_again()
+                self._changed = True
         settled = all(self._arrivals.quiet(cursor.path) >= SETTLED_LOOKS for cursor in reader.cursors)
         for cursor in reader.cursors:
             if isinstance(cursor, GrowingCursor) and not cursor.error:
-                cursor.drained = settled and cursor.between_records
+                drained = settled and cursor.between_records
+                self._changed, cursor.drained = self._changed or drained > cursor.drained, drained
 
     def _new_name(self, cursor: Cursor) -> Path | None:
         """A file that was copied and removed is not found so. It is begun anew, and its reads are repeats."""
@@ -174,6 +202,7 @@ class WatchedFolder(RunSource):
         """Its file has been replaced, or had nothing to show before. Reads that come again are repeats."""
         self._readers.remove(reader)
         self._replaced.append(reader)
+        self._changed = True
         self.delivery.sources[:] = [source for source in self.delivery.sources if source is not reader.source]
         for file in reader.source.files:
             del self._begun_files[file.path]

@@ -17,7 +17,9 @@ _MINKNOW_FOLDER = re.compile(r"((fastq|bam)_)?(pass|fail|skip)")
 _SUFFIXES = re.compile(r"(\.(fastq|fq|fasta|fas|fa|fna|u?bam|txt|seq|gz|bgz|bz2|xz|zstd?))+$", re.IGNORECASE)
 _PIECE = r"(L|lane|part|chunk|batch)[_-]?\d+|0\d\d+|R[1-4]|[12][PU]|val_[12]"
 _STAGE = r"raw|trim(med)?|clean(ed)?|filtered|merged|sorted|(un)?paired|pass|fail|reads|calls"
-_IDLE_WORD = re.compile(rf"(^|[._-])({_PIECE}|{_STAGE})(?=$|[._-])", re.IGNORECASE)
+_IDLE_WORD = re.compile(
+    rf"(^|[._-])((reads?|run|calls|file)[_-]?\d+|{_PIECE}|{_STAGE})(?=$|[._-])", re.IGNORECASE
+)
 """What the files of one sample differ by: lanes, chunks, mates, and steps of processing."""
 _IDLE_FOLDER = re.compile(
     rf"{_PIECE}|{_STAGE}|{_MINKNOW_FOLDER.pattern}|(fastq|bam)s?|\d{{8}}_\d{{4}}_.+", re.IGNORECASE

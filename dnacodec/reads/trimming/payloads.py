@@ -30,6 +30,10 @@ _NEW_WORDS = 6
 """So does a new constant sequence among such reads; the shortest primer has this many common words."""
 
 
+class MissingPrimersError(InputError):
+    """None of the reads so far has the primers that were given."""
+
+
 def _regrouped(batches: Iterable[Reads]) -> Iterator[Reads]:
     """Batches large enough to sample."""
     held: list[Reads] = []
@@ -66,6 +70,8 @@ class Trimmer:
     _usual_bare_share: float | None = None
     _next_misfit_share: float = _MISFIT_SHARE
     _known_words: set[int] = field(default_factory=set)
+    _settled: bool = False
+    _counted_joins: Counter[int] = field(default_factory=Counter)
 
     @property
     def fragmented(self) -> bool:
@@ -80,17 +86,20 @@ class Trimmer:
         return float((self._flanked[1] - 2 * joined) / max(self._flanked[0] - joined, 1))
 
     def payloads(self, batches: Iterable[Reads]) -> Iterator[Reads]:
-        """The first layouts are settled when this returns."""
-        stream, skipped = _regrouped(batches), 0
+        """The first layouts are settled when this returns. It may be called again with further batches."""
+        stream = _regrouped(batches)
         for first in stream:
-            self._settle(first)
-            if self.layouts or self.given in (None, NO_PRIMERS) or self._take_as_clipped(first):
+            if not self._settled:
+                self._settle(first)
+                self._settled = (
+                    bool(self.layouts) or self.given in (None, NO_PRIMERS) or self._take_as_clipped(first)
+                )
+            if self._settled:
                 return map(self._counted, filter(len, self._stream(itertools.chain([first], stream))))
             self.tally[NO_PRIMER] += len(first)
-            skipped += len(first)
-        if skipped:
+        if (skipped := self.tally[NO_PRIMER]) and not self._settled:
             sought = " or ".join(map(str, (self.given, *self.also_given)))
-            raise InputError(
+            raise MissingPrimersError(
                 f"the primers {sought} are not in these {skipped} reads; check them, "
                 "leave them out to have them found, or give 'none' if the reads are trimmed already"
             )
@@ -198,7 +207,8 @@ class Trimmer:
                 yield from (self._plan.marked(each, layout) for each in self._joiner(layout).add(halves))
         for layout, joiner in self._joiners.items():
             yield from (self._plan.marked(each, layout) for each in joiner.finish())
-            if joined := joiner.joined_pairs:
+            if joined := joiner.joined_pairs - self._counted_joins[layout]:
+                self._counted_joins[layout] += joined
                 self.tally.update({MERGED: joined, USED: -joined, UNMERGED_PAIRS: -joined})
                 if layout != NO_LAYOUT:
                     self._note_lengths(self._plan.layouts[layout], joiner.lengths)
