@@ -19,7 +19,7 @@ from benchmarks.common import options
 from benchmarks.records import record
 from dnacodec.core.batches import Reads, offsets_of, reverse_complement, to_bases
 from dnacodec.core.threads import usable_threads
-from dnacodec.decoding.trim import trim_files
+from dnacodec.decoding.trim import Trimming
 from dnacodec.reads.files.records import read_records
 from dnacodec.reads.primers import DEFAULT_PRIMERS
 
@@ -75,7 +75,7 @@ def dnaio_pass(paths: list[Path]) -> None:
 
 def time_trimming(scenario: str, paths: list[Path], count: int) -> None:
     def trim(threads: int) -> None:
-        trim_files(paths, (), None, False, paths[0].with_name("payloads"), threads)
+        Trimming.of_files(paths, (), None, False, threads).write_all(paths[0].with_name("payloads"))
 
     floor, ours, threads = seconds(lambda: dnaio_pass(paths)), seconds(lambda: trim(1)), usable_threads()
     gain = seconds(lambda: trim(1), time.perf_counter) / seconds(lambda: trim(threads), time.perf_counter)

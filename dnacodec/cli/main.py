@@ -23,6 +23,7 @@ COMMANDS = (
     "encode",
     "order",
     "simulate",
+    "samples",
     "decode",
     "cluster",
     "reconstruct",

@@ -70,11 +70,6 @@ class Driver:
     def calibration(self) -> Calibration:
         return Calibration.load(self.store.calibration)
 
-    @property
-    def untried(self) -> bool:
-        """Whether reads have been added since the last `advance`."""
-        return self._tried < len(self._files)
-
     def add(self, reads: Trimming, up_to: float = math.inf) -> Trimmed:
         """Take more of `reads`, which is the same at every call: about `up_to` in all. Describes those so far."""
         file = self.store.folder / f"payloads-{len(self._files)}" if self._files else self.store.payloads

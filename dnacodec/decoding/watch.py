@@ -77,6 +77,7 @@ class _Watch:
     def _start_over(self) -> None:
         shutil.rmtree(self._scratch, ignore_errors=True)
         self._scratch.mkdir()
+        self._tried = 0
         self.reads = Trimming(self.source, self._primers, self._threads)
         self.driver = Driver(self._scratch, self._settings, self._threads)
 
@@ -95,23 +96,31 @@ class _Watch:
             self.take()
         return changed
 
+    def _try(self, *, harder: bool = False) -> Decoded:
+        decoded = self.driver.advance(harder)
+        if (
+            decoded.complete and self.source.begin_all()
+        ):  # A file that is there already may hold another pool.
+            self.take()
+            return self.driver.advance(harder)
+        return decoded
+
     def follow(self, deadline: float) -> tuple[Decoded | None, str]:
         history: list[tuple[float, int]] = []
-        tried = retried = 0
-        nearly = False
+        retried, nearly = 0, False
         while True:
             busy, driver = self._look(), self.driver
-            new = driver.trimmed.payloads - tried
-            if new and driver.untried and (not busy or abs(new) > _BUSY_SHARE * driver.waiting):
-                if (decoded := driver.advance()).complete:
+            new = driver.trimmed.payloads - self._tried
+            if new and (not busy or new > _BUSY_SHARE * driver.waiting):
+                if (decoded := self._try()).complete:
                     return decoded, CONFIRMED
-                tried = driver.trimmed.payloads
+                self._tried = self.driver.trimmed.payloads
                 nearly = any(pool.recovered >= _NEARLY * pool.needed() for pool in decoded.pools)
                 _show(decoded, history)
-            elif nearly and not self.source.over and tried > _RETRY_GROWTH * retried:
-                if (decoded := driver.advance(harder=True)).complete:
+            elif nearly and not self.source.over and self._tried > _RETRY_GROWTH * retried:
+                if (decoded := self._try(harder=True)).complete:
                     return decoded, CONFIRMED
-                retried = tried
+                retried = self._tried
             if self.source.over or time.monotonic() >= deadline:
                 return None, END if self.source.over else TIMEOUT
             time.sleep(LOOK_SECONDS)

@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -16,13 +17,14 @@ from dnacodec.experiments.config import FIND_PRIMERS, Config, parse_config
 from dnacodec.experiments.idle_settings import idle_settings
 from dnacodec.experiments.inputs import about, expanded
 from dnacodec.experiments.samples import Sample, load_samples
-from dnacodec.experiments.shared_files import shared_files
+from dnacodec.experiments.shared_files import real_paths, shared_files
 from dnacodec.experiments.sweeps.batches import Sweep
 from dnacodec.experiments.tubes import Tubes
 from dnacodec.experiments.verdict import Originals
 from dnacodec.pipeline.ordering.vendors import vendor_limits
 from dnacodec.pipeline.sample_work import ExpectedPool, SampleReads, SampleWork
 from dnacodec.reads.primers import NO_PRIMERS
+from dnacodec.reads.samples.given import GivenSample, with_rivals
 
 _BASES_PER_SHARD = 30_000_000
 """Fewer take less time to decode than a job takes to start."""
@@ -67,7 +69,8 @@ class Experiment:
         for name in self.samples:
             with about(f"{self.config.samples}: sample {name}"):
                 self._check_sample(name)
-        for warning in shared_files({name: self.read_files(name) for name in self.samples}):
+        picks = {name: given[1:] for name, (given, _) in self._multiplexed.items()}
+        for warning in shared_files({name: self.read_files(name) for name in self.samples}, picks):
             LOG.warning("%s: %s", self.config.samples, warning)
         works = map(self.sample_work, self.samples)
         for warning in idle_settings(self.source, self.config, self.samples, self.sweeps, works):
@@ -190,6 +193,21 @@ class Experiment:
             mates=expanded(row.mates),
             primers=None if primers.lower() == FIND_PRIMERS else primers,
             salvage=row.salvage,
+            barcodes=[list(each) for each in self._barcodes(sample)],
+        )
+
+    @cached_property
+    def _multiplexed(self) -> dict[str, tuple[GivenSample, set[str]]]:
+        """The samples that pick their reads, each with its files."""
+        picking = {name: row.barcode for name, row in self.samples.items() if row.barcode}
+        return {name: (given, real_paths(self.read_files(name))) for name, given in picking.items()}
+
+    def _barcodes(self, sample: str) -> list[GivenSample]:
+        if sample not in self._multiplexed:
+            return []
+        own, files = self._multiplexed[sample]
+        return with_rivals(
+            own, (other for other, theirs in self._multiplexed.values() if not files.isdisjoint(theirs))
         )
 
     def sample_work(self, sample: str) -> SampleWork:

@@ -5,7 +5,15 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveInt, PrivateAttr, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    NonNegativeInt,
+    PositiveInt,
+    PrivateAttr,
+    model_validator,
+)
 from rapidfuzz.distance import OSA
 
 from dnacodec.core.errors import InputError
@@ -24,6 +32,7 @@ from dnacodec.experiments.config import (
     checked_name,
 )
 from dnacodec.experiments.inputs import about, names_files
+from dnacodec.reads.samples.given import GivenSample, checked_barcode
 
 _BLANKS = ("", "NA", "N/A")
 """R writes NA in an empty cell."""
@@ -60,6 +69,14 @@ class Sample(Strict):
     reads: Files = Field(default=[], description="Real reads: files, folders or patterns, between commas.")
     mates: Files = Field(
         default=[], description="The second file of each pair. Mates among `reads` are found without it."
+    )
+    read_tag: str | None = Field(
+        default=None,
+        description="Use only the reads with this mark in their header or BAM tags: barcode01, a name or an index.",
+    )
+    inline_barcode: Annotated[str, AfterValidator(checked_barcode)] | None = Field(
+        default=None,
+        description="Use only the reads with these bases outside a primer, 5' to 3'; A+B for one at each end.",
     )
     channel: str | None = Field(
         default=None, description="Simulate with this channel: one of the config, a shipped one, or a file."
@@ -105,6 +122,10 @@ class Sample(Strict):
             )
         if not self.reads and (self.mates or not (self.pool and self.channel)):
             raise InputError("has no reads; give reads, or a pool and a channel to simulate")
+        if self.barcode and not self.reads:
+            raise InputError(
+                "has a read_tag or an inline_barcode, but simulated reads have neither; clear it"
+            )
         if self.codec and not self.reads:
             raise InputError(
                 "has a codec but no real reads; to simulate, give the codec to the pool in the config"
@@ -120,6 +141,12 @@ class Sample(Strict):
     @property
     def pool_names(self) -> list[str]:
         return self.pool.split(",") if self.pool else []
+
+    @property
+    def barcode(self) -> GivenSample | None:
+        """What picks its reads from files that hold other samples too."""
+        given = GivenSample(self.sample, self.read_tag, self.inline_barcode)
+        return given if any(given[1:]) else None
 
     @property
     def wants_strands(self) -> bool:

@@ -21,10 +21,15 @@ from dnacodec.formats.native.container import FILE
 from dnacodec.formats.native.manifest import read_manifest
 from dnacodec.formats.protocol import Expected
 from dnacodec.pipeline.sample_work import ExpectedPool, SampleReads, SampleWork, stored_hashes
+from dnacodec.reads.files.read_source import FileSource
+from dnacodec.reads.samples.given import GivenSample, GivenSamples
 
 
 def open_reads(reads: SampleReads, threads: int) -> Trimming:
-    return Trimming.of_files(reads.paths, reads.mates, reads.primers, reads.salvage, threads)
+    given = [GivenSample(*fields) for fields in reads.barcodes]
+    sorter = GivenSamples(given, only=given[0].sample) if given else None
+    source = FileSource(reads.paths, reads.mates, salvage=reads.salvage, threads=threads, sorter=sorter)
+    return Trimming(source, reads.primers, threads)
 
 
 def decode_settings(work: SampleWork) -> DecodeSettings:

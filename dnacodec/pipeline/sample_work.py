@@ -16,6 +16,8 @@ class SampleReads:
     primers: str | None
     """None to find them."""
     salvage: bool
+    barcodes: Sequence[Sequence[Any]] = ()
+    """If the files hold several samples: the fields of this one's `GivenSample`, and then of its rivals'."""
 
 
 @dataclass(frozen=True, kw_only=True)

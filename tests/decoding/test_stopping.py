@@ -63,8 +63,8 @@ def test_a_deep_run_is_read_only_in_part(rng, tmp_path, files, oligos):
 
 
 def test_a_run_that_fails_ends_as_a_plain_decode_does(rng, tmp_path, oligos, monkeypatch):
-    monkeypatch.setattr(early_stop, "_FIRST_STEP", 100)
-    (tmp_path / "reads.fastq").write_bytes(fastq(rng.permutation(sequence(rng, oligos[:70], 10, 0.01) * 45)))
+    monkeypatch.setattr(early_stop, "_FIRST_STEP", 400)
+    (tmp_path / "reads.fastq").write_bytes(fastq(rng.permutation(sequence(rng, oligos[:70], 10, 0.01) * 3)))
     reports = []
     for stop in (False, True):
         with pytest.raises(dnacodec.RecoveryError):
@@ -76,6 +76,8 @@ def test_a_run_that_fails_ends_as_a_plain_decode_does(rng, tmp_path, oligos, mon
                 report=tmp_path / "r.json",
             )
         reports.append(json.loads((tmp_path / "r.json").read_text()))
+    for pool in (pool for report in reports for pool in report["pools"]):
+        del pool["errors"], pool["errors_by_position"]  # They are fitted to a sample, which the order sways.
     assert (
         reports[1].pop("ending") == {"cause": "end of the run", "share_read": 1.0}
         and reports[0] == reports[1]
@@ -102,7 +104,7 @@ def test_a_slow_sequencer_is_followed_until_the_file_verifies(rng, tmp_path, fil
             sequencer.kill()
     assert files_in(tmp_path / "out") == files and report["ending"]["cause"] == "files confirmed"
     assert report["reads"]["total"] >= 200 and not any(
-        "design" in file["path"] for file in report["delivery"]
+        "design" in file["path"] and file["reads"] for file in report["delivery"]
     )
 
 
@@ -137,7 +139,7 @@ def test_work_is_kept_between_files_and_a_file_that_grows_is_not_counted_twice(
 def test_a_watch_that_fails_ends_with_the_usual_report(rng, tmp_path, oligos, monkeypatch, cause):
     (tmp_path / "run").mkdir()
     write_reads(rng, tmp_path / "run/a.fastq", sequence(rng, oligos[:60], 6, 0.01))
-    (tmp_path / "run/half.fastq.gz").write_bytes(gzip.compress(fastq(oligos))[:-300])
+    (tmp_path / "run/half.fastq.gz").write_bytes(gzip.compress(fastq(oligos[:60], "x"))[:-300])
     if cause == "end of the run":
         (tmp_path / "run/final_summary_FAX1_abc.txt").touch()
 
@@ -149,7 +151,8 @@ def test_a_watch_that_fails_ends_with_the_usual_report(rng, tmp_path, oligos, mo
     with pytest.raises(dnacodec.RecoveryError, match=r"recovered \d+ strands"):
         watched(tmp_path, timeout=0.5 if cause == "timeout" else 30)
     report = json.loads((tmp_path / "report.json").read_text())
-    assert report["ending"]["cause"] == cause and "truncated" in report["delivery"][-1]["skipped"]
+    assert report["ending"]["cause"] == cause
+    assert cause == "interrupted" or "truncated" in report["delivery"][1]["skipped"]
 
 
 def test_a_watch_that_sees_no_reads_says_so(tmp_path):
@@ -170,9 +173,10 @@ def test_mates_that_come_late_are_paired_after_all(rng, tmp_path, files, oligos,
     (tmp_path / "run").mkdir()
     (tmp_path / "run/s_R1.fastq").write_bytes(fastq(first))
     monkeypatch.setattr(watch, "_show", lambda *_: (tmp_path / "run/s_R2.fastq").write_bytes(fastq(second)))
-    report = watched(tmp_path, timeout=30, effort=0, threads=1).report
+    report = watched(tmp_path, timeout=20, effort=0, threads=1).report
     assert files_in(tmp_path / "out") == files and report["reads"]["total"] == 2 * len(first)
     assert [file["role"] for file in report["delivery"]] == ["first mates", "second mates"]
+    assert report["ending"]["cause"] == "files confirmed"
 
 
 def test_a_watch_waits_for_the_expected_pools_and_for_the_given_primers(

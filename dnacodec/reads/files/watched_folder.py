@@ -104,11 +104,17 @@ class WatchedFolder(RunSource):
         folder._arrivals, folder._end, folder._paired = self._arrivals, self._end, True
         return folder
 
+    def begin_all(self) -> bool:
+        """Wait no longer for files to show what they hold, or for their mates. Gives whether any had reads."""
+        waiting = [path for path in self._arrivals.reads if path not in self._begun_files]
+        self._begin(shown := [path for path in waiting if self._closed or self._arrivals.head(path)])
+        return bool(shown)
+
     def close(self) -> None:
         """Wait for nothing more: `reads` then gives all that can be read, and the delivery lists every file."""
         self.look()
-        self._begin([path for path in self._arrivals.reads if path not in self._begun_files])
         self._closed = True
+        self.begin_all()
         for reader in self._readers:
             for cursor in reader.cursors:
                 if isinstance(cursor, GrowingCursor):

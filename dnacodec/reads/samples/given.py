@@ -60,6 +60,18 @@ def check_distinct(samples: Iterable[GivenSample]) -> None:
         by_tag[tag].append(each)
 
 
+def with_rivals(own: GivenSample, others: Iterable[GivenSample]) -> list[GivenSample]:
+    """`own`, then those of the samples in its files that a misread barcode or index could be mistaken for."""
+    tag, rivals = (own.read_tag or "").casefold(), dict[tuple[str, ...], GivenSample]()
+    for other in (own, *others):
+        theirs = (other.read_tag or "").casefold()
+        if theirs == tag and bool(own.inline_barcode) == bool(other.inline_barcode):
+            rivals.setdefault((tag, *_ends(other.inline_barcode or "")), other)
+        elif theirs != tag and all(re.fullmatch("[acgt+]+", each) for each in (tag, theirs)):
+            rivals.setdefault((theirs,), GivenSample(other.sample, other.read_tag))
+    return list(rivals.values())
+
+
 def load_barcodes(path: str | Path) -> list[GivenSample]:
     """From a sample sheet, or any table with `sample` and one of the other two columns."""
     table, samples = read_table(path, ["sample"]), dict[str, GivenSample]()
