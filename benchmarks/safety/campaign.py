@@ -3,7 +3,8 @@
     python -m benchmarks.safety.campaign [--decodes 2600] [--first-seed 0] [--format WORDS] [--fault WORDS]
 
 A decode may fail, but every file that it calls confirmed must be a stored one. The seed picks the format and the
-fault, so one decode can be repeated alone. A run of only some formats or faults leaves the record as it is.
+fault, so one decode can be repeated alone. The records are kept up to date after each round of all cases,
+unless only some formats or faults are run.
 """
 
 import tempfile
@@ -88,9 +89,10 @@ def main() -> None:
             by_format[title][result] += 1
             by_fault[fault][result] += 1
             print(seed, title, fault, result, message, sep="\t", flush=True)
-    if not (arguments.format or arguments.fault):
-        record_outcomes("campaign", by_fault, f"{seeds[0]}-{seeds[-1]}")
-        record_outcomes("campaign-formats", by_format, f"{seeds[0]}-{seeds[-1]}")
+        whole_round = (seed + 1 - seeds[0]) % len(CASES) == 0 or seed == seeds[-1]
+        if whole_round and not (arguments.format or arguments.fault):
+            record_outcomes("campaign", by_fault, f"{seeds[0]}-{seed}")
+            record_outcomes("campaign-formats", by_format, f"{seeds[0]}-{seed}")
     raise SystemExit(any(counts["wrong"] for counts in by_format.values()))
 
 

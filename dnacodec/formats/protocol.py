@@ -18,6 +18,7 @@ from dnacodec.formats.native.label import Label
 from dnacodec.formats.rewritten import Rewritten
 from dnacodec.formats.strands import VERIFIED, Strands
 from dnacodec.reads.clustering.molecules import one_read_per_molecule
+from dnacodec.reads.primers import Primers
 from dnacodec.traces.known_heads import Guesses
 
 
@@ -40,6 +41,13 @@ class Shape(NamedTuple):
     """Whether `total_strands` is only an upper bound."""
     parameters_from: str = "codec"
     """Or label, manifest or strands."""
+
+
+class Oligos(NamedTuple):
+    indices: np.ndarray
+    """int64[count], in order; -1 for a label strand."""
+    bases: np.ndarray
+    """uint8[count, length], without primers and without filler."""
 
 
 class InnerResult(NamedTuple):
@@ -155,6 +163,10 @@ class Format(ABC):
 
     @abstractmethod
     def decode_outer(self, strands: Strands, threads: int) -> Assembly: ...
+
+    def design(self, assembly: Assembly, strands: Strands, primers: Primers, threads: int) -> Oligos | None:
+        """The pool that a complete `assembly` was written as; None if that cannot be known."""
+        return assembly.rewritten and Oligos(assembly.rewritten.indices, assembly.rewritten.strands)
 
     def column(self, verified: Strands, known: Sequence[np.ndarray]) -> Column | None:
         """The column after those whose words are `known`; None if the codes cannot be decoded by columns."""

@@ -12,7 +12,7 @@ import numpy as np
 from dnacodec.channels.model import ErrorModel
 from dnacodec.core.batches import Clusters, Reads
 from dnacodec.decoding.account.cycles import Blindness, Cycles
-from dnacodec.decoding.account.lost_variety import LostVariety
+from dnacodec.decoding.account.lost_variety import LostVariety, lopsided
 from dnacodec.decoding.pool_progress import PoolProgress
 from dnacodec.decoding.search.cluster_decoder import ClusterDecoder
 from dnacodec.formats.protocol import Assembly
@@ -106,8 +106,10 @@ def blind_doubt(
         return not_shown(unseen)
     # A small or regular file may truly have such strands. That is believed if the checks would notice a fault.
     uniform, small = blindness.constant | lost.positions, count < _SMALL
+    if random and not small:
+        uniform |= lopsided(rewritten.strands, others, min(count, len(others)))
     if uniform.any() and (
         (random and not small) or any(map(replay.deceives, range(_SMALL_REPLAYS if small else 1)))
     ):
-        return f"its strands are all alike at {_positions(uniform)}, as after a dark cycle that its checks cannot see"
+        return f"its strands are too much alike at {_positions(uniform)}, as after a dark cycle, which no check sees"
     return None

@@ -26,7 +26,7 @@ class Hearing(NamedTuple):
 
 
 def _heard(search: RivalSearch, parts: np.ndarray | None, slabs: Iterable[Clusters], threads: int) -> Hearing:
-    cycles, bunching = Cycles(search.strands), Bunching(search.strands.shape[1])
+    cycles, bunching = Cycles(search.strands), Bunching(search.strands)
     depths, rivals = np.zeros(len(search.strands), np.int64), []
     for clusters in slabs:
         progress("Holding the file against the reads", int(depths.sum()))

@@ -7,6 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dnacodec.decoding.account.cycles import base_shares
+
+_BEYOND_CHANCE = 7.0
+"""Standard deviations, which leaves room for droplets that share their chunks."""
+
 
 def _bases_at(strands: np.ndarray, shown: np.ndarray | bool = True) -> np.ndarray:
     """For each position, a bit for each base that occurs there."""
@@ -17,6 +22,12 @@ def _repeats(strands: np.ndarray, shown: np.ndarray | bool = True) -> np.ndarray
     return (strands == np.roll(strands, 1, axis=1)).all(axis=0, where=shown) & (
         np.arange(strands.shape[1]) > 0
     )
+
+
+def lopsided(strands: np.ndarray, others: np.ndarray, independent: int) -> np.ndarray:
+    """The positions where one base is far commoner than chance allows in so many `independent` random strands."""
+    shares, usual = base_shares(strands), np.maximum(base_shares(others), 1 / 4)
+    return (shares - usual > _BEYOND_CHANCE * np.sqrt(3 / 16 / independent)).any(axis=1)
 
 
 class LostVariety(NamedTuple):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import pdtrc
 
+from dnacodec.core.batches import UNKNOWN
 from dnacodec.decoding.account.assignment import Assigned
 from dnacodec.decoding.account.overlap import KINDS
 from dnacodec.decoding.account.rivals import Rivals, substitutions
@@ -18,9 +19,11 @@ _CHANCE_PATTERN = 0.002
 _TELLING_PATTERN = 3
 """Two faulty molecules do not differ from their strands in the same three bases."""
 _FEWEST_FAR = 2
-_BUNCHED = 1.6
-"""How much more often than by chance two reads of a strand must share an error, for it to be no faulty cycle. A
-cycle that reads every base as G gives 1.33."""
+_BUNCHED = 1.5
+"""How much more often than by chance two reads of a strand must share an error, for it to be no noisy cycle. A
+version that touches half of the strands gives 2."""
+_MOST_NOISE = 0.3
+"""A cycle that misreads a base more often may have put the wrong one into the file."""
 _EVERYWHERE = 0.6
 """The share of the strands that an unrelated file has a rival for, at least, once its depth is allowed for."""
 _CLEAR_LEAD = 4.0
@@ -42,23 +45,28 @@ class Story(NamedTuple):
 
 
 class Bunching:
-    """For each position: whether its substitutions fall on a few strands, or on all alike."""
+    """For each position: whether its substitutions fall on a few strands, or on all alike that have the same base."""
 
-    def __init__(self, length: int) -> None:
-        self._errors, self._error_pairs = np.zeros((2, length))
-        self._reads = self._read_pairs = 0.0
+    def __init__(self, strands: np.ndarray) -> None:
+        self._strands, self._error_pairs = strands, np.zeros(strands.shape[1])
+        self._errors, self._reads, self._read_pairs = np.zeros((3, strands.shape[1], UNKNOWN))
 
     def add(self, assigned: Assigned) -> None:
-        (rows, edits), length = substitutions(assigned), len(self._errors)
+        (rows, edits), length = substitutions(assigned), self._strands.shape[1]
         cells, counts = np.unique(assigned.oligos[rows] * length + edits // KINDS, return_counts=True)
-        self._errors += np.bincount(cells % length, counts, length)
+        np.add.at(self._errors, (cells % length, self._strands.ravel()[cells]), counts)
         self._error_pairs += np.bincount(cells % length, counts * (counts - 1), length)
-        depths = np.bincount(assigned.oligos[assigned.oligos >= 0])
-        self._reads += int(depths.sum())
-        self._read_pairs += int(depths @ (depths - 1))
+        oligos, depths = np.unique(assigned.oligos[assigned.oligos >= 0], return_counts=True)
+        for base in range(UNKNOWN):
+            holding = self._strands[oligos] == base
+            self._reads[:, base] += np.einsum("s,sp->p", depths, holding)
+            self._read_pairs[:, base] += np.einsum("s,sp->p", depths * (depths - 1), holding)
 
-    def even(self) -> np.ndarray:
-        return self._error_pairs * self._reads**2 < _BUNCHED * self._errors**2 * self._read_pairs
+    def noisy_cycles(self) -> np.ndarray:
+        """The positions whose errors are a cycle's, and too few to outvote the truth."""
+        rates = self._errors / np.maximum(self._reads, 1)
+        even = self._error_pairs < _BUNCHED * (rates**2 * self._read_pairs).sum(axis=1)
+        return even & (rates.max(axis=1) < _MOST_NOISE)
 
 
 def _mean_reads(reads: np.ndarray) -> float:
@@ -90,18 +98,25 @@ def _leads_everywhere(far: Rivals, own: np.ndarray, parts: np.ndarray) -> bool:
     return bool((spread & (ours - theirs > _CLEAR_LEAD * np.sqrt(ours + theirs)))[touched].all())
 
 
+def _has_a_rare_part(far: Rivals, own: np.ndarray, parts: np.ndarray) -> bool:
+    """Whether a part is nearer in depth to the rivals than to the rest, as if it stood in for one that was lost."""
+    depths = np.bincount(parts, own * (own > 1)) / np.maximum(1, np.bincount(parts, own > 0))
+    return bool(depths.min() < np.sqrt(depths.max() * _mean_reads(far.reads)) < depths.max())
+
+
 def stories(rivals: Rivals, depths: np.ndarray, bunching: Bunching, parts: np.ndarray | None) -> list[Story]:
     """`depths` are the reads that were assigned to each designed strand, and `parts` as in `Rewritten`."""
     own = np.maximum(0, depths - np.bincount(rivals.rows, rivals.reads * rivals.assigned, len(depths)))
     every = own + np.bincount(rivals.rows, rivals.reads, len(depths))
     depth, told = max(1.0, _mean_reads(every[own > 0])), []
     far, near = rivals.take(rivals.far), rivals.take(~rivals.far)
-    near = near.take(_in_step(near.differences, bunching.even())) if len(near.rows) else near
+    near = near.take(_in_step(near.differences, bunching.noisy_cycles())) if len(near.rows) else near
     for group, fewest in ((far, _FEWEST_FAR), (near, 1)):
         if len(group.rows) >= fewest:
             share = min(1.0, _mean_reads(group.reads) / depth)
             rare = share < MINOR_SHARE and share ** (_FEWEST_WITNESSES * depth) < _MOST_BLEND_RISK
             apart = group is far and parts is not None and _leads_everywhere(far, own, parts)
+            mended = group is far and parts is not None and _has_a_rare_part(far, own, parts)
             one_base = bool(np.median(np.count_nonzero(group.differences, axis=1)) == 1)
-            told.append(Story(len(group.rows), share, group is far, rare or apart, one_base))
+            told.append(Story(len(group.rows), share, group is far, (rare or apart) and not mended, one_base))
     return told

@@ -9,14 +9,22 @@ import numpy as np
 
 from dnacodec.channels.model import ErrorModel
 from dnacodec.core.batches import Clusters
+from dnacodec.core.errors import InputError
+from dnacodec.core.threads import map_ranges
 from dnacodec.formats.native.columns import tree_column
 from dnacodec.formats.native.extraction import find_entries
 from dnacodec.formats.native.framing import unframe
 from dnacodec.formats.native.inner.protocol import Attempt, Decoded, InnerCode
 from dnacodec.formats.native.label import Label
-from dnacodec.formats.protocol import Assembly, Column, Format, InnerResult, Shape
+from dnacodec.formats.native.layout import usual_label_copies
+from dnacodec.formats.native.motifs import NO_MOTIFS
+from dnacodec.formats.native.spelling import spell, spell_labels
+from dnacodec.formats.protocol import Assembly, Column, Format, InnerResult, Oligos, Shape
 from dnacodec.formats.registry import OWN_CODEC
 from dnacodec.formats.strands import Strands
+from dnacodec.reads.primers import Primers
+
+_TASK_STRANDS = 4096
 
 
 @dataclass(frozen=True)
@@ -70,6 +78,25 @@ class LabelledFormat(Format):
 
     def decode_outer(self, strands: Strands, threads: int) -> Assembly:
         return Assembly(find_entries(*self.label.outer_code().decode(strands, threads)))
+
+    def design(self, assembly: Assembly, strands: Strands, primers: Primers, threads: int) -> Oligos | None:
+        """With each strand's lowest salt that works. The label does not tell the motifs that were forbidden."""
+        label, outer = self.label, self.label.outer_code()
+        indices, payloads = outer.decode(strands, threads)
+        if len(indices) < label.data_strands:
+            return None
+        try:
+            labels = spell_labels(label, primers, usual_label_copies(label), NO_MOTIFS)
+            whole = outer.encode(payloads, threads)
+            spelt = map_ranges(
+                lambda start, stop: spell(label, self.code, primers, start, whole[start:stop]),
+                len(whole),
+                _TASK_STRANDS,
+                threads,
+            )
+        except InputError:  # These are not the pool's primers.
+            return None
+        return Oligos(np.maximum(np.arange(-len(labels), len(whole)), -1), np.vstack([labels, *spelt]))
 
     def saved(self) -> dict[str, Any]:
         return {

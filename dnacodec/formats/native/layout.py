@@ -54,6 +54,12 @@ def _label_copies(data_strands: int, total_strands: int, payload_bytes: int, len
     return min(MOST_LABELS, max(FEWEST_LABELS, min(copies, total_strands), total_strands // 1000))
 
 
+def usual_label_copies(label: Label) -> int:
+    """As planned, but for the rounding of the counts that the label stores."""
+    counts = label.data_strands, label.total_strands
+    return label.record_count * _label_copies(*counts, label.payload_bytes, label.length)
+
+
 class _Planner:
     def __init__(self, settings: PoolSettings, content_bytes: int, strands_for: Callable[[int], int]) -> None:
         self.settings, self.content_bytes, self.strands_for = settings, content_bytes, strands_for

@@ -12,6 +12,7 @@ from dnacodec.formats.native.label import Label, storable
 from dnacodec.formats.native.labelled_format import LabelledFormat
 from dnacodec.formats.protocol import Assembly, Shape
 from dnacodec.formats.strands import VERIFIED, Strands
+from dnacodec.reads.primers import Primers
 
 _USUAL_OUTER_RATE = 0.88
 """The default preset's, which guides the effort until the files' heads tell the true count."""
@@ -66,6 +67,9 @@ class InferredFormat(LabelledFormat):
 
     def column(self, verified: Strands, known: Sequence[np.ndarray]) -> None:
         """A column cannot be decoded without the true counts."""
+
+    def design(self, assembly: Assembly, strands: Strands, primers: Primers, threads: int) -> None:
+        """Nor can the pool be written again."""
 
     def _taught_by(self, entries: list[Recovered]) -> Self:
         if not entries or len(entries) != entries[0].entry.total:
