@@ -102,7 +102,8 @@ class Driver:
         for pool in pools:
             if len(pool.strands()) >= pool.shape.data_strands:
                 pool.assemble(self.threads)
-        if any(pool.assembly.rewritten for pool in pools):  # Only all the reads can confirm such a file.
+        # Only all the reads can confirm a file that has no hash.
+        if any(pool.assembly.rewritten for pool in self._pools.values()):
             return self.advance(harder=True)
         return step._asked_for(
             sorted(self._pools.values(), key=lambda pool: -pool.payloads()), self.settings.pool

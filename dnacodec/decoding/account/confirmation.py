@@ -39,7 +39,7 @@ def _heard(search: RivalSearch, parts: np.ndarray | None, slabs: Iterable[Cluste
 
 
 def _told(story: Story) -> str:
-    share = f"about {story.share:.0%} of the reads"
+    share = f"about {story.share:.0%} of the reads" if story.share >= 0.01 else "under 1% of the reads"
     if story.unrelated:
         return f"{story.strands:,} strands of another file with the same parameters, at {share}"
     return f"a second version of the file, which differs in {story.strands:,} strands and has {share} there"
