@@ -110,6 +110,9 @@ class NamelessFiles:
             rare = pool.payloads() < MINOR_SHARE * (pool.payloads() + files[0].payloads())
             pool.aside = rare or (one_meant and not pool.complete)
             pool.trace = pool.aside and not pool.complete
+            if pool.trace:
+                note = f"the reads also hold {pool.recovered:,} strands of another file, with other primers"
+                pool.assembly = replace(pool.assembly, note=note)
         return files
 
     def _accounted(self, pool: PoolProgress, number: int) -> Pools:

@@ -93,7 +93,8 @@ def _summary(
             "back; check that the others were amplified, and try --deep-search or their --manifest"
         )
     notes = list(dict.fromkeys(pool["note"] for pool in pools if pool["note"]))
-    notes += [f"ignored a few strands of {pool['name']}" for pool in pools if pool["trace"]]
+    unmentioned = [pool for pool in pools if not (pool["note"] and pool["parameters_from"] == "codec")]
+    notes += [f"ignored a few strands of {pool['name']}" for pool in unmentioned if pool["trace"]]
     return None, "; ".join([f"{delivered} recovered and verified", *notes])
 
 
