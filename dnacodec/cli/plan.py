@@ -19,13 +19,19 @@ from dnacodec.cli.display import showing_progress
 @click.option(
     "--length", type=int, metavar="NT", help="The oligo without primers, 80 to 1000.  [default: 152]"
 )
-@click.option("--primers", metavar="FORWARD,REVERSE|none", help="As for encode.")
+@click.option("--primers", metavar="FORWARD,REVERSE|auto|none", help="As for encode.")
 @click.option("--forbid", "forbidden_motifs", metavar="MOTIF", multiple=True, help="As for encode.")
 @click.option("--inner", metavar="NAME", help="Consider only this inner code.  [default: all]")
 @click.option("--depth", type=float, metavar="N", help="Reads per oligo.  [default: chosen by cost, or 10]")
 @click.option("--budget", type=float, metavar="AMOUNT", help="The most to spend on synthesis and sequencing.")
 @click.option("--failure", type=float, metavar="P", help="The highest chance of failure.  [default: 0.001]")
 @click.option("--base-price", type=float, metavar="AMOUNT", help="Per synthesised base, primers included.")
+@click.option(
+    "--price-steps",
+    metavar="OLIGOS:PRICE,...",
+    multiple=True,
+    help="The vendor's price for a pool of up to so many oligos. The step is filled with parity.",
+)
 @click.option("--read-price", type=float, metavar="AMOUNT", help="Per million reads.")
 @click.option(
     "-o",
@@ -45,6 +51,7 @@ def command(
     output: Path,
     overwrite: bool,
     threads: int | None,
+    price_steps: tuple[str, ...],
     **wishes: Any,
 ) -> None:
     """Recommend a code, a density and a depth for files, and write the config.
@@ -57,13 +64,25 @@ def command(
     from dnacodec.core.threads import usable_threads
     from dnacodec.experiments.inputs import stored_sizes
     from dnacodec.experiments.planning.choosing import choose_plan
+    from dnacodec.experiments.planning.price_steps import parse_steps
     from dnacodec.experiments.planning.request import Request, parse_size
     from dnacodec.experiments.planning.writing import PlanFiles, describe
+    from dnacodec.formats.native.motifs import Motifs
+    from dnacodec.formats.native.settings import AUTO_PRIMERS
+    from dnacodec.pipeline.ordering.primer_design import PrimerDesigner
     from dnacodec.pipeline.simulate import open_channel
 
     files = PlanFiles(output, paths)
     sizes = stored_sizes(list(map(str, paths))) if size is None else {files.stand_in.name: parse_size(size)}
-    request = Request(sizes=sizes, **{name: value for name, value in wishes.items() if value is not None})
+    if str(wishes["primers"]).strip().lower() == AUTO_PRIMERS:
+        wishes["primers"] = str(
+            PrimerDesigner().pair(",".join(sizes), Motifs.parse(wishes["forbidden_motifs"]))
+        )
+    request = Request(
+        sizes=sizes,
+        price_steps=parse_steps(price_steps),
+        **{name: value for name, value in wishes.items() if value is not None},
+    )
     opened = open_channel(channel)
     files.check(overwrite)
     with showing_progress():
@@ -73,5 +92,8 @@ def command(
     config = shlex.quote(str(output.relative_to(files.folder) if move else output))
     click.echo(f"{describe(plan)}Wrote {output} and {files.sheet}.")
     if not paths:
-        click.echo(f"{files.stand_in} holds zeros; name your own files in the config before you order.")
+        remedy = "name your own files in the config"
+        if price_steps:
+            remedy = "other files may overrun the step, so plan again with your own"
+        click.echo(f"{files.stand_in} holds zeros; {remedy} before you order.")
     click.echo(f"To encode and simulate: {move}dnacodec run --configfile {config}")

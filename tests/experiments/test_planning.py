@@ -121,6 +121,16 @@ def test_prices_and_budget_steer_the_plan():
         plan(budget=0.9 * cheapest.cost)
 
 
+def test_the_cheapest_step_that_will_do_is_filled_with_parity(rng):
+    Path("data.bin").write_bytes(rng.bytes(4000))
+    steps = "--price-steps", "1k:900, 150:100", "--price-steps", "400:350.50"
+    output = plan_command("data.bin", "--depth", "4", "--primers", "auto", *steps, *QUICK).output
+    assert "350.50 for synthesis" in output and "up to 400 oligos, filled with parity\n" in output
+    settings = Experiment(load_config("config/plan.yaml")).pools["planned"].settings()
+    encode_pool([Path("data.bin")], settings, Path("pool.fasta"), 1)
+    assert Path("pool.fasta").read_text().count(">") == 400
+
+
 @pytest.mark.parametrize(
     ("arguments", "clue"),
     [
@@ -128,6 +138,10 @@ def test_prices_and_budget_steer_the_plan():
         (["absent.txt"], "absent.txt: does not exist"),
         (["."], "among the files to store"),
         (["--size", "9k", "--budget", "100"], "both prices"),
+        (["--size", "9k", "--price-steps", "2,000:900"], "no thousands separator"),
+        (["--size", "9k", "--price-steps", "2000:0.5,6000:0.3"], "the price of the whole pool"),
+        (["--size", "9k", "--price-steps", "2000:900", "--base-price", "1"], "not both"),
+        (["--size", "9k", "--price-steps", "100:900", *QUICK], "of 100 oligos, cannot hold"),
         (["--size", "9k", "--failure", "5"], "give a probability"),
         (["--size", "9k", "--depth", "nan"], "above 0"),
         (["--size", "9k", "--length", "20"], "the nearest is 80"),

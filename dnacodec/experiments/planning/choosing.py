@@ -11,11 +11,12 @@ from dnacodec.channels.storage import Channel
 from dnacodec.core.errors import InputError
 from dnacodec.core.progress import progress
 from dnacodec.experiments.planning.piece_probing import PieceCoverage, PieceProbe, uncut
+from dnacodec.experiments.planning.price_steps import PriceStep
 from dnacodec.experiments.planning.probing import Failures, Probe
 from dnacodec.experiments.planning.request import Plan, Request
 from dnacodec.experiments.planning.risk import DEEPEST, Coverage, pool_failure
 from dnacodec.formats.native.inner.registry import INNER_CODES
-from dnacodec.formats.native.label import MAX_STRANDS
+from dnacodec.formats.native.label import MAX_STRANDS, storable
 from dnacodec.formats.native.layout import FEWEST_PARITY, LOWEST_DENSITY, Layout
 from dnacodec.formats.native.settings import PoolSettings
 from dnacodec.pipeline.encode.pack_files import preview_layout
@@ -27,6 +28,11 @@ MARGIN = 1.15
 _INNER_RATES = (0.2, 0.32, 0.42, 0.53, 0.63, 0.74, 0.84, 0.95, 1.05, 1.16, 1.26, 1.37, 1.47, 1.58, 1.68, 1.79)
 _OUTER_RATES = (*np.arange(0.95, 0.5, -0.01).tolist(), *np.geomspace(0.5, 0.1, 30).tolist())
 """Some parity is kept even for a channel with no loss, which no laboratory has."""
+_LOWEST_OUTER_RATE = 0.01
+"""That of a pool's settings. A price step that has room for more parity is not filled."""
+_FILLING_TRIES = 8
+_TIE = 1e-4
+"""Of plans in one price step, that which needs fewer reads wins, by up to this share of the price."""
 _SKETCHED_RATE = 0.8
 """The outer rate of the one layout from which a candidate's others are sketched."""
 _LABEL_RATE = 0.74
@@ -121,8 +127,35 @@ class _Planner:
         if budget is not None and plan.cost > budget:
             return DEEPEST * MAX_STRANDS * plan.cost / budget
         if self.request.depth is not None:
+            if self.request.price_steps:
+                return plan.synthesis_cost * (1 + _TIE * plan.minimum_depth / plan.depth)
             return plan.layout.oligos
         return plan.cost if budget is None else plan.reads
+
+    def _filling(
+        self, settings: PoolSettings, data: int, step: PriceStep
+    ) -> tuple[PoolSettings, Layout] | None:
+        """The most parity that the step has room for. Labels and salt grow with it, so that takes a few tries."""
+        total, best = step.oligos, None
+        for _ in range(_FILLING_TRIES):
+            total = storable(max(total, data + 1), up=False)
+            # Rounded up, so that the encoder, which rounds the count up, arrives at this total.
+            rate = max(math.ceil(1e9 * data / total + 1e-3) / 1e9, _LOWEST_OUTER_RATE)
+            layout = preview_layout(self.request.sizes, tried := replace(settings, outer_rate=rate))
+            spare = step.oligos - layout.oligos
+            if spare >= 0 and (best is None or layout.oligos > best[1].oligos):
+                best = tried, layout
+            elif spare >= 0:
+                break
+            total = min(layout.label.total_strands + spare, MAX_STRANDS)
+        return best
+
+    def _by_density(self, settings: PoolSettings) -> tuple[PoolSettings, Layout]:
+        layout = preview_layout(self.request.sizes, settings)
+        if (density := math.floor(1000 * layout.density) / 1000) < LOWEST_DENSITY:
+            return settings, layout
+        settings = replace(settings, density=density, outer_rate=None)
+        return settings, preview_layout(self.request.sizes, settings)
 
     def _exact(self, sketch: Plan, failures: Failures) -> Plan | None:
         """The plan for the pool that the encoder really makes from such settings."""
@@ -132,22 +165,36 @@ class _Planner:
             sketch.settings, inner_rate=inner_rate, outer_rate=round(sketch.layout.outer_rate, 4)
         )
         try:
-            layout = preview_layout(self.request.sizes, settings)
-            if (density := math.floor(1000 * layout.density) / 1000) >= LOWEST_DENSITY:
-                settings = replace(settings, density=density, outer_rate=None)
-                layout = preview_layout(self.request.sizes, settings)
+            if sketch.step:
+                if not (filled := self._filling(settings, label.data_strands, sketch.step)):
+                    return None
+                settings, layout = filled
+            else:
+                settings, layout = self._by_density(settings)
         except InputError:
             return None
         same = layout.label.payload_bytes == label.payload_bytes
         return next(self._plans(settings, [layout], failures), None) if same else None
+
+    def _totals(self, layout: Layout) -> list[int]:
+        """The numbers of strands to consider: with price steps, those that fill one."""
+        label, data = layout.label, layout.label.data_strands
+        totals = sorted({max(math.ceil(data / rate), data + FEWEST_PARITY) for rate in _OUTER_RATES})
+        if not self.request.price_steps:
+            return totals
+        room = (
+            min(step.oligos - layout.label_copies, step.oligos * label.total_strands // layout.oligos)
+            for step in self.request.price_steps
+        )
+        return sorted({min(each, int(data / _LOWEST_OUTER_RATE)) for each in room if each >= totals[0]})
 
     def _sketches(self, candidate: Candidate, strands: int, effort: int) -> list[Plan]:
         """A plan for each outer rate, the best first, with the number of labels only estimated."""
         if (layout := self._layout(candidate)) is None:
             return []
         failures, label = self._failures(layout, strands, effort), layout.label
-        data, layouts = label.data_strands, []
-        for total in sorted({max(math.ceil(data / rate), data + FEWEST_PARITY) for rate in _OUTER_RATES}):
+        layouts = []
+        for total in self._totals(layout):
             copies = round(layout.label_copies * max(1, total / label.total_strands))
             if total <= MAX_STRANDS:
                 layouts.append(Layout(replace(label, total_strands=total), copies, layout.content_bytes))
@@ -165,11 +212,16 @@ class _Planner:
         """Rates are tried from the lowest up, since those far too high for the channel are slow to fail."""
         scores: dict[float, float] = {}
         for rate in _INNER_RATES:
-            if self._layout((inner, rate)) is None:
+            if (layout := self._layout((inner, rate))) is None or not self._totals(layout):
                 continue
             scores[rate] = self._rough_score((inner, rate), *_ROUGH)
             recent, best = list(scores.values())[-2:], min(scores.values())
-            if len(scores) > 2 and min(recent) >= 1.1 * best:
+            # A low rate may fail only because it leaves a price step too little room for parity.
+            if (
+                len(scores) > 2
+                and min(recent) >= 1.1 * best
+                and (best < math.inf or not self.request.price_steps)
+            ):
                 break
         finalists = sorted(filter(lambda rate: scores[rate] < math.inf, scores), key=scores.__getitem__)
         plans = (self._finished((inner, rate)) for rate in finalists)
@@ -190,6 +242,11 @@ class _Planner:
 
     def choose(self) -> Plan:
         request, plan = self.request, self._best_of(self.request.inner or PoolSettings.inner)
+        if plan is None and not self.measured and request.price_steps and any(self.layouts.values()):
+            raise InputError(
+                f"the largest price step, of {request.price_steps[-1].oligos:,} oligos, cannot hold these files; "
+                "give a larger step, or a greater --length"
+            )
         if plan is None and self.refusal and not self.measured:
             raise self.refusal
         if plan is None:
@@ -198,7 +255,9 @@ class _Planner:
             )
             raise InputError(
                 f"no pool meets a failure probability of {request.failure:g} on this channel "
-                f"at depth {request.depth or DEEPEST:g}; {remedy}"
+                f"at depth {request.depth or DEEPEST:g}; "
+                + "give a larger price step, " * bool(request.price_steps)
+                + remedy
             )
         plan = plan if request.inner else self._challenged(plan)
         if request.budget is not None and plan.cost > request.budget:

@@ -1,9 +1,11 @@
 """What the user asks of a plan, and the plan that answers."""
 
+import math
 import re
 from dataclasses import dataclass
 
 from dnacodec.core.errors import InputError
+from dnacodec.experiments.planning.price_steps import PriceStep, step_for
 from dnacodec.formats.native.layout import Layout
 from dnacodec.formats.native.motifs import Motifs
 from dnacodec.formats.native.settings import PoolSettings
@@ -34,6 +36,8 @@ class Request:
     """Of a synthesised base, primers included."""
     read_price: float | None = None
     """Of a million reads."""
+    price_steps: tuple[PriceStep, ...] = ()
+    """In place of `base_price`."""
 
     def __post_init__(self) -> None:
         PoolSettings(length=self.length, primers=self.primers, inner=self.inner or PoolSettings.inner)
@@ -46,6 +50,12 @@ class Request:
             value = getattr(self, name)
             if value is not None and not (0 < value < 1e15 or (value == 0 and "price" in name)):
                 raise InputError(f"{name.replace('_', ' ')} {value:g} cannot be used; give a number above 0")
+        if self.price_steps:
+            if self.base_price is not None:
+                raise InputError("synthesis has two prices; give --price-steps or --base-price, not both")
+            if self.budget is not None and self.read_price is None:
+                raise InputError("a budget covers sequencing too; give --read-price (it may be 0)")
+            return
         priced = [price is not None for price in (self.base_price, self.read_price)]
         if not all(priced) and (any(priced) or self.budget is not None):
             raise InputError("a cost takes both prices; give --base-price and --read-price (either may be 0)")
@@ -73,7 +83,13 @@ class Plan:
         return round(self.depth * self.layout.oligos)
 
     @property
+    def step(self) -> PriceStep | None:
+        return step_for(self.request.price_steps, self.layout.oligos)
+
+    @property
     def synthesis_cost(self) -> float:
+        if self.request.price_steps:
+            return self.step.price if self.step else math.inf
         return self.layout.oligos * self.oligo_length * (self.request.base_price or 0)
 
     @property

@@ -36,9 +36,14 @@ def describe(plan: Plan) -> str:
         "Sequencing": read_lengths(plan.oligo_length).advice,
         "Failure": f"at most {request.failure:g}, predicted from simulated reads",
         "Cost": "give --base-price and --read-price"
-        if request.base_price is None
+        if request.base_price is None and not plan.step
+        else f"{plan.cost:,.2f} for synthesis; give --read-price to add sequencing"
+        if request.read_price is None
         else f"{plan.cost:,.2f} (synthesis {plan.synthesis_cost:,.2f}, sequencing {plan.sequencing_cost:,.2f})",
     }
+    if step := plan.step:
+        lines["Price step"] = f"up to {step.oligos:,} oligos, filled with parity"
+        lines["Price step"] += f" but for {step.oligos - layout.oligos:,}" * (step.oligos > layout.oligos)
     return "".join(f"{name + ':':15}{text}\n" for name, text in lines.items())
 
 
