@@ -40,7 +40,7 @@ def is_strong(bases: np.ndarray) -> np.ndarray:
     return (bases == 1) | (bases == 2)
 
 
-def _numbers(words: np.ndarray) -> np.ndarray:
+def word_numbers(words: np.ndarray) -> np.ndarray:
     """The words along the last axis, read in base 4."""
     return np.asarray(words.astype(np.int32) @ (4 ** np.arange(words.shape[-1], dtype=np.int32)[::-1]))
 
@@ -63,8 +63,8 @@ def _family() -> tuple[np.ndarray, np.ndarray]:
     ending = (_lead(tips) > 0) & strong[:, -1] & (strong[:, 1:].sum(axis=1) <= _MOST_CLAMP_GC)
     ending &= stream(_STREAM, len(tips)) % _ONE_TIP_IN == 0
     turned, runs = 3 - words[:, ::-1], sliding_window_view(words, _LONGEST_RUN + 1, axis=1)
-    usable = (_lead(words) > 0) | ((_lead(words) == 0) & (_numbers(words) < _numbers(turned)))
-    usable &= ~ending[_numbers(sliding_window_view(turned, _END_DIMER, axis=1))].any(axis=1)
+    usable = (_lead(words) > 0) | ((_lead(words) == 0) & (word_numbers(words) < word_numbers(turned)))
+    usable &= ~ending[word_numbers(sliding_window_view(turned, _END_DIMER, axis=1))].any(axis=1)
     usable &= sliding_window_view(is_strong(words), _LONGEST_GC_RUN + 1, axis=1).min(axis=2).sum(axis=1) == 0
     return usable & (runs != runs[:, :, :1]).any(axis=2).all(axis=1), ending
 
@@ -75,8 +75,8 @@ def cannot_pair(primers: np.ndarray) -> np.ndarray:
     Of 8 bases and their reverse complement at most one is allowed, and none that would pair with an allowed end.
     """
     usable, ending = _family()
-    words = _numbers(sliding_window_view(primers, _DIMER, axis=1))
-    return np.asarray(usable[words].all(axis=1) & ending[_numbers(primers[:, -_END_DIMER:])])
+    words = word_numbers(sliding_window_view(primers, _DIMER, axis=1))
+    return np.asarray(usable[words].all(axis=1) & ending[word_numbers(primers[:, -_END_DIMER:])])
 
 
 def random_bases(key: int, count: int, length: int) -> np.ndarray:
@@ -107,10 +107,10 @@ def _spread_out(numbers: np.ndarray, count: int) -> np.ndarray:
 def reserved_ends() -> np.ndarray:
     """uint8[count, END]. Any two differ in at least three places."""
     ends = random_bases(_STREAM, _CANDIDATES, END)
-    ends = ends[_family()[1][_numbers(ends[:, -_END_DIMER:])]]
+    ends = ends[_family()[1][word_numbers(ends[:, -_END_DIMER:])]]
     gc = is_strong(ends).sum(axis=1)
     ends = ends[(gc >= _END_GC[0]) & (gc <= _END_GC[1]) & cannot_pair(ends)]
-    return np.asarray(ends[_spread_out(_numbers(ends), _RESERVED)])
+    return np.asarray(ends[_spread_out(word_numbers(ends), _RESERVED)])
 
 
 @kernel

@@ -1,3 +1,4 @@
+import re
 from collections import Counter
 
 import numpy as np
@@ -7,8 +8,10 @@ import dnacodec
 from dnacodec.channels.spec import load_channel
 from dnacodec.core.batches import to_letters
 from dnacodec.core.errors import InputError
+from dnacodec.pipeline.encode.tube import encode_tube
 from dnacodec.pipeline.ordering.primer_table import write_primer_table
 from dnacodec.reads.primers import Primers
+from tests.pipeline.lab import files_in
 
 PAIRS = {"a": Primers.parse("default"), "b": Primers.parse("second"), "c": Primers.parse("fifth")}
 OLIGOS = 400
@@ -78,3 +81,16 @@ def test_what_cannot_be_simulated_is_refused(reads_of, arguments, complaint):
 def test_cross_talk_with_nothing_selected_gets_a_warning(reads_of, caplog):
     reads_of(cross_talk=0.1)
     assert "cross_talk has no effect" in caplog.text
+
+
+def test_more_pools_of_one_size_than_discovery_finds_all_come_back_from_one_run(tmp_path, rng):
+    files = {f"{number}.bin": rng.bytes(40) for number in range(18)}
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    fasta, fastq = tmp_path / "tube.fasta", tmp_path / "reads.fastq"
+    encode_tube([tmp_path / name for name in files], fasta, dnacodec.PoolSettings(), None, 1)
+    labels = re.findall(r"_label_\d+\n.{20}(.{60})", fasta.read_text())
+    assert len(set(labels)) > 0.8 * len(labels)
+    dnacodec.simulate(fasta, fastq, channel={"error_rate": 0.01, "exact_depth": True}, depth=3, threads=1)
+    recovery = dnacodec.decode(fastq, tmp_path / "back", threads=1)
+    assert files_in(tmp_path / "back") == files and len(recovery.report["primers"]) == len(files)

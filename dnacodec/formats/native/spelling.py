@@ -1,5 +1,6 @@
 """Spell payloads as strands that meet the pool's constraints."""
 
+import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -12,7 +13,7 @@ from dnacodec.formats.native.inner.protocol import InnerCode
 from dnacodec.formats.native.inner.registry import INNER_CODES
 from dnacodec.formats.native.label import MAX_SALT_BITS, NONCE_BITS, Label, label_strands
 from dnacodec.formats.native.motifs import NO_MOTIFS, Motifs
-from dnacodec.reads.primer_ends import hold_reserved_ends
+from dnacodec.reads.primer_ends import hold_reserved_ends, is_designed
 from dnacodec.reads.primers import Primers
 
 FEWEST_LABELS = 8
@@ -87,6 +88,12 @@ def spell(
     raise UnspellableError(label, motifs)
 
 
+def _own_order(primers: Primers, count: int) -> np.ndarray:
+    """With one nonce, the labels of pools of one size differ only at their ends, and their reads would cluster
+    together. So each pool of a tube draws its own nonces."""
+    return np.argsort(stream(zlib.crc32(str(primers).encode()), count), kind="stable")
+
+
 def spell_labels(label: Label, primers: Primers, count: int, motifs: Motifs) -> np.ndarray:
     """uint8[count, length]: the first label strands that hold no motif, repeated if there are too few.
 
@@ -99,6 +106,8 @@ def spell_labels(label: Label, primers: Primers, count: int, motifs: Motifs) -> 
         strands = strands[~(motifs.found_in(strands, primers) | hold_reserved_ends(strands, primers))]
         if len(strands) < FEWEST_LABELS:
             raise UnspellableError(label, motifs)
+        if is_designed(primers):
+            strands = strands[_own_order(primers, len(strands))]
         turns = spelt[record :: label.record_count]
         turns[:] = np.resize(strands, turns.shape)
     return spelt

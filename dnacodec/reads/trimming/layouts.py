@@ -9,6 +9,7 @@ import numpy as np
 from dnacodec.core.batches import OPEN_END, UNKNOWN, Reads, to_letters
 from dnacodec.reads.primers import SHORTEST_PRIMER, Primers, shipped_primers
 from dnacodec.reads.trimming.anchors import find_anchors, flank_many
+from dnacodec.reads.trimming.designed_pairs import designed_pairs
 from dnacodec.reads.trimming.ends import stop_short
 from dnacodec.reads.trimming.flanks import SHORTEST_PAYLOAD, WIDEST_PRIMER, Flanking, Spans, locate
 from dnacodec.reads.trimming.kits import RAPID_ADAPTER
@@ -253,10 +254,20 @@ def _shipped_layouts(reads: Reads) -> list[Flanking]:
     return layouts
 
 
+def designed_layouts(reads: Reads) -> list[Flanking]:
+    """A tube may have far more pools than discovery finds, each with too small a share for it."""
+    pairs = designed_pairs(reads) if len(reads) >= _LEAST_READS else []
+    spans = locate(reads, [Flanking(primers, 0) for primers in pairs])[0].closed()
+    own = ((primers, spans.where(spans.layouts == number)) for number, primers in enumerate(pairs))
+    return [Flanking(primers, length) for primers, its in own if len(its) for length in _lengths(its)]
+
+
 def _pairs_in(reads: Reads) -> list[Flanking]:
     layouts = _shipped_layouts(reads) if len(reads) else []
-    least = max(_LEAST_READS, _LEAST_SHARE * len(reads))
-    return layouts + _discover_pairs(_unexplained(reads, layouts), least)
+    least, rest = max(_LEAST_READS, _LEAST_SHARE * len(reads)), _unexplained(reads, layouts)
+    if designed := designed_layouts(rest):
+        rest = _unexplained(rest, designed)
+    return layouts + designed + _discover_pairs(rest, least)
 
 
 def _past_failed_cycle(reads: Reads, layout: Flanking) -> Flanking:
