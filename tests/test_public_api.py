@@ -79,7 +79,8 @@ def attributes(kind):
     assigned = {
         node.attr for node in nodes if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)
     }
-    return {*dir(kind), *getattr(kind, "__dataclass_fields__", ()), *inspect.get_annotations(kind), *assigned}
+    annotated = {name for base in kind.__mro__ for name in inspect.get_annotations(base)}
+    return {*dir(kind), *annotated, *assigned}
 
 
 def library_subjects(subject, member):

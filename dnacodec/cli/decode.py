@@ -4,9 +4,21 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from dnacodec.cli import options
 from dnacodec.cli.display import showing_progress
+
+
+def _note_typed_effort(effort: int, decoder: str) -> None:
+    """The library takes the highest effort for its default, and only here is it known that the user chose it."""
+    from dnacodec.decoding.budget import MOST_EFFORT
+    from dnacodec.decoding.settings import warn_of_idle_effort
+
+    source = click.get_current_context().get_parameter_source("effort")
+    if effort == MOST_EFFORT and source is ParameterSource.COMMANDLINE:
+        with showing_progress():
+            warn_of_idle_effort(decoder)
 
 
 def _decode_samples(
@@ -33,7 +45,8 @@ def _decode_samples(
     type=click.IntRange(0, 4),
     default=4,
     show_default=True,
-    help="The hardest search to try before giving up; each step costs about eight times more.",
+    help="The hardest search to try before giving up; each step costs about eight times more. "
+    "It has no effect with --decoder published.",
 )
 @click.option(
     "--decoder",
@@ -101,6 +114,7 @@ def command(
     Only a file that matches its stored hash is written, and the exit code is 0 only if all do.
     With --codec, a file that nothing confirms gets a name ending in .unverified, and the exit code is 1.
     """
+    _note_typed_effort(settings["effort"], settings["decoder"])
     if per_sample:
         _decode_samples(reads, output, barcodes=barcodes, **settings)
         return

@@ -15,7 +15,7 @@ from dnacodec.decoding.early_stop import decode_early
 from dnacodec.decoding.explain.report import decode_report
 from dnacodec.decoding.model.error_fitting import given_model
 from dnacodec.decoding.run_ending import Ending
-from dnacodec.decoding.settings import DecodeSettings, given_codec
+from dnacodec.decoding.settings import DecodeSettings, given_codec, warn_of_idle_effort
 from dnacodec.decoding.trim import Trimming
 from dnacodec.decoding.watch import watch_folders
 from dnacodec.formats.native.manifest import given_manifest
@@ -42,6 +42,8 @@ def settings_of(
     *, channel: Any = None, codec: Any = None, manifest: Any = None, expect: int | None = None, **others: Any
 ) -> DecodeSettings:
     """From the keywords of `decode` that say how to decode."""
+    if others.get("effort", MOST_EFFORT) != MOST_EFFORT:
+        warn_of_idle_effort(others.get("decoder", DecodeSettings.decoder))
     return DecodeSettings(
         model=given_model(channel),
         codec=given_codec(codec),
@@ -112,7 +114,8 @@ def decode(
         channel: Start from these errors in place of fitted ones: a shipped channel's name, a channel file, or
             its keys.
         decoder: `"joint"`, `"published"` for the decoder of the inner code's paper, or a plug-in's name.
-        effort: The hardest search to try, from 0 to 4. Each step costs about eight times more.
+        effort: The hardest search to try, from 0 to 4. Each step costs about eight times more. A
+            published decoder has one effort, so there this has no effect.
         codec: Another program's format and its parameters: a dict, inline YAML or a YAML file.
         sha256: With `codec`, the stored file's hash, which confirms it.
         size: With `codec`, the stored file's length in bytes.

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from dnacodec.channels.model import ErrorModel
 from dnacodec.core.errors import InputError, unknown_name
+from dnacodec.core.progress import LOG
 from dnacodec.decoding.budget import MOST_EFFORT
 from dnacodec.formats.native.label import Label
 from dnacodec.formats.protocol import Expected, Finder
@@ -24,6 +25,12 @@ def given_codec(spec: "CodecSource | None") -> "Codec | None":
     return load_codec(spec)
 
 
+def warn_of_idle_effort(decoder: str) -> None:
+    """For a user who has chosen an effort."""
+    if decoder == "published":
+        LOG.warning("--effort has no effect with --decoder published, which has one effort; leave it out")
+
+
 class NamedPool(NamedTuple):
     """A pool that must come back, such as one that a sample sheet lists."""
 
@@ -35,8 +42,8 @@ class NamedPool(NamedTuple):
 def _checked(codec: "Codec", expected: Expected, decoder: str) -> tuple[Finder, list[Expected]]:
     if expected.sha256 is not None and not re.fullmatch("[0-9a-fA-F]{64}", expected.sha256):
         raise InputError(f"'{expected.sha256}' is no SHA-256; give the 64 digits that sha256sum prints")
-    if expected.size is not None and expected.size < 0:
-        raise InputError(f"the size is {expected.size}; give the file's length in bytes")
+    if expected.size is not None:
+        codec.check_size(expected.size)
     reader = codec.reader()
     if not trace_plugin(decoder) and decoder not in reader.decoders:
         raise InputError(f"{codec.title}'s {decoder} decoder is not built in; use --decoder joint")
@@ -67,6 +74,8 @@ class DecodeSettings:
         trace_plugin(self.decoder)
         if self.effort not in range(MOST_EFFORT + 1):
             raise unknown_name("effort", str(self.effort), map(str, range(MOST_EFFORT + 1)))
+        if self.decoder == "published":
+            object.__setattr__(self, "effort", MOST_EFFORT)
         if self.expect < 0 or (self.pool is not None and self.expect > 1):
             raise InputError(
                 f"{self.expect} pools cannot be expected; give a count from 1, and leave out --pool"

@@ -7,6 +7,8 @@ from dnacodec.experiments.samples import Sample
 from dnacodec.experiments.sweeps.batches import Sweep
 from dnacodec.pipeline.sample_work import SampleWork
 
+_ONE_EFFORT = "with the decoder 'published', which has one effort; remove it"
+
 
 def _idle_columns(row: Sample, config: Config) -> Iterator[tuple[set[str], str]]:
     """Columns that have no effect in this row, with the reason and the remedy."""
@@ -24,6 +26,8 @@ def _idle_columns(row: Sample, config: Config) -> Iterator[tuple[set[str], str]]
         )
     else:
         yield {"design", "length"}, "when files are recovered; write 'strands' under 'recover' to use it"
+        if (row.decoder or config.decode.decoder) == "published":
+            yield {"effort"}, _ONE_EFFORT
     if row.pool not in {*config.pools, *config.tubes} and len(row.pool_names) == 1:
         yield {"pool"}, f"since the config has no pool '{row.pool}'; correct it, or clear it"
 
@@ -53,6 +57,9 @@ def idle_settings(
             f"{source}: decode.deep_search has no effect on {', '.join(with_codec)}, since it looks for a "
             "dnacodec pool's label, and a codec has none; raise 'effort' there instead"
         )
+    decoders = {row.decoder or config.decode.decoder for row in samples.values()}
+    if "effort" in config.decode.model_fields_set and decoders == {"published"} and not sweeps:
+        yield f"{source}: decode.effort has no effect {_ONE_EFFORT}"
     if config.order.model_fields_set and not config.pools:
         yield f"{source}: order has no effect, since the config has no pools; remove it"
     for name, sweep in sweeps.items():

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from dnacodec.formats.protocol import Expected, Findings, Format, Run
 
 MANUAL = "docs/guides/peers.md"
+MOST_STRANDS = 1 << 24
+"""In a pool of any codec. It is all that DNA-RS can index, and it bounds the tables that a reader makes."""
 
 
 class Codec(Strict):
@@ -69,6 +71,14 @@ class Codec(Strict):
     def sought(self) -> str:
         """Words for what a decode looks for."""
         return f"{self.title} strand of {self.strand_length} nt"
+
+    def check_size(self, size: int) -> None:
+        """Refuse a length, given for reading, that no stored file can have."""
+        if not 0 <= size <= (most := MOST_STRANDS * self.payload_bytes):
+            raise InputError(
+                f"the size is {size:,}, and a {self.title} pool with these parameters holds 0 to {most:,} bytes; "
+                "give the file's length in bytes"
+            )
 
     def for_reading(self, size: int) -> Self:
         """With all that a reader can be told of the pool that `write` makes of `size` bytes."""

@@ -133,8 +133,9 @@ def simulate(
         select: The pools that PCR picks from the oligos. Each is a primer pair, or a name in STEM.primers.tsv.
     """
     threads = usable_threads(threads)
-    for path in filter(None, (fastq, mates)):
-        check_writable(path, fasta)
+    check_writable(fastq, fasta)
+    if mates is not None:
+        check_writable(mates, fasta)
     opened, choices = open_channel(channel), [select] if isinstance(select, str) else select
     oligos, yields = _selected(list(map(Path, as_paths(fasta))), choices, opened, threads)
     if mates is not None and not opened.library.paired:

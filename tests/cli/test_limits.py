@@ -1,5 +1,6 @@
 """Inputs that would exhaust a machine are refused at once, in one line."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -83,3 +84,24 @@ def test_snakemake_reads_the_copy_of_a_config_from_windows(tmp_path, encoding):
     (path := tmp_path / "config.yaml").write_bytes("samples: 样品.tsv\r\n".encode(encoding))
     copy = readable_config(path, tmp_path)
     assert load_configfile(copy) == {"samples": "样品.tsv"} and original_config(copy) == str(path)
+
+
+@pytest.mark.parametrize(
+    ("keys", "size", "clue"),
+    [
+        ("dna-fountain, chunks: 16777217", "", "chunks: .* 16777216"),
+        ("dna-fountain, chunks: 9, stop: 1000000000000", "", "stop: .* 16777216"),
+        (f"dna-fountain, chunks: 9, run: {10**30}", "", "run: .* 1000000"),
+        ("dna-fountain, chunks: 9, c: 1.0e+300", "", "c: .* 1000"),
+        ("dna-fountain, chunks: 1, delta: 0.99999999999", "", "delta: .* 0.999"),
+        ("dna-fountain, size: 32", "--size 536870913", "0 to 536,870,912 bytes"),
+        ("dna-rs, numblocks: 1025", "", "numblocks is above 1,024"),
+        ("dna-rs, primer_length: 1000000000", "", "primer_length: .* 1000"),
+        ("dna-rs", f"--size {10**30}", "0 to 352,321,536 bytes"),
+        ("dna-rs, k: 1", "--size 1000000", "more strands than DNA-RS can index"),
+    ],
+)
+def test_absurd_parameters_of_a_codec_are_refused(run, keys, size, clue):
+    Path("codec.yaml").write_text(f"{{name: {keys}}}")
+    code, _, error = run(f"decode pool.fasta -o out --codec codec.yaml {size}")
+    assert code == 2 and error.count("\n") == 1 and re.search(clue, error)

@@ -64,3 +64,13 @@ def test_init_keeps_what_the_user_changed(run, tmp_path):
     (tmp_path / "lab/config/config.yaml").write_text("mine")
     assert run("init lab")[0] == 2
     assert (tmp_path / "lab/config/config.yaml").read_text() == "mine"
+
+
+def test_a_published_decoder_says_that_it_has_one_effort_and_is_not_advised_another(run, tmp_path):
+    (tmp_path / "file").write_bytes(bytes(range(256)) * 4)
+    run("encode file -o pool.fasta --inner vt --threads 1")
+    run("simulate pool.fasta -o few.fastq --channel perfect --depth 0.6 --threads 1")
+    for effort, warnings in (("", 0), ("--effort 0", 1), ("--effort 4", 1)):
+        code, _, error = run(f"decode few.fastq -o out --decoder published --threads 1 {effort}")
+        assert code == 1 and "strands, need" in error
+        assert error.count("--effort") == error.count("--effort has no effect") == warnings

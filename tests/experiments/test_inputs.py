@@ -82,6 +82,13 @@ def test_a_pattern_may_hold_a_comma(caplog):
     ("row", "config", "key"),
     [
         ({"reads": "a1.fq", "depth": "5"}, "{}", "'depth'"),
+        ({"reads": "a1.fq", "effort": "2"}, "decode: {decoder: published}", "'effort'"),
+        ({"reads": "a1.fq", "decoder": "published"}, "decode: {effort: 2}", "decode.effort"),
+        (
+            {"reads": "a1.fq"},
+            "sweeps: {w: {pool: {base: p, inner: vt}, channel: perfect, decode: {decoder: published, effort: [0, 1]}}}",
+            "'decode.effort'",
+        ),
         ({"reads": "a1.fq", "seed": "0"}, "{}", "'seed'"),
         ({"reads": "a1.fq", "length": "100"}, "{}", "'length'"),
         ({"reads": "a1.fq", "pool": "q"}, "{}", "'pool'"),

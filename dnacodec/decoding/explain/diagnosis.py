@@ -165,7 +165,8 @@ def diagnose(pool: PoolProgress, trimmed: Trimmed, most_effort: int) -> Diagnosi
         found = Diagnosis("unconfirmed", str(assembly.doubt))
     else:
         found = _shortage(pool, trimmed)
-        harder = f"; first try --effort {MOST_EFFORT}, which needs no new reads" * (most_effort < MOST_EFFORT)
+        is_held_back = most_effort < min(MOST_EFFORT, pool.decoder.efforts - 1)
+        harder = f"; first try --effort {MOST_EFFORT}, which needs no new reads" * is_held_back
         counts = f"recovered {pool.recovered} strands, need {pool.needed()}"
         found = found._replace(message=f"{counts}: {found.message}{harder}")
     if assembly.unverified:

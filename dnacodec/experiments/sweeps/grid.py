@@ -91,6 +91,9 @@ class Grid:
         for place, key in enumerate(axes):
             if len(axes[key]) > 1 and (names == names.take([0], place)).all():
                 self.idle[".".join(key)] = "since all its values give the same trials; remove it"
+        published = all(task.trial.decoder == "published" for task in firsts)
+        if published and "effort" in (self._written.get("decode") or ()):
+            self.idle["decode.effort"] = "with the decoder 'published', which has one effort; remove it"
         written = self._written.get("pool")
         peers = [pool for pool in self.pools.values() if pool.codec]
         for name in (

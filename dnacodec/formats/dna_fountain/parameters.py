@@ -4,23 +4,23 @@ import math
 import warnings
 from typing import ClassVar, Literal, Self
 
-from pydantic import Field, PositiveInt, model_validator
+from pydantic import Field, model_validator
 
 from dnacodec.core.errors import InputError
-from dnacodec.formats.spec import Codec
+from dnacodec.formats.spec import MOST_STRANDS, Codec
 
 
 class DnaFountainParameters(Codec):
     title: ClassVar[str] = "DNA Fountain"
     size: int = Field(default=128, gt=0, le=251)
     rs: int = Field(default=0, ge=0, le=250)
-    chunks: PositiveInt | None = None
-    c: float = Field(default=0.1, ge=0.001)
-    delta: float = Field(default=0.05, gt=0, lt=1)
-    run: PositiveInt = 4
+    chunks: int | None = Field(default=None, gt=0, le=MOST_STRANDS)
+    c: float = Field(default=0.1, ge=0.001, le=1000)
+    delta: float = Field(default=0.05, ge=1e-100, le=0.999)
+    run: int = Field(default=4, gt=0, le=1_000_000)
     gc: float = Field(default=0.2, ge=0, le=0.5)
-    alpha: float = Field(default=0.07, ge=0)
-    stop: PositiveInt | None = None
+    alpha: float = Field(default=0.07, ge=0, le=MOST_STRANDS)
+    stop: int | None = Field(default=None, gt=0, le=MOST_STRANDS)
     python: Literal[2, 3] | None = None
 
     @model_validator(mode="after")
@@ -60,7 +60,11 @@ class DnaFountainParameters(Codec):
         return self.stop or math.floor(chunks * (1 + self.alpha)) + 1
 
     def strand_count(self, size: int) -> int:
-        return self.strands_for(self.data_strand_count(size))
+        if (strands := self.strands_for(self.data_strand_count(size))) > MOST_STRANDS:
+            raise InputError(
+                f"{size:,} bytes take over {MOST_STRANDS:,} strands; lower alpha, or split the file"
+            )
+        return strands
 
     def for_reading(self, size: int) -> Self:
         used = {"run": self.run, "gc": self.gc, "python": self.python or 3}

@@ -2,10 +2,10 @@
 
 from typing import ClassVar, Literal, Self
 
-from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
+from pydantic import Field, PositiveInt, model_validator
 
 from dnacodec.core.errors import InputError
-from dnacodec.formats.spec import Codec
+from dnacodec.formats.spec import MOST_STRANDS, Codec
 
 
 class DnaRsParameters(Codec):
@@ -17,7 +17,7 @@ class DnaRsParameters(Codec):
     k: PositiveInt = 10977
     l: Literal[4] = 4  # noqa: E741 (the original's name)
     numblocks: PositiveInt | None = None
-    primer_length: NonNegativeInt = 0
+    primer_length: int = Field(default=0, ge=0, le=1000)
 
     @model_validator(mode="after")
     def _is_a_code(self) -> Self:
@@ -30,6 +30,11 @@ class DnaRsParameters(Codec):
         for whole, part in ("NK", "nk"):
             if getattr(self, part) > getattr(self, whole):
                 raise InputError(f"{part} is above {whole}, which is {getattr(self, whole)}; correct one")
+        if (self.numblocks or 1) * self.n > MOST_STRANDS:
+            raise InputError(
+                f"numblocks is above {MOST_STRANDS // self.n:,}, the most that DNA-RS can index with n: {self.n}; "
+                "correct it, or leave it out"
+            )
         return self
 
     @property
@@ -51,9 +56,13 @@ class DnaRsParameters(Codec):
         blocks = self.blocks_for(size)
         if self.numblocks not in (None, blocks):
             raise InputError(f"{size:,} bytes take numblocks {blocks}, not {self.numblocks}; leave it out")
-        if blocks * self.n > 1 << 24:
+        if blocks * self.n > MOST_STRANDS:
             raise InputError(f"{size:,} bytes take more strands than DNA-RS can index; split the file")
         return blocks * self.n
+
+    def check_size(self, size: int) -> None:
+        super().check_size(size)
+        self.model_copy(update={"numblocks": None}).strand_count(size)  # The reads decide about numblocks.
 
     def data_strand_count(self, size: int) -> int:
         return self.blocks_for(size) * self.k

@@ -6,9 +6,8 @@ import numpy as np
 from pydantic import PositiveInt
 
 from dnacodec.core.errors import InputError
-from dnacodec.formats.spec import Codec
+from dnacodec.formats.spec import MOST_STRANDS, Codec
 
-MOST_STRANDS = 1 << 24
 _SIZES: dict[tuple[type, str, int], int] = {}
 
 
