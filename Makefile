@@ -1,15 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+LOWEST := .venv-lowest
+TESTS ?= -n auto --maxprocesses 4 --dist loadfile
 
-.PHONY: run test lint docs schemas lock slurm
+.PHONY: run test lowest lint docs schemas lock slurm
 
 run: $(READY)
 	$(BIN)/snakemake --cores all --keep-going --rerun-incomplete --quiet rules host reason
 	@cat results/verified.txt
 
 test: $(READY)
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -q $(TESTS)
+
+lowest: $(LOWEST)/.ready
+	$(LOWEST)/bin/pytest -q $(TESTS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -42,4 +47,12 @@ $(READY): requirements.lock pyproject.toml
 	$(BIN)/pip install -q --disable-pip-version-check -r requirements.lock
 	$(BIN)/pip install -q --disable-pip-version-check --no-deps --no-build-isolation -e .
 	$(BIN)/python -m compileall -q dnacodec
+	touch $@
+
+# Each dependency at the lowest version that pyproject.toml allows.
+$(LOWEST)/.ready: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -n '/^dependencies/,/^]/s/^ *"\([^>]*\)>=\(.*\)",.*/\1==\2/p' pyproject.toml > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/pip install -q --disable-pip-version-check --no-compile -r $(LOWEST)/pins.txt -e . \
+	  dnaio primer3-py pysam pytest pytest-xdist
 	touch $@

@@ -76,7 +76,8 @@ def command(fasta: Path, paths: tuple[Path, ...], **settings: Any) -> None:
     """Decode pools back, check them for synthesis, and write vendor sheets.
 
     For pool.fasta these are pool.order.csv, pool.order.xlsx, the primers in pool.order.primers.csv and the
-    check, pool.order.json. FASTA may hold several pools, and may also be a CSV, TSV or xlsx sheet.
+    check, pool.order.json. Keep pool.order.format.md, which specifies the format, with the DNA.
+    FASTA may hold several pools, and may also be a CSV, TSV or xlsx sheet.
 
     PATHS may be further FASTA files, whose pools join the same order, tube.order.*. They may also be the files
     and folders that were encoded, and the pools must then hold exactly those. If a pool fails, no sheet is
@@ -91,3 +92,4 @@ def command(fasta: Path, paths: tuple[Path, ...], **settings: Any) -> None:
     click.echo(
         f"{_describe(written.check)}\nWrote {written.csv}, {written.xlsx}, {written.primers} and {written.json}"
     )
+    click.echo(f"Keep {written.specification} with the DNA: it says how to read it, even without dnacodec")

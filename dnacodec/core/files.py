@@ -107,7 +107,7 @@ def _legacy_text(path: str | Path, raw: bytes) -> str:
     return text
 
 
-def _read_bounded(path: Path, most_bytes: int) -> bytes:
+def read_bounded(path: Path, most_bytes: int = MOST_TEXT_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
             if os.fstat(file.fileno()).st_size <= most_bytes:
@@ -123,7 +123,7 @@ def _read_bounded(path: Path, most_bytes: int) -> bytes:
 
 def read_text(path: str | Path, most_bytes: int = MOST_TEXT_BYTES) -> str:
     """A small text file in any encoding that Windows or a spreadsheet saves, with plain line ends."""
-    raw = _read_bounded(Path(path), most_bytes)
+    raw = read_bounded(Path(path), most_bytes)
     encoding = json.detect_encoding(raw)  # By a byte order mark, or by the zeros in the first characters.
     try:
         text = raw.decode(encoding, "strict" if encoding.startswith("utf-8") else "replace")

@@ -15,6 +15,7 @@ from types import ModuleType
 from typing import Any
 
 from dnacodec.core.errors import DnacodecError, InputError, unknown_name
+from dnacodec.core.files import read_bounded
 from dnacodec.core.plugin_files import environment_files, set_environment_files
 
 INNER_CODE, OUTER_CODE, CODEC = "inner code", "outer code", "codec"
@@ -84,7 +85,7 @@ def load_file(file: str | Path) -> None:
     path = Path(file).expanduser().resolve()
     if not path.is_file():
         raise InputError(f"{file}: no such plug-in file; give the path of a Python file ({MANUAL})")
-    if _FILES.get(path) == (source := path.read_bytes()):
+    if _FILES.get(path) == (source := read_bounded(path)):
         return
     # The name is the same in every process, so that pickle and numba's cache can find the module.
     module = ModuleType(f"dnacodec_plugin_{hashlib.sha256(os.fsencode(path)).hexdigest()[:12]}")

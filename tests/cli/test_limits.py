@@ -5,9 +5,16 @@ from pathlib import Path
 
 import pytest
 
+from dnacodec.channels.storage import MOST_READS
+from dnacodec.core import files, scratch, validation, workbooks
+from dnacodec.core.bundle import bundled
 from dnacodec.core.errors import InputError
 from dnacodec.core.validation import parse_mapping
+from dnacodec.experiments.axes import MOST_TRIALS
+from dnacodec.experiments.config import MOST_SHARDS
 from dnacodec.experiments.config_copies import original_config, readable_config
+from dnacodec.formats.spec import MOST_STRANDS
+from dnacodec.reads.files.damage import LONGEST_LINE
 
 READERS_OF_SETTINGS = [
     "decode pool.fasta -o out --codec {}",
@@ -31,7 +38,12 @@ def pool(tmp_path):
 
 @pytest.mark.parametrize(
     "line",
-    [*READERS_OF_SETTINGS, "decode pool.fasta -o out --manifest {}", "report {} -o page.html"],
+    [
+        *READERS_OF_SETTINGS,
+        "decode pool.fasta -o out --manifest {}",
+        "report {} -o page.html",
+        "plugins --plugin {}",
+    ],
 )
 @pytest.mark.parametrize("name", ["huge.json", "huge.tsv"])
 def test_a_file_of_3_gb_is_refused_unread(run, line, name):
@@ -105,3 +117,21 @@ def test_absurd_parameters_of_a_codec_are_refused(run, keys, size, clue):
     Path("codec.yaml").write_text(f"{{name: {keys}}}")
     code, _, error = run(f"decode pool.fasta -o out --codec codec.yaml {size}")
     assert code == 2 and error.count("\n") == 1 and re.search(clue, error)
+
+
+def test_the_page_states_the_limits_of_the_code():
+    stated = [
+        f"plug-in | {files.MOST_TEXT_BYTES // 10**6} MB",
+        f"{validation.MOST_YAML_VALUES:,} values and {validation.MOST_YAML_CHARACTERS:,} characters",
+        f"| {validation.MOST_LEVELS} deep",
+        f"`study plot` | {files.MOST_RESULT_BYTES // 10**6} MB",
+        f"| {workbooks.MOST_SWELLING} times its size, or {workbooks.ALWAYS_ALLOWED_BYTES // 10**6} MB",
+        f"BAM record | {LONGEST_LINE >> 20} MB",
+        f"`stop` | {MOST_STRANDS:,} |",
+        f"`decode.shards` | {MOST_SHARDS:,} |",
+        f"sweep | {MOST_TRIALS:,} |",
+        f"simulation | {MOST_READS:,} |",
+        f"for {scratch.ABANDONED_DAYS} days",
+    ]
+    page = bundled("docs/reference/limits.md").read_text()
+    assert [limit for limit in stated if limit not in page] == []

@@ -11,7 +11,7 @@ def blocks(language):
     return re.findall(rf"(?ms)^```{language}\n(.*?)^```$", TEXT)
 
 
-_INNER, _IMPORTS, *_OTHERS = blocks("python")
+_INNER, TRELLIS, _IMPORTS, *_OTHERS = blocks("python")
 SOURCES = {
     re.search(r'register\("(\w+)"\)', source)[1]: source
     for source in [_INNER, *(_IMPORTS + other for other in _OTHERS)]

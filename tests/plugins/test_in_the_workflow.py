@@ -65,7 +65,7 @@ def test_a_config_that_names_a_missing_file_or_decoder_is_refused():
 
 def test_the_page_runs_from_outside_the_checkout(tmp_path, command, forget):
     file = page.write(tmp_path, "rotating")
-    commands, (make_file, sweep) = (block.splitlines() for block in page.blocks("sh"))
+    commands, (make_file, sweep), _ = (block.splitlines() for block in page.blocks("sh"))
     for line in commands:
         forget()
         assert command(line.removeprefix("dnacodec "))[0] == 0

@@ -100,3 +100,9 @@ def test_a_study_runs_in_worker_processes(tmp_path, monkeypatch):
     table = run_study(load_study("runs.yaml"), workers=2)
     pd.testing.assert_frame_equal(table, run_study(load_study("runs.yaml")))
     assert table["value"][:2].tolist() == pytest.approx([10, 10], abs=0.4)
+
+
+def test_the_trellis_of_the_page_recovers_more_strands_than_none(capsys):
+    exec(page.TRELLIS, {})
+    uncoded, coded = map(int, capsys.readouterr().out.split())
+    assert coded > 1.5 * uncoded > 0

@@ -8,6 +8,7 @@ rule order:
     output:
         csv="results/pools/{pool}/oligos.order.csv",
         xlsx="results/pools/{pool}/oligos.order.xlsx",
+        specification="results/pools/{pool}/oligos.order.format.md",
         check=report(
             "results/pools/{pool}/oligos.order.json",
             caption="../report/order.rst",

@@ -15,6 +15,7 @@ from dnacodec.pipeline.ordering.decoded_pools import DecodedPool, PoolReader
 from dnacodec.pipeline.ordering.listing import Listing, plain_name
 from dnacodec.pipeline.ordering.primer_table import bare_name
 from dnacodec.pipeline.ordering.sheets import Part, Sheets
+from dnacodec.pipeline.ordering.specification import write_specification
 from dnacodec.pipeline.ordering.synthesis_check import SynthesisCheck
 from dnacodec.pipeline.ordering.tube_check import primer_sites, tube_warnings
 from dnacodec.pipeline.ordering.uploads import UPLOADS
@@ -34,6 +35,7 @@ class Order:
     xlsx: Path
     json: Path
     primers: Path
+    specification: Path
     check: dict[str, Any]
     """The content of `json` (docs/reference/report.md)."""
 
@@ -111,10 +113,10 @@ def write_order(
     warnings = check.pop("warnings") + limits.warnings(check["oligo_length"]) + _sheet_warnings(parts, limits)
     check |= {"vendor": asdict(limits), "parts": [asdict(part) for part in parts], "warnings": warnings}
     sheets.write(Listing({key: pool.file for key, pool in pools.items()}, check["oligos"], is_tube), parts)
+    write_specification(sheets.path("format.md"), name, pools)
     write_json(sheets.path("json"), check)
-    return Order(
-        sheets.path("csv"), sheets.path("xlsx"), sheets.path("json"), sheets.path("primers.csv"), check
-    )
+    csv, xlsx, json, primers, paper = map(sheets.path, ("csv", "xlsx", "json", "primers.csv", "format.md"))
+    return Order(csv, xlsx, json, primers, paper, check)
 
 
 def order(
@@ -130,7 +132,7 @@ def order(
     max_length: int | None = None,
     max_oligos: int | None = None,
 ) -> Order:
-    """Check the pools in `fasta`, and write STEM.order.csv, .xlsx, .primers.csv and .json.
+    """Check the pools in `fasta`, and write STEM.order.csv, .xlsx, .primers.csv, .format.md and .json.
 
     `paths` are further files of pools, and the originals that all must hold. `fasta` may be a sheet, and with
     `codec` in a peer's format. The three limits replace those of `vendor`; a larger order is also written in parts.
