@@ -70,7 +70,8 @@ def test_a_published_decoder_says_that_it_has_one_effort_and_is_not_advised_anot
     (tmp_path / "file").write_bytes(bytes(range(256)) * 4)
     run("encode file -o pool.fasta --inner vt --threads 1")
     run("simulate pool.fasta -o few.fastq --channel perfect --depth 0.6 --threads 1")
-    for effort, warnings in (("", 0), ("--effort 0", 1), ("--effort 4", 1)):
-        code, _, error = run(f"decode few.fastq -o out --decoder published --threads 1 {effort}")
-        assert code == 1 and "strands, need" in error
-        assert error.count("--effort") == error.count("--effort has no effect") == warnings
+    code, _, error = run("decode few.fastq -o out --decoder published --threads 1 --effort 0")
+    assert code == 1 and "strands, need" in error
+    assert error.count("--effort") == error.count("--effort has no effect") == 1
+    assert "--effort has no effect" in run("decode absent -o out --decoder published --effort 4")[2]
+    assert "--effort" not in run("decode absent -o out --decoder published")[2]

@@ -22,7 +22,7 @@ dependencies:
   - scipy >=1.15
   - snakemake-minimal >=9.27
   - snakemake-executor-plugin-slurm >=2.8
-  - xopen >=2.0
+  - xopen >=2.0.2
   - pip
   - pip:
       - backports.zstd>=1.0

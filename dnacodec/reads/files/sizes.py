@@ -1,11 +1,11 @@
 """Estimate how many records a run holds, without reading it."""
 
-import tempfile
 from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
 from dnacodec.core.errors import InputError
+from dnacodec.core.scratch import scratch_folder
 from dnacodec.reads.files.damage import DamagedStreamError
 from dnacodec.reads.files.records import unchecked_records
 
@@ -14,11 +14,11 @@ _PROBED_BYTES = 1 << 20
 
 
 def _records_per_byte(path: Path) -> float:
-    with tempfile.NamedTemporaryFile(suffix=path.suffix) as probe, path.open("rb") as file:
-        size, count = probe.write(file.read(_PROBED_BYTES)), 0
-        probe.flush()
+    with scratch_folder() as folder, path.open("rb") as file:
+        probe = folder / f"probe{path.suffix}"
+        size, count = probe.write_bytes(file.read(_PROBED_BYTES)), 0
         with suppress(DamagedStreamError, InputError):
-            for records in unchecked_records(Path(probe.name), _PROBED_BYTES):
+            for records in unchecked_records(probe, _PROBED_BYTES):
                 count += len(records)
     return count / max(size, 1)
 
