@@ -18,6 +18,7 @@ from dnacodec.formats.native.label import Label
 from dnacodec.formats.rewritten import Rewritten
 from dnacodec.formats.strands import VERIFIED, Strands
 from dnacodec.reads.clustering.molecules import one_read_per_molecule
+from dnacodec.reads.margins import Margins
 from dnacodec.reads.primers import Primers
 from dnacodec.traces.known_heads import Guesses
 
@@ -200,6 +201,8 @@ class Sighting(NamedTuple):
     """That of the `Expected` pool that it is."""
     seen: bool = True
     """False if no strand has been seen yet, so that the pool may not be there."""
+    margins: Margins | None = None
+    """Of its reads, if the format can tell them. Otherwise the decoder finds them by trial."""
 
 
 @dataclass(frozen=True)

@@ -31,8 +31,11 @@ _WORD = 8
 """The outermost word of this length that a read shares with its strand places that end."""
 _LEAST_WORDS, _MOST_DRIFT = 12, 12
 """A read is its strand's if it shares so many words, none of them shifted by more against the others."""
-_LEAST_READS, _AGREEING_SHARE = 4, 0.5
-"""A margin is believed in so many reads of a kind. Those that indels make differ from read to read."""
+_MOST_UNSHARED = 20
+"""The bases at one end in which noise may leave no word intact."""
+_LEAST_READS, _CLEAR_LEAD, _AGREEING_SHARE = 4, 2, 0.6
+"""A margin is believed in so many reads of a kind, so many times as many as have none, if this share of them are
+within a base of it. Those that indels make differ from read to read."""
 
 
 def beside_strands(clusters: Clusters, strands: Reads) -> tuple[Clusters, Reads]:
@@ -56,20 +59,22 @@ def beside_strands(clusters: Clusters, strands: Reads) -> tuple[Clusters, Reads]
 
 
 def _overhangs(read: str, strand: str) -> tuple[int, int] | None:
+    """None for a read of another strand, even one that begins or ends alike."""
     places = {strand[at : at + _WORD]: at for at in range(len(strand) - _WORD + 1)}
-    shifts = [at - places[word] for at in range(len(read)) if (word := read[at : at + _WORD]) in places]
-    middle = sorted(shifts)[len(shifts) // 2] if shifts else 0
-    shifts = [shift for shift in shifts if abs(shift - middle) <= _MOST_DRIFT]
-    return (shifts[0], len(read) - len(strand) - shifts[-1]) if len(shifts) >= _LEAST_WORDS else None
+    shared = [(at, places[word]) for at in range(len(read)) if (word := read[at : at + _WORD]) in places]
+    shift = sorted(ours - theirs for ours, theirs in shared)[len(shared) // 2] if shared else 0
+    shared = [(ours, theirs) for ours, theirs in shared if abs(ours - theirs - shift) <= _MOST_DRIFT]
+    if len(shared) < _LEAST_WORDS:
+        return None
+    first, last = shared[0], (len(read) - shared[-1][0] - _WORD, len(strand) - shared[-1][1] - _WORD)
+    return (first[0] - first[1], last[0] - last[1]) if max(min(first), min(last)) <= _MOST_UNSHARED else None
 
 
 def _agreed(overhangs: np.ndarray) -> int:
     values, counts = np.unique(overhangs, return_counts=True)
-    return (
-        int(values[counts.argmax()])
-        if counts.max() >= max(_LEAST_READS, _AGREEING_SHARE * len(overhangs))
-        else 0
-    )
+    usual, least = int(values[counts.argmax()]), max(_LEAST_READS, _CLEAR_LEAD * np.sum(overhangs == 0))
+    steady = counts.max() >= least and np.mean(abs(overhangs - usual) <= 1) >= _AGREEING_SHARE
+    return usual if steady and usual <= MOST_ADDED else 0
 
 
 @dataclass(frozen=True)
@@ -108,6 +113,9 @@ class Margins:
             for before, behind, turned in zip(self.before, self.behind, _TURNED.tolist(), strict=True)
         ]
         return Margins(*zip(*ends, strict=True))
+
+    def only_before(self) -> "Margins":
+        return Margins(self.before)
 
     def excess(self, reads: Reads) -> np.ndarray:
         """The bases that each read has beyond its strand, whichever way it lies."""

@@ -7,6 +7,15 @@ import numpy as np
 
 from dnacodec.decoding.budget import MOST_EFFORT
 from dnacodec.decoding.explain.depth_advice import Census, Outlook, outlook
+from dnacodec.decoding.explain.run_faults import (
+    WHAT_TO_CHECK,
+    blank_files,
+    blank_read,
+    cut_ends,
+    nothing_to_decode,
+    unexplained,
+    unspanned,
+)
 from dnacodec.decoding.explain.short_reads import (
     ReadsNeeded,
     are_pieces,
@@ -14,12 +23,14 @@ from dnacodec.decoding.explain.short_reads import (
     described,
     miss_a_primer,
     reads_needed,
+    should_span,
 )
 from dnacodec.decoding.pool_progress import PoolProgress
 from dnacodec.decoding.trim import Trimmed
 from dnacodec.formats.strands import VERIFIED
+from dnacodec.reads.clustering.agreement import Agreement
 from dnacodec.reads.read_length import read_lengths
-from dnacodec.reads.tally import read_fates
+from dnacodec.reads.trimming.ends import CYCLE_COUNTS
 
 OPEN_QUESTION, LIKELY_FUTILE, SURELY_FUTILE = 0.05, 0.5, 0.98
 """Of the chance that no depth would do: from these on, the message admits it, expects it, and asserts it."""
@@ -39,6 +50,10 @@ UNLABELLED_DEPTH, UNLABELLED_FACTOR = 5, 3
 """With no label: the reads per oligo that a pool needs with accurate reads, and the least worthwhile increase."""
 PIECES_DEPTH = 30
 """The same for strands in pieces, of which each read shows about a third."""
+_HARDLY_ANY, _READS_ENOUGH = 0.1, 2
+"""Good reads that give under this share of the strands needed, from so many reads for each, are unexplained."""
+_MANY_UNDECODED = 0.1
+"""For each decoded read. With fewer left over, it is not the reads' cut ends that strands are missing for."""
 _DEFAULT_OLIGO = 192
 """The length, with primers, that `encode` writes unless told otherwise."""
 
@@ -50,6 +65,16 @@ class Diagnosis(NamedTuple):
     depth_factor: float | None = None
     futile_chance: float | None = None
     reads_needed: ReadsNeeded | None = None
+
+
+class RunFacts(NamedTuple):
+    """What a diagnosis needs to know beyond its pool."""
+
+    trimmed: Trimmed
+    agreement: Agreement
+    spare: int
+    """The payloads that are in no pool's verified strand."""
+    most_effort: int
 
 
 def _hinted(pool: PoolProgress) -> int:
@@ -66,13 +91,19 @@ def census_of(pool: PoolProgress) -> Census:
     )
 
 
+def _if_trimmed(trimmed: Trimmed) -> str:
+    return "; if they were trimmed, first decode the raw reads" * (trimmed.read_length not in CYCLE_COUNTS)
+
+
 def _too_short(pool: PoolProgress, trimmed: Trimmed) -> Diagnosis:
     needed = reads_needed(pool, trimmed)
+    if should_span(trimmed, needed.single):
+        return Diagnosis(*unspanned(trimmed, needed.single))
     return Diagnosis(
         "read length",
         f"the reads are too short: {described(trimmed)} do not span these {needed.single} nt oligos; sequence "
         f"with {read_lengths(needed.single).advice}, plus any barcode, and aim for {needed.count:,} or more "
-        "reads or pairs of the pool",
+        f"reads or pairs of the pool{_if_trimmed(trimmed)}",
         reads_needed=needed,
     )
 
@@ -88,19 +119,38 @@ def _remedy(ahead: Outlook) -> str:
     return f"{more}; {doubt}" if ahead.futile >= OPEN_QUESTION else more
 
 
-def _too_little_to_judge(pool: PoolProgress, trimmed: Trimmed, errors: float) -> Diagnosis:
-    if are_pieces(pool, trimmed):
+def _measured_errors(pool: PoolProgress, run: RunFacts) -> float | None:
+    """Without strands or labels to fit it to, the pool's model is only a guess."""
+    fitted = pool.recovered >= _FEWEST_STRANDS or pool.shape.parameters_from == "label"
+    return pool.decoder.error_rate if fitted else run.agreement.errors
+
+
+def _too_little_to_judge(pool: PoolProgress, run: RunFacts) -> Diagnosis | None:
+    """None where a few strands are enough to predict from, because the reads are accurate."""
+    errors, needed = _measured_errors(pool, run), reads_needed(pool, run.trimmed)
+    if are_pieces(pool, run.trimmed):
         limit, depth, cause, other = "depth", float(PIECES_DEPTH), "from these pieces", ""
-    else:
+    elif errors is not None and errors > _NOISY:
         limit, depth = "noise", max(UNLABELLED_DEPTH, _DEPTH_PER_ERRORS * errors)
         cause, other = f"at about {errors:.0%} errors", "more accurately, or "
-    count = int(float(f"{depth * pool.shape.total_strands:.2g}"))
+    elif errors is None and run.spare >= needed.count:
+        return Diagnosis(*unexplained(run.agreement, run.spare))
+    elif pool.recovered:
+        return None
+    else:
+        return Diagnosis(
+            "depth",
+            f"at most {run.spare:,} of the reads can be of this pool; check that the sample holds it and that "
+            f"it was amplified, and aim for {needed.count:,} or more reads of it",
+            reads_needed=needed,
+        )
+    count = int(float(f"{max(depth * pool.shape.total_strands, UNLABELLED_FACTOR * run.spare):.2g}"))
     return Diagnosis(
         limit,
         f"hardly any strand decodes {cause}, so these reads cannot tell how many more would do; sequence "
         f"{other}at least {UNLABELLED_FACTOR} times as deep and to {count:,} reads of the pool",
         UNLABELLED_FACTOR,
-        reads_needed=replace(reads_needed(pool, trimmed), count=count),
+        reads_needed=replace(needed, count=count),
     )
 
 
@@ -138,15 +188,26 @@ def _cause(pool: PoolProgress, trimmed: Trimmed, ahead: Outlook) -> tuple[str, s
     return "noise", f"too many strands have too few reads for {sum(pool.decoder.model.rates()):.1%} errors"
 
 
-def _shortage(pool: PoolProgress, trimmed: Trimmed) -> Diagnosis:
-    ahead, errors = outlook(census_of(pool)), sum(pool.decoder.model.rates())
+def _shortage(pool: PoolProgress, run: RunFacts) -> Diagnosis:
+    trimmed, ahead, margins = run.trimmed, outlook(census_of(pool)), pool.decoder.margins
     if pool.shape.parameters_from == "strands":
         ahead = ahead._replace(futile=min(ahead.futile, _MOST_FUTILE_IF_GUESSED))
     depth_would_do = ahead.futile < LIKELY_FUTILE and ahead.factor <= _MOST_SHORT_FACTOR
-    if are_short(pool, trimmed) and not depth_would_do:
-        return _too_short(pool, trimmed)
-    if pool.recovered < _FEWEST_STRANDS and (errors > _NOISY or are_pieces(pool, trimmed)):
-        return _too_little_to_judge(pool, trimmed, errors)
+    hardly_any = pool.recovered < _HARDLY_ANY * pool.needed()
+    undecoded = run.spare >= _MANY_UNDECODED * pool.payloads()
+    if margins.missing and undecoded and run.agreement.deep and not miss_a_primer(trimmed):
+        return Diagnosis(*cut_ends(margins))
+    if hardly_any or not depth_would_do:
+        if (blank := blank_read(trimmed)) and (hardly_any or are_short(pool, trimmed)):
+            return Diagnosis(*blank)
+        if margins.missing and undecoded and not miss_a_primer(trimmed):
+            return Diagnosis(*cut_ends(margins))
+        if are_short(pool, trimmed):
+            return _too_short(pool, trimmed)
+    if hardly_any and run.agreement.good and run.spare >= _READS_ENOUGH * pool.needed():
+        return Diagnosis(*unexplained(run.agreement, run.spare))
+    if pool.recovered < _FEWEST_STRANDS and (found := _too_little_to_judge(pool, run)):
+        return found
     if pool.recovered >= pool.needed():
         return _despite_enough_strands(pool)
     limit, cause = _unconfirmed(pool) or _cause(pool, trimmed, ahead)
@@ -154,47 +215,64 @@ def _shortage(pool: PoolProgress, trimmed: Trimmed) -> Diagnosis:
     return Diagnosis(limit, f"{cause}; {_remedy(ahead)}", factor, round(ahead.futile, 3))
 
 
-def diagnose(pool: PoolProgress, trimmed: Trimmed, most_effort: int) -> Diagnosis:
+def diagnose(pool: PoolProgress, run: RunFacts) -> Diagnosis:
     """Empty for a pool that is complete."""
     assembly = pool.assembly
     if pool.complete:
         return Diagnosis()
+    if fault := nothing_to_decode(run.trimmed):
+        return Diagnosis(*fault)
     if assembly.misfit:
         return Diagnosis("parameters", assembly.misfit)
     if assembly.settled:
         found = Diagnosis("unconfirmed", str(assembly.doubt))
     else:
-        found = _shortage(pool, trimmed)
-        is_held_back = most_effort < min(MOST_EFFORT, pool.decoder.efforts - 1)
+        found = _shortage(pool, run)
+        is_held_back = run.most_effort < min(MOST_EFFORT, pool.decoder.efforts - 1)
         harder = f"; first try --effort {MOST_EFFORT}, which needs no new reads" * is_held_back
         counts = f"recovered {pool.recovered} strands, need {pool.needed()}"
-        found = found._replace(message=f"{counts}: {found.message}{harder}")
+        blank = (
+            f"; {files}" if (files := blank_files(run.trimmed)) and files not in str(found.message) else ""
+        )
+        found = found._replace(message=f"{counts}: {found.message}{blank}{harder}")
     if assembly.unverified:
         guess = f"the best guess, which may be wrong, is in {assembly.unverified.entry.name}"
         return found._replace(message=f"{found.message}; {guess}")
     return found
 
 
-def without_pool(trimmed: Trimmed, sought: str | None, searched: str | None = None) -> tuple[str, str]:
+def without_pool(run: RunFacts, sought: str | None, searched: str | None = None) -> tuple[str, str]:
     """The limit and the message where no pool was found. `sought` and `searched` are as in `Calibration`.
 
     Nothing then tells the pool's reads from foreign ones, so the advice is in reads per oligo ordered.
     """
-    found = f"no {sought or 'dnacodec pool'} found in {sum(read_fates(trimmed.tally).values())} reads"
+    trimmed = run.trimmed
+    if fault := nothing_to_decode(trimmed):
+        return fault
+    found = f"no {sought or 'dnacodec pool'} found in {trimmed.reads} reads"
+    if fault := blank_read(trimmed):
+        return fault.limit, f"{found}; {fault.message}"
     if miss_a_primer(trimmed):
+        kit = f"; the default {_DEFAULT_OLIGO} nt take {read_lengths(_DEFAULT_OLIGO).advice}"
+        if should_span(trimmed, _DEFAULT_OLIGO):
+            kit = "; if these should span them, something is unexplained, so check the reads' qualities and mates"
         return "read length", (
             f"{found}; if they are of one, the reads are too short: {described(trimmed)} end before the second "
-            f"primer; sequence with reads that span the oligos, and aim for {UNLABELLED_DEPTH} or more per oligo; "
-            f"the default {_DEFAULT_OLIGO} nt take {read_lengths(_DEFAULT_OLIGO).advice}"
-            + "; if they do span the strand, check --codec"
-            * bool(sought)
+            f"primer; sequence with reads that span the oligos, and aim for {UNLABELLED_DEPTH} or more per oligo"
+            f"{kit}{_if_trimmed(trimmed)}" + "; if they do span the strand, check --codec" * bool(sought)
         )
     if sought:
         return "parameters", (
             f"{found}, and no other parameters fit them; check --codec and --primers, that these are the "
-            "pool's reads, and that they span its oligos"
+            "pool's reads, that they span its oligos, and that no tool has cut into them"
         )
     found += f"; {searched}" * bool(searched)
+    if run.agreement.deep:
+        return "label", (
+            f"{found}; the reads are good and deep ({run.agreement}), so if they are of a dnacodec pool, something "
+            f"is unexplained: {WHAT_TO_CHECK}; for other software's pools, give --codec, or use 'cluster' and "
+            "'reconstruct'"
+        )
     return "label", (
         f"{found}; these reads cannot tell whether one is absent or has too few, too short or too noisy reads "
         f"to show its label; give --primers, check that {described(trimmed)} span the oligos, or sequence at "

@@ -8,6 +8,7 @@ import numpy as np
 from dnacodec.core.batches import Clusters
 from dnacodec.decoding.search.cluster_decoder import ClusterDecoder
 from dnacodec.reads.clustering.pieces.pileup import unknown_counts
+from dnacodec.reads.margins import Margins
 
 _LADDER = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96)
 """The numbers of reads that a strand is decoded from again. Steps of a half are as fine as the advice."""
@@ -54,7 +55,7 @@ class OwnReads:
         # Clustering puts the best reads first.
         order = np.lexsort((rng.random(len(chosen.reads)), chosen.owners))
         chosen = Clusters(chosen.reads.take(order), chosen.bounds)
-        decoder = replace(decoder, flips=(False,))
+        decoder = replace(decoder, flips=(False,), margins=Margins())
         too_few, enough = np.zeros_like(available), available.copy()
         for reads in _LADDER:
             if not len(waiting := np.flatnonzero(enough > reads)):

@@ -9,7 +9,7 @@ import numpy as np
 from dnacodec import __version__
 from dnacodec.channels.model import DELETION, INSERTION, SUBSTITUTION, position_bins
 from dnacodec.decoding.deliver import named_entries
-from dnacodec.decoding.explain.diagnosis import Diagnosis, diagnose, without_pool
+from dnacodec.decoding.explain.diagnosis import Diagnosis, RunFacts, diagnose, without_pool
 from dnacodec.decoding.model.calibrate import Calibration
 from dnacodec.decoding.pool_progress import PoolProgress
 from dnacodec.decoding.trim import Trimmed
@@ -29,6 +29,7 @@ def _pool_report(
     depths = pool.strand_depths()[1]
     histogram = np.bincount(np.minimum(depths, _DEEPEST_BIN), minlength=1)
     histogram[0] = max(0, shape.total_strands - len(depths))
+    margins = str(pool.decoder.margins)
     rates = dict(zip(_KINDS, model.rates(), strict=True))
     factors = model.by_position.mean(axis=0)[position_bins(shape.length)].astype(float)
     return {
@@ -48,7 +49,8 @@ def _pool_report(
         "skipped_steps": sorted(pool.skipped),
         "decoder": pool.format.decoders[pool.decoder.algorithm],
         "parameters_from": shape.parameters_from,
-        "note": pool.assembly.note,
+        "note": "; ".join(filter(None, (pool.assembly.note, margins and f"the reads have {margins}")))
+        or None,
         "unverified": pool.assembly.unverified and pool.assembly.unverified.entry.name,
         "payloads": pool.payloads(),
         "strands_by_depth": histogram.tolist(),
@@ -56,6 +58,7 @@ def _pool_report(
         "errors_by_position": {
             kind: np.round(rates[kind] * factors[:, column], 6).tolist() for kind, column in _KINDS.items()
         },
+        "margins": pool.decoder.margins.report(),
         "pieces": pool.pieces and pool.pieces.report(),
         "total_files": entries[0][1].entry.total if entries else None,
         "files": [
@@ -71,9 +74,8 @@ def _pool_report(
     }
 
 
-def _summary(
-    trimmed: Trimmed, calibration: Calibration, pools: list[dict[str, Any]]
-) -> tuple[str | None, str]:
+def _summary(run: RunFacts, calibration: Calibration, pools: list[dict[str, Any]]) -> tuple[str | None, str]:
+    trimmed = run.trimmed
     whole = sum(file["whole"] for pool in pools for file in pool["files"])
     delivered = f"{whole} file{'s' * (whole != 1)}"
     if failed := [pool for pool in pools if not pool["recovered"] and not pool["trace"]]:
@@ -83,9 +85,7 @@ def _summary(
         rest += "".join(f"; its size ruled out {step}" for step in failed[0]["skipped_steps"])
         return failed[0]["limit"], f"{trimmed.source}: {which}{failed[0]['message']}{rest}"
     if calibration.refusal or not pools:
-        limit, message = calibration.refusal or without_pool(
-            trimmed, calibration.sought, calibration.searched
-        )
+        limit, message = calibration.refusal or without_pool(run, calibration.sought, calibration.searched)
         return limit, f"{trimmed.source}: {message}" + f"; {delivered} of other pools came back" * bool(whole)
     if (back := sum(pool["recovered"] for pool in pools)) < calibration.expect:
         return "label", (
@@ -101,11 +101,13 @@ def _summary(
 def decode_report(
     trimmed: Trimmed, calibration: Calibration, progress: Sequence[PoolProgress]
 ) -> dict[str, Any]:
+    spare = max(0, trimmed.payloads - sum(pool.payloads() for pool in progress))
+    run = RunFacts(trimmed, calibration.agreement, spare, calibration.most_effort)
     pools = [
-        _pool_report(pool, entries, diagnose(pool, trimmed, calibration.most_effort))
+        _pool_report(pool, entries, diagnose(pool, run))
         for pool, entries in zip(progress, named_entries(progress), strict=True)
     ]
-    limit, message = _summary(trimmed, calibration, pools)
+    limit, message = _summary(run, calibration, pools)
     message += f"; {trimmed.pooling}" * bool(trimmed.pooling)
     # A read of joined oligos that the retries have cut apart can count for several strands.
     decoded = min(trimmed.payloads, sum(pool["payloads"] for pool in pools))
@@ -118,5 +120,6 @@ def decode_report(
         "message": message,
         **trimmed.report(),
         "payloads": {"total": trimmed.payloads, "fates": fates},
+        "clusters": calibration.agreement._asdict() | {"deep": calibration.agreement.deep},
         "pools": pools,
     }

@@ -76,6 +76,12 @@ def are_short(pool: PoolProgress, trimmed: Trimmed) -> bool:
     return miss_a_primer(trimmed) or at_cycle_limit or trimmed.read_length < _SURELY_CUT * oligo
 
 
+def should_span(trimmed: Trimmed, oligo: int) -> bool:
+    """Whether the run's reads are as long as would be advised."""
+    lengths = read_lengths(oligo)
+    return trimmed.read_length >= (lengths.shortest_mate if trimmed.paired else lengths.single)
+
+
 def reads_needed(pool: PoolProgress, trimmed: Trimmed) -> ReadsNeeded:
     shape, lengths = pool.shape, read_lengths(oligo_length(trimmed, pool.shape.length))
     total = (

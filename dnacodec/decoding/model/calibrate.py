@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ from dnacodec.core.errors import InputError
 from dnacodec.core.progress import progress
 from dnacodec.decoding.budget import Tier
 from dnacodec.decoding.identify.find_pools import ClusteredRun, find_pools, restored_format
+from dnacodec.decoding.identify.margins_by_trial import margins_by_trial
 from dnacodec.decoding.model.first_model import first_model
 from dnacodec.decoding.model.model_refit import examples_of, refitted
 from dnacodec.decoding.search.candidates import Candidates
@@ -22,6 +23,8 @@ from dnacodec.decoding.search.cluster_decoder import ClusterDecoder
 from dnacodec.decoding.settings import DecodeSettings
 from dnacodec.decoding.store.scratch_files import ClusterFile
 from dnacodec.formats.protocol import Format
+from dnacodec.reads.clustering.agreement import Agreement
+from dnacodec.reads.margins import Margins
 
 _SAMPLED_READS = 320
 """Their clusters tell the share that decodes to within about 5%."""
@@ -66,15 +69,22 @@ class PoolPlan(NamedTuple):
         """All but the model's tables."""
         decoder = self.decoder
         model = {name: float(getattr(decoder.model, name)) for name in _MODEL_NUMBERS}
-        return self._asdict() | {"decoder": [decoder.format.saved(), model, decoder.algorithm, decoder.flips]}
+        ends = decoder.margins.before, decoder.margins.behind
+        return self._asdict() | {
+            "decoder": [decoder.format.saved(), model, decoder.algorithm, decoder.flips, ends]
+        }
 
     @classmethod
     def restored(cls, saved: dict[str, Any], tables: Iterator[np.ndarray]) -> "PoolPlan":
-        pool_format, numbers, algorithm, flips = saved["decoder"]
+        pool_format, numbers, algorithm, flips, ends = saved["decoder"]
         model = ErrorModel(**numbers | {name: next(tables) for name in _MODEL_TABLES})
         return cls(
             **saved
-            | {"decoder": ClusterDecoder(restored_format(pool_format), model, algorithm, tuple(flips))}
+            | {
+                "decoder": ClusterDecoder(
+                    restored_format(pool_format), model, algorithm, tuple(flips), Margins(*map(tuple, ends))
+                )
+            }
         )
 
 
@@ -89,6 +99,7 @@ class Calibration:
     sought: str | None = None
     searched: str | None = None
     """These three are as in `Findings`."""
+    agreement: Agreement = field(default_factory=Agreement)
 
     def save(self, path: Path) -> None:
         text = json.dumps(vars(self) | {"pools": [pool.saved() for pool in self.pools]}).encode()
@@ -100,7 +111,8 @@ class Calibration:
         text, *arrays = load_arrays(path)
         saved, tables = json.loads(text.tobytes()), iter(arrays)
         pools = [PoolPlan.restored(pool, tables) for pool in saved["pools"]]
-        return cls(**saved | {"pools": pools, "refusal": saved["refusal"] and tuple(saved["refusal"])})
+        refusal, agreement = saved["refusal"] and tuple(saved["refusal"]), Agreement(*saved["agreement"])
+        return cls(**saved | {"pools": pools, "refusal": refusal, "agreement": agreement})
 
 
 _MODEL_NUMBERS = ("deletion_burst", "insertion_burst", "shared")
@@ -172,7 +184,7 @@ def calibrate(paths: Sequence[ArrayFile], settings: DecodeSettings, threads: int
         files[0].sample(_SAMPLED_READS),
     )
     ranked: list[tuple[PoolPlan, float]] = []
-    for number, (pool_format, errors, name, seen) in enumerate(findings.sightings):
+    for number, (pool_format, errors, name, seen, margins) in enumerate(findings.sightings):
         progress("Learning the errors", number, len(findings.sightings))
         if settings.decoder not in pool_format.decoders:
             raise InputError(
@@ -182,10 +194,20 @@ def calibrate(paths: Sequence[ArrayFile], settings: DecodeSettings, threads: int
         first = ClusterDecoder(
             pool_format, first_model(errors, sample.reads, pool_format.shape), settings.decoder
         )
-        decoder, effort, strands = _calibrated(first, sample, weights * len(files), settings, threads)
+        if margins is None:
+            margins = margins_by_trial(first, sample, threads)
+        decoder, effort, strands = _calibrated(
+            replace(first, margins=margins), sample, weights * len(files), settings, threads
+        )
         if seen or strands or name:
             ranked.append((PoolPlan(decoder, name, effort, _fewest_reads(pool_format, files)), strands))
     pools = [plan for plan, _ in sorted(ranked, key=lambda entry: -entry[1])]
     return Calibration(
-        pools, settings.effort, settings.expect, findings.refusal, findings.sought, findings.searched
+        pools,
+        settings.effort,
+        settings.expect,
+        findings.refusal,
+        findings.sought,
+        findings.searched,
+        Agreement.of(sample),
     )

@@ -1,7 +1,7 @@
 """Inner decoding of clusters, for one pool whose format and errors are known."""
 
 import itertools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,7 @@ from dnacodec.formats.native.inner.protocol import Attempt
 from dnacodec.formats.protocol import Format
 from dnacodec.formats.strands import VERIFIED
 from dnacodec.reads.clustering.pieces.pileup import in_pieces
+from dnacodec.reads.margins import Margins
 
 _LEAST_TASKS, _SMALLEST_TASK = 16, 64
 """Few clusters are still cut into tasks for several threads, but not so finely that calling them dominates."""
@@ -31,6 +32,7 @@ class ClusterDecoder:
     """The value of `--decoder`."""
     flips: tuple[bool, ...] = (False, True)
     """The ways to turn a cluster, in the order to try them."""
+    margins: Margins = field(default_factory=Margins)
 
     @property
     def length(self) -> int:
@@ -49,13 +51,18 @@ class ClusterDecoder:
         """uint8[count, length]: the strands themselves."""
         return self.format.spell(candidates.messages)
 
+    def prepared(self, clusters: Clusters) -> Clusters:
+        """Clusters that lie the right way, with ends that are their strands'."""
+        return self.format.prepared(self.margins.applied(clusters))
+
     def reads_of(self, clusters: Clusters, candidates: Candidates, most: int | None = None) -> Clusters:
         """Each candidate's cluster, lying as its strand does."""
-        return self.format.prepared(clusters.take(candidates.clusters, candidates.flipped, most))
+        return self.prepared(clusters.take(candidates.clusters, candidates.flipped, most))
 
     def fits(self, clusters: Clusters) -> np.ndarray:
         """Which clusters have a read, or pieces enough, that could be a strand of this pool."""
-        share, cut = clusters.reads.lengths / self.length, clusters.reads.flags & (OPEN_START | OPEN_END) > 0
+        share = (clusters.reads.lengths - self.margins.excess(clusters.reads)) / self.length
+        cut = clusters.reads.flags & (OPEN_START | OPEN_END) > 0
         fitting = share > np.where(cut, _SHORTEST_CUT, _SHORTEST_WHOLE)
         fitting &= (share < _LONGEST) | self.format.shape.runs_on
         return (
@@ -74,7 +81,7 @@ class ClusterDecoder:
         for effort, flip in itertools.product(efforts, self.flips):
             if len(rows := np.flatnonzero(waiting)):
                 flips, attempt = np.full(len(rows), flip), Attempt(effort, self.algorithm)
-                turned = self.format.prepared(clusters.take(rows, flips))
+                turned = self.prepared(clusters.take(rows, flips))
                 messages, strands, usable = self.format.decode_inner(turned, self.model, attempt)
                 parts.append(Candidates(rows, flips, depths[rows], messages, strands).take(usable))
                 waiting[rows[usable & (strands.evidence >= VERIFIED)]] = False

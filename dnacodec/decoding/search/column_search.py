@@ -33,7 +33,8 @@ class _ColumnSearch:
     def _guess(self, rows: np.ndarray, effort: int) -> None:
         for flip in self._decoder.flips:
             flips = (rows < self._first_contig) & flip
-            found = self._column.guess(self._clusters.take(rows, flips), self._decoder.model, effort)
+            turned = self._decoder.margins.applied(self._clusters.take(rows, flips))
+            found = self._column.guess(turned, self._decoder.model, effort)
             better = found.evidence > self._guesses.evidence[rows]
             self._guesses.put(rows[better], found.take(better))
             self._flipped[rows[better]] = flips[better]

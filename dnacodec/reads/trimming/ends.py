@@ -6,7 +6,7 @@ import numpy as np
 
 from dnacodec.core.batches import OPEN_END, Reads
 
-_CYCLE_COUNTS = (50, 51, 75, 76, 100, 101, 125, 126, 150, 151, 250, 251, 300, 301)
+CYCLE_COUNTS = (50, 51, 75, 76, 100, 101, 125, 126, 150, 151, 250, 251, 300, 301)
 _G = 2
 _SHORTEST_TAIL = 12
 _TAIL_MISMATCH = -4
@@ -16,7 +16,7 @@ def mark_cycle_limit(reads: Reads) -> Reads:
     """Flag OPEN_END where nearly all reads have one length, and it is that of a sequencing kit."""
     lengths = reads.lengths
     usual = int(np.median(lengths)) if len(reads) else 0
-    if usual not in _CYCLE_COUNTS or np.mean(lengths == usual) < 0.98:
+    if usual not in CYCLE_COUNTS or np.mean(lengths == usual) < 0.98:
         return reads
     return replace(reads, flags=reads.flags | np.where(lengths == usual, OPEN_END, 0).astype(np.uint8))
 

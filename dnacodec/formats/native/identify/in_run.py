@@ -9,8 +9,11 @@ import numpy as np
 from dnacodec.core.batches import Clusters
 from dnacodec.core.threads import map_threads
 from dnacodec.formats.native.identify.label_search import Hit, Sightings, label_hits, search_labels
+from dnacodec.formats.native.identify.shifted_labels import label_like_clusters, label_margins, shifted_hits
 from dnacodec.formats.native.identify.weak_copies import STRONG, Suspect, combine, label_like, suspects_among
+from dnacodec.formats.native.label import Label
 from dnacodec.formats.protocol import Part
+from dnacodec.reads.margins import Margins
 
 DEEP = 16
 """How many times more is searched with --deep-search, or once a cluster has surely begun as a label does."""
@@ -30,6 +33,8 @@ class LabelSearch:
     sightings: Sightings = field(default_factory=Sightings)
     reads: int = 0
     """How many were searched for noisy copies."""
+    margins: dict[Label, Margins] = field(default_factory=dict)
+    """Of the pools whose reads may have any."""
 
 
 def _slabs(files: Sequence[Part]) -> Iterator[Clusters]:
@@ -61,6 +66,14 @@ def _weak_copies(files: Sequence[Part], depth: int, search: LabelSearch, threads
     return bool(suspects) and suspects[0].bits >= STRONG
 
 
+def _shifted_copies(files: Sequence[Part], search: LabelSearch, threads: int) -> None:
+    """Where the reads' ends are not their strands', the pools' labels may each lie at another shift."""
+    sightings, candidates = search.sightings, label_like_clusters(files)
+    for hit in shifted_hits(candidates, bool(sightings), threads):
+        sightings.add(*hit)
+    search.margins = {label: label_margins(label, candidates) for label in sightings.errors}
+
+
 def find_labels(files: Sequence[Part], deep: bool, threads: int, wanted: str | None = None) -> LabelSearch:
     """`wanted` names a pool that the user expects."""
     search = LabelSearch()
@@ -68,9 +81,11 @@ def find_labels(files: Sequence[Part], deep: bool, threads: int, wanted: str | N
     for hit in _plain_copies(files, threads):
         sightings.add(*hit)
     plain = [label.name for label, copies in sightings.copies.items() if copies >= _PLAIN_COPIES]
-    if plain and not deep and wanted in (None, *plain):
-        return search
-    begun = _weak_copies(files, DEEP if deep else 1, search, threads)
+    begun = False
+    if not plain or deep or wanted not in (None, *plain):
+        begun = _weak_copies(files, DEEP if deep else 1, search, threads)
+    if not sightings or any(map(sightings.shows_margins, sightings.errors)):
+        _shifted_copies(files, search, threads)
     if not sightings:  # Reads that each join several oligos do not cluster by strand.
         reads = files[0].read(0, min(len(files[0]), _SINGLE_READS)).reads
         singles = Clusters(reads, np.arange(len(reads) + 1))

@@ -30,6 +30,7 @@ from dnacodec.formats.native.name_strands import is_name
 from dnacodec.reads.clustering.distance import Pairs, distances
 from dnacodec.reads.clustering.pieces.overlaps import LOOSE
 from dnacodec.reads.clustering.pieces.pileup import as_whole_reads, in_pieces
+from dnacodec.reads.margins import Margins
 from dnacodec.traces.joint import search
 
 SURE = 16.0
@@ -52,6 +53,7 @@ _STRETCH = 0.07
 _STITCHED = 128
 """Clusters of pieces that are stitched whatever their runs, which their ragged ends make harder to count."""
 _TASK_CLUSTERS = 256
+_KEPT_COPIES = 12
 
 Hit = tuple[TreeCode, np.ndarray, Reads]
 """A code of labels, one of its strands, and the reads that gave it."""
@@ -70,6 +72,7 @@ class Sightings:
     """From the name strands of pools with plug-ins."""
     waiting: list[tuple[MissingPluginError, Hit]] = field(default_factory=list)
     """The labels that stand for a plug-in which is not known, and which a further name may yet explain."""
+    _kept: dict[Label, list[tuple[list[str], Reads]]] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
         named = (not isinstance(error, UnnamedPluginError) for error, _ in self.waiting)
@@ -108,11 +111,16 @@ class Sightings:
             return
         if label is not None:
             pairs = Pairs.of(np.arange(len(reads)), np.zeros(len(reads), int))
-            apart = distances(
-                reads, Reads.of(code.lengthened(max(label.length, code.length)).encode(message)), pairs
-            )[0]
-            self.errors.setdefault(label, []).extend(apart.tolist())
+            spelt = Reads.of(code.lengthened(max(label.length, code.length)).encode(message))
+            self.errors.setdefault(label, []).extend(distances(reads, spelt, pairs)[0].tolist())
             self.copies[label] += 1
+            if self.copies[label] <= _KEPT_COPIES:
+                self._kept.setdefault(label, []).append((reads.letters()[:_READS], spelt))
+
+    def shows_margins(self, label: Label) -> bool:
+        """Whether the reads of its first copies begin or end elsewhere than their strands do."""
+        reads, strands = zip(*self._kept[label], strict=True)
+        return bool(Margins.measured(Clusters.of(reads), Reads.join(strands)))
 
 
 @kernel

@@ -15,6 +15,7 @@ from dnacodec.formats.native.identify.unlabelled import InferredFormat, Manifest
 from dnacodec.formats.native.label import Label, UnnamedPluginError
 from dnacodec.formats.native.labelled_format import LabelledFormat
 from dnacodec.formats.protocol import Expected, Findings, Format, Run, Sighting
+from dnacodec.reads.margins import Margins
 
 _SAMPLED_READS = 400
 """Their clusters stand for the data strands. A pool that is a tenth of the run has dozens among them."""
@@ -74,7 +75,12 @@ class OwnPools:
         search = find_labels(run.parts, self.deep, run.threads, self.only)
         labels, refusal, scanned = search.sightings.errors, search.sightings.refusal, 0
         found = [
-            Sighting(LabelledFormat(label), float(np.median(errors)), manifests.get(label))
+            Sighting(
+                LabelledFormat(label),
+                float(np.median(errors)),
+                manifests.get(label),
+                margins=search.margins.get(label, Margins()),
+            )
             for label, errors in labels.items()
         ]
         unread = {label: name for label, name in manifests.items() if label not in labels}
