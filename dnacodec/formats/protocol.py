@@ -246,6 +246,9 @@ class Run(Protocol):
     def errors_under(self, pool: Format, sample: Clusters, model: ErrorModel) -> float | None:
         """The edits per base of the reads of this pool's strands; None if no cluster of the sample decodes."""
 
+    def margins_under(self, pool: Format, sample: Clusters, model: ErrorModel) -> Margins | None:
+        """The bases that were added to or cut from this pool's reads; None if few decode at any shift."""
+
 
 class Finder(Protocol):
     """What is registered under a format's name (registry.py), with the user's parameters."""

@@ -1,7 +1,7 @@
 """Bases that the ends of all reads have beyond their strand, or lack: remnants of primers, UMIs, spacers, cuts."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -58,16 +58,32 @@ def beside_strands(clusters: Clusters, strands: Reads) -> tuple[Clusters, Reads]
     return both.take(pairs[:, 0]), strands.take(pairs[:, 1])
 
 
-def _overhangs(read: str, strand: str) -> tuple[int, int] | None:
-    """None for a read of another strand, even one that begins or ends alike."""
+def with_ends_filled(clusters: Clusters, strands: np.ndarray) -> Clusters:
+    """With the strands' own bases for unknown ones at the reads' ends, which are no errors to learn from."""
+    reads, bases = clusters.reads, clusters.reads.bases.copy()
+    places = np.flatnonzero(bases == UNKNOWN)
+    rows = np.searchsorted(reads.offsets, places, "right") - 1
+    ahead, behind = places - reads.offsets[rows], reads.offsets[rows + 1] - places
+    outer = np.minimum(ahead + 1, behind) <= min(MOST_MISSING, strands.shape[1])
+    bases[places[outer]] = strands[
+        clusters.owners[rows[outer]], np.where(ahead < behind, ahead, -behind)[outer]
+    ]
+    return Clusters(replace(reads, bases=bases), clusters.bounds)
+
+
+def _overhangs(read: str, strand: str) -> dict[int, int]:
+    """For the start (0) and the end (1), where no error hides it. Empty for a read of another strand, even one
+    that begins or ends alike."""
     places = {strand[at : at + _WORD]: at for at in range(len(strand) - _WORD + 1)}
     shared = [(at, places[word]) for at in range(len(read)) if (word := read[at : at + _WORD]) in places]
     shift = sorted(ours - theirs for ours, theirs in shared)[len(shared) // 2] if shared else 0
     shared = [(ours, theirs) for ours, theirs in shared if abs(ours - theirs - shift) <= _MOST_DRIFT]
     if len(shared) < _LEAST_WORDS:
-        return None
+        return {}
     first, last = shared[0], (len(read) - shared[-1][0] - _WORD, len(strand) - shared[-1][1] - _WORD)
-    return (first[0] - first[1], last[0] - last[1]) if max(min(first), min(last)) <= _MOST_UNSHARED else None
+    if max(min(first), min(last)) > _MOST_UNSHARED:
+        return {}
+    return {end: ours - theirs for end, (ours, theirs) in enumerate((first, last)) if not min(ours, theirs)}
 
 
 def _agreed(overhangs: np.ndarray) -> int:
@@ -96,14 +112,13 @@ class Margins:
         """From reads that lie as their cluster's row of `strands` does."""
         seen, spelt, reads = defaultdict(list), strands.letters(), clusters.reads
         for read, owner, flags in zip(reads.letters(), clusters.owners, reads.flags.tolist(), strict=True):
-            if overhangs := _overhangs(read, spelt[owner]):
-                seen[flags % KINDS].append(overhangs)
+            for end, overhang in _overhangs(read, spelt[owner]).items():
+                seen[flags % KINDS, end].append(overhang)
         margins = np.zeros((KINDS, 2), int)
-        for kind, rows in seen.items():
-            before, behind = map(_agreed, np.transpose(rows))
+        for (kind, end), overhangs in seen.items():
+            margin = _agreed(np.array(overhangs))
             # The search itself copes with an open end that stops short.
-            margins[kind, 0] = 0 if kind & OPEN_START and before < -MOST_MISSING else before
-            margins[kind, 1] = 0 if kind & OPEN_END and behind < -MOST_MISSING else behind
+            margins[kind, end] = 0 if kind & (OPEN_START, OPEN_END)[end] and margin < -MOST_MISSING else margin
         return cls(*map(tuple, margins.T.tolist()))
 
     def either_way(self) -> "Margins":
@@ -150,6 +165,11 @@ class Margins:
         return max(
             -min(before, 0) - min(behind, 0) for before, behind in zip(self.before, self.behind, strict=True)
         )
+
+    @property
+    def longest_gap(self) -> int:
+        """The most unknown bases that `applied` puts at one end."""
+        return max([0, *(-margin for margin in self.before + self.behind if margin >= -MOST_MISSING)])
 
     def report(self) -> list[dict[str, int | bool]]:
         kinds = zip(range(KINDS), self.before, self.behind, strict=True)

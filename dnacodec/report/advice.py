@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from dnacodec.decoding.budget import MOST_EFFORT
 from dnacodec.decoding.explain.diagnosis import OPEN_QUESTION
+from dnacodec.decoding.explain.run_faults import BLANK, NO_READS, UNEXPLAINED
 from dnacodec.reads.read_length import read_lengths
 from dnacodec.reads.tally import NO_PRIMER, OTHER_POOL, TOO_SHORT
 from dnacodec.report.documents import DecodedPool, SampleReport
@@ -17,8 +18,15 @@ _CAUSES = {
     "unconfirmed": "A file was put together, but nothing confirms that it is right.",
     "parameters": "The reads do not fit the parameters that were given for the other software's format.",
     "label": "No pool was found: none of the strands that say how to decode one could be read.",
+    NO_READS: "The sample holds no reads that could be decoded.",
+    BLANK: "A read of the run is blank: the sequencer saw no signal, and wrote only G or N.",
+    UNEXPLAINED: "Something is unexplained: the reads should give strands, and do not.",
     "format": "The pool was written by a newer version of dnacodec.",
 }
+_CHECKS = [
+    "Before you pay for more reads, check that these are the pool's, and look at their qualities cycle by cycle.",
+    "If a tool has trimmed, joined or masked them, decode the files as they came from the sequencer.",
+]
 _REMEDIES = {
     "depth": ["For the next pool, a lower outer_rate needs fewer reads."],
     "noise": ["Sequencing more accurately would help too.", "For the next pool, choose a lower density."],
@@ -28,15 +36,19 @@ _REMEDIES = {
     ],
     "wrong strands": ["For the next pool, choose a lower outer_rate."],
     "read length": [
-        "Sequence the library again, with reads or pairs that span the oligos and their primers."
+        "If the reads were trimmed, decode the files as they came from the sequencer.",
+        "Otherwise, sequence the library again, with reads or pairs that span the oligos and their primers.",
     ],
     "unconfirmed": ["Give the file's SHA-256 if you know it, or check the one that you gave."],
     "parameters": ["Correct the codec's parameters as the message below says, and check the primers."],
     "label": [
         "Check that these are the pool's reads and that they span its oligos, and give its primers.",
-        "If they are, sequence deeper.",
+        "If they are, and the message below does not call them deep, sequence deeper.",
         "For a pool that other software wrote, reconstruct its strands instead.",
     ],
+    NO_READS: ["Check the sample's index or barcode, its files and its primers."],
+    BLANK: ["Ask the sequencing facility to repeat the run. The library need not be made again."],
+    UNEXPLAINED: _CHECKS,
     "format": ["Upgrade dnacodec, and decode again."],
 }
 _PROBABLY_LOST = "Few new strands still turn up, so too many are probably missing from the sample itself."

@@ -52,6 +52,8 @@ PIECES_DEPTH = 30
 """The same for strands in pieces, of which each read shows about a third."""
 _HARDLY_ANY, _READS_ENOUGH = 0.1, 2
 """Good reads that give under this share of the strands needed, from so many reads for each, are unexplained."""
+_HARMLESS_CUT = 2
+"""So many bases cost a strand no more than one error does."""
 _MANY_UNDECODED = 0.1
 """For each decoded read. With fewer left over, it is not the reads' cut ends that strands are missing for."""
 _DEFAULT_OLIGO = 192
@@ -195,12 +197,13 @@ def _shortage(pool: PoolProgress, run: RunFacts) -> Diagnosis:
     depth_would_do = ahead.futile < LIKELY_FUTILE and ahead.factor <= _MOST_SHORT_FACTOR
     hardly_any = pool.recovered < _HARDLY_ANY * pool.needed()
     undecoded = run.spare >= _MANY_UNDECODED * pool.payloads()
-    if margins.missing and undecoded and run.agreement.deep and not miss_a_primer(trimmed):
+    cut = margins.missing > _HARMLESS_CUT and undecoded and not miss_a_primer(trimmed)
+    if cut and run.agreement.deep:
         return Diagnosis(*cut_ends(margins))
     if hardly_any or not depth_would_do:
         if (blank := blank_read(trimmed)) and (hardly_any or are_short(pool, trimmed)):
             return Diagnosis(*blank)
-        if margins.missing and undecoded and not miss_a_primer(trimmed):
+        if cut:
             return Diagnosis(*cut_ends(margins))
         if are_short(pool, trimmed):
             return _too_short(pool, trimmed)

@@ -9,6 +9,7 @@ import numpy as np
 from dnacodec.channels.model import ErrorModel
 from dnacodec.core.batches import Clusters
 from dnacodec.core.progress import progress
+from dnacodec.decoding.identify.margins_by_trial import margins_by_trial
 from dnacodec.decoding.search.cluster_decoder import ClusterDecoder
 from dnacodec.decoding.settings import DecodeSettings
 from dnacodec.decoding.store.scratch_files import ClusterFile
@@ -16,6 +17,7 @@ from dnacodec.formats.plugin.traced_format import with_decoder
 from dnacodec.formats.protocol import Findings, Format
 from dnacodec.formats.registry import registered
 from dnacodec.reads.clustering.strand_distance import apart_from_strands
+from dnacodec.reads.margins import Margins
 
 _PROBING_EFFORTS = 3
 """The efforts at which a sample is tried with a pool's parameters; the next would take seconds."""
@@ -46,6 +48,9 @@ class ClusteredRun:
                     np.median(apart_from_strands(decoder.reads_of(sample, found), decoder.spell(found))[0])
                 )
         return None
+
+    def margins_under(self, pool: Format, sample: Clusters, model: ErrorModel) -> Margins | None:
+        return margins_by_trial(ClusterDecoder(pool, model), sample, self.threads)
 
 
 def find_pools(run: ClusteredRun, settings: DecodeSettings) -> Findings:

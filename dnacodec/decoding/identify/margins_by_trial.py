@@ -31,17 +31,17 @@ def _shifts(excess: int) -> list[int]:
     )
 
 
-def margins_by_trial(decoder: ClusterDecoder, sample: Clusters, threads: int) -> Margins:
-    """None where most of the sample's deeper clusters decode as they are, or at no shift."""
+def margins_by_trial(decoder: ClusterDecoder, sample: Clusters, threads: int) -> Margins | None:
+    """None if few of the sample's deeper clusters decode at any shift."""
     rows = np.flatnonzero(~in_pieces(sample) & (sample.sizes > 0))
     probes = sample.take(
         rows[np.argsort(-np.minimum(sample.sizes[rows], _READS), kind="stable")][:_CLUSTERS], most=_READS
     )
     if not len(probes) or decoder.error_rate > _MOST_ERRORS:
-        return Margins()
+        return None
     excess = int(np.median(probes.reads.lengths)) - decoder.length
     if excess < -2 * MOST_MISSING:
-        return Margins()
+        return None
     waiting, clusters, strands = np.arange(len(probes)), [], []
     trials = [
         Margins(),
@@ -65,6 +65,6 @@ def margins_by_trial(decoder: ClusterDecoder, sample: Clusters, threads: int) ->
         if len(waiting := np.setdiff1d(waiting, found.clusters)) <= (1 - _PLAIN_SHARE) * len(probes):
             break
     if len(waiting) > (1 - _LEAST_SHARE) * len(probes):
-        return Margins()
+        return None
     margins = Margins.measured(Clusters.join(clusters), Reads.of(np.concatenate(strands)))
     return margins.only_before() if decoder.format.shape.runs_on else margins

@@ -195,11 +195,13 @@ def calibrate(paths: Sequence[ArrayFile], settings: DecodeSettings, threads: int
             pool_format, first_model(errors, sample.reads, pool_format.shape), settings.decoder
         )
         if margins is None:
-            margins = margins_by_trial(first, sample, threads)
+            margins = margins_by_trial(first, sample, threads) or Margins()
         decoder, effort, strands = _calibrated(
             replace(first, margins=margins), sample, weights * len(files), settings, threads
         )
         if seen or strands or name:
+            # Each unknown base multiplies the guesses by four, and each effort the beam by eight.
+            effort = max(effort, min((margins.longest_gap + 1) // 2, settings.effort, decoder.efforts - 1))
             ranked.append((PoolPlan(decoder, name, effort, _fewest_reads(pool_format, files)), strands))
     pools = [plan for plan, _ in sorted(ranked, key=lambda entry: -entry[1])]
     return Calibration(

@@ -8,6 +8,7 @@ from dnacodec.core.batches import Clusters
 from dnacodec.decoding.model.error_fitting import Examples, decoding_model
 from dnacodec.decoding.search.candidates import Candidates
 from dnacodec.decoding.search.cluster_decoder import ClusterDecoder
+from dnacodec.reads.margins import with_ends_filled
 
 _EXAMPLE_STRANDS, _EXAMPLE_READS = 4000, 32
 """More strands, or more reads of one, do not change a fit."""
@@ -22,7 +23,8 @@ def examples_of(
 ) -> Examples:
     verified = found.verified()
     verified = verified.take(np.arange(0, len(verified), 1 + len(verified) // most))
-    return Examples.of(decoder.spell(verified), decoder.reads_of(clusters, verified, _EXAMPLE_READS))
+    strands, reads = decoder.spell(verified), decoder.reads_of(clusters, verified, _EXAMPLE_READS)
+    return Examples.of(strands, with_ends_filled(reads, strands) if decoder.margins.longest_gap else reads)
 
 
 def refitted(decoder: ClusterDecoder, examples: Examples, reads: int, threads: int) -> ClusterDecoder:

@@ -31,6 +31,8 @@ LEAST_DOUBT = 1e-4
 """No strand is taken to be surer than this in that sum, whatever its reads say: a model can be wrong."""
 _USABLE = -5.0
 """The evidence from which a strand goes to the outer decoder, to which a wrong one costs little."""
+_MOST_CUT = 4
+"""Reads that lack more bases may as well be of a shorter code, if one fits them."""
 _OPEN_MARGIN = 4
 """Bases of filler that are kept where its length varies, so that a strand with insertions keeps its end."""
 _SAMPLED_READS = (400, 4000)
@@ -76,9 +78,16 @@ class PeerFormat(Format, Generic[Spec]):
             sample = run.sample(reads)
             if (placed := place(codec, sample)).seen or len(sample) == sum(map(len, run.parts)):
                 break
-        if placed.misfit:
+        pool, model = cls(codec, expected, placed.placement), ErrorModel.uniform(*[placed.errors / 3] * 3)
+        # Strands that have lost a few bases of their check fit a shorter code too.
+        cut = (
+            not placed.seen
+            and len(sample)
+            and 0 < codec.strand_length - np.median(sample.reads.lengths) <= _MOST_CUT
+        )
+        if placed.misfit and (not cut or run.margins_under(pool, sample, model) is None):
             return Findings(refusal=("parameters", placed.misfit), sought=codec.sought)
-        sighting = Sighting(cls(codec, expected, placed.placement), placed.errors, expected.name, placed.seen)
+        sighting = Sighting(pool, placed.errors, expected.name, placed.seen)
         return Findings([sighting], sought=codec.sought)
 
     @classmethod

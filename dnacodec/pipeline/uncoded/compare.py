@@ -8,8 +8,9 @@ from dnacodec import __version__
 from dnacodec.channels.model import ErrorModel
 from dnacodec.core.arrays import ArrayFile
 from dnacodec.core.batches import Clusters
-from dnacodec.core.errors import InputError
+from dnacodec.core.files import write_text
 from dnacodec.decoding.explain.report import REPORT_FORMAT
+from dnacodec.decoding.explain.run_faults import blank_files, nothing_to_decode
 from dnacodec.decoding.trim import Trimmed
 from dnacodec.pipeline.uncoded.designs import as_far_as_read, count_exact, designed_payloads
 from dnacodec.pipeline.uncoded.reconstruct import settle_lengths, slabs_of, write_strands
@@ -30,9 +31,12 @@ def reconstruct_sample(
     """Unlike a cluster file, `paths` keep qualities and directions. The design gives only ends and a score."""
     designs = None if design is None else designed_payloads(design, trimmed.primers)
     first = next(slabs_of(paths), Clusters.of([]))
-    trimmed.check_not_empty()
-    if not len(first):
-        raise InputError(f"{trimmed.source}: holds no payload; check the files and the primers")
+    about = {"format": REPORT_FORMAT, "dnacodec": __version__, **trimmed.report(), "decoder": decoder}
+    about["designs"] = None if designs is None else len(designs)
+    if fault := nothing_to_decode(trimmed):
+        write_text(fasta, "")
+        failure = {"recovered": False, "limit": fault.limit, "message": f"{trimmed.source}: {fault.message}"}
+        return about | failure | {"length": length, "strands": 0, "exact": None if designs is None else 0}
     margins, note = Margins(), ""
     if length is None and designs is not None:
         designs, margins, note = as_far_as_read(designs, first)
@@ -41,18 +45,13 @@ def reconstruct_sample(
         map(margins.applied, slabs_of(paths)), lengths, model, True, fasta, threads, decoder
     )
     exact = None if designs is None else count_exact(read_oligos(fasta), designs)
-    return {
-        "format": REPORT_FORMAT,
-        "dnacodec": __version__,
+    return about | {
         "message": f"{count} strands reconstructed"
         + ("" if decoder == "joint" else f" by the plug-in trace decoder '{decoder}'")
         + ("" if designs is None else f"; {exact} of {len(designs)} designs exactly")
-        + "".join(f"; {remark}" for remark in (note, doubt) if remark),
-        **trimmed.report(),
-        "decoder": decoder,
+        + "".join(f"; {remark}" for remark in (note, doubt, blank_files(trimmed)) if remark),
         "length": lengths.usual,
         "mixed_lengths": lengths.mixed,
         "strands": count,
-        "designs": None if designs is None else len(designs),
         "exact": exact,
     }

@@ -84,7 +84,7 @@ def find_labels(files: Sequence[Part], deep: bool, threads: int, wanted: str | N
     begun = False
     if not plain or deep or wanted not in (None, *plain):
         begun = _weak_copies(files, DEEP if deep else 1, search, threads)
-    if not sightings or any(map(sightings.shows_margins, sightings.errors)):
+    if not sightings:
         _shifted_copies(files, search, threads)
     if not sightings:  # Reads that each join several oligos do not cluster by strand.
         reads = files[0].read(0, min(len(files[0]), _SINGLE_READS)).reads
@@ -92,4 +92,6 @@ def find_labels(files: Sequence[Part], deep: bool, threads: int, wanted: str | N
         search_labels(singles, _FEWEST_CLUSTERS, sightings, threads, joined=True)
     if begun and not sightings and not deep:
         _weak_copies(files, DEEP, search, threads)
+    if sightings and not search.margins and (not plain or any(map(sightings.shows_margins, sightings.errors))):
+        _shifted_copies(files, search, threads)
     return search

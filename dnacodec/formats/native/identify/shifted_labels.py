@@ -31,8 +31,8 @@ _TRIED, _TRIED_IF_CUT, _MEASURED = 32, 12, 400
 missing; and those that are compared with a known label."""
 _READS, _MEASURED_READS = 4, 12
 _MODEL = ErrorModel.uniform(0.02, 0.02, 0.02)
-_BEAM, _BEAMS_IF_CUT = 16, {2: 256, 4: 1024, 6: 4096, 9: 4096}
-"""By the bases missing. A base more or less is mended as a read's error would be."""
+_BEAM, _BEAMS_IF_CUT = 16, {1: 64, 2: 256, 3: 1024} | dict.fromkeys(range(4, 9), 4096)
+"""By the bases missing."""
 _MARGIN_BITS, _CORRELATION = 18.0, 0.03
 _MOST_RUNS_IF_ADDED = 0.03
 """Runs of three per base in a label that has random bases for up to half of its read."""
