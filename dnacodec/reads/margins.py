@@ -27,6 +27,8 @@ KINDS = (REVERSED | OPEN_START | OPEN_END) + 1
 _TURNED = turned_flags(np.arange(KINDS), np.ones(KINDS, bool))
 _KEY_WORD, _STRANDS_AT_A_TIME = 16, 20_000
 """A word of this length tells which of many strands a read is of."""
+_TAG_ENDS, _TAGGED_SHARE, _LEAST_PAIRS = (slice(4), slice(-4, None)), 0.25, 12
+"""Without a UMI, these outer bases of two reads agree more often than a word in their middle does."""
 _WORD = 8
 """The outermost word of this length that a read shares with its strand places that end."""
 _LEAST_WORDS, _MOST_DRIFT = 12, 12
@@ -56,6 +58,16 @@ def beside_strands(clusters: Clusters, strands: Reads) -> tuple[Clusters, Reads]
     pairs = pairs[np.argsort(-counts, kind="stable")[: np.count_nonzero(counts >= _LEAST_WORDS)]]
     pairs = pairs[np.unique(pairs[:, 0] // 2, return_index=True)[1]]
     return both.take(pairs[:, 0]), strands.take(pairs[:, 1])
+
+
+def are_tagged(clusters: Clusters) -> bool:
+    """Whether reads of one strand differ at an end although they agree in the middle, as they do with a UMI."""
+    firsts = clusters.bounds[:-1][clusters.sizes > 1]
+    closed = (clusters.reads.flags[firsts] | clusters.reads.flags[firsts + 1]) & (OPEN_START | OPEN_END) == 0
+    pairs = list(zip(*(clusters.reads.take(firsts[closed] + row).letters() for row in (0, 1)), strict=True))
+    inner = sum(ours[len(ours) // 2 :][:_WORD] in theirs for ours, theirs in pairs)
+    ends = (sum(ours[end] == theirs[end] for ours, theirs in pairs) for end in _TAG_ENDS)
+    return 2 * inner > len(pairs) >= _LEAST_PAIRS and min(ends) < _TAGGED_SHARE * inner
 
 
 def with_ends_filled(clusters: Clusters, strands: np.ndarray) -> Clusters:
@@ -118,7 +130,9 @@ class Margins:
         for (kind, end), overhangs in seen.items():
             margin = _agreed(np.array(overhangs))
             # The search itself copes with an open end that stops short.
-            margins[kind, end] = 0 if kind & (OPEN_START, OPEN_END)[end] and margin < -MOST_MISSING else margin
+            margins[kind, end] = (
+                0 if kind & (OPEN_START, OPEN_END)[end] and margin < -MOST_MISSING else margin
+            )
         return cls(*map(tuple, margins.T.tolist()))
 
     def either_way(self) -> "Margins":

@@ -84,3 +84,8 @@ def test_cut_or_tagged_reads_are_compared_with_what_they_show_of_the_design(rng,
     ]
     report = compared(rng, tmp_path, design, reads)
     assert report["exact"] >= 39 and f"{cut or umi} bases too {'few' if cut else 'many'}" in report["message"]
+
+
+def test_a_sample_with_a_design_and_no_reads_is_reported(rng, tmp_path):
+    report = compared(rng, tmp_path, Pool(rng, 5).oligos, [])
+    assert (report["recovered"], report["limit"], report["exact"]) == (False, "no reads", 0)

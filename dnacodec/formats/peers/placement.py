@@ -13,6 +13,7 @@ from dnacodec.formats.peers.list_decoder import as_numbers
 from dnacodec.formats.registry import PUBLISHED, registered
 from dnacodec.formats.spec import Codec
 from dnacodec.reads.clustering.distance import Pairs, distances
+from dnacodec.reads.margins import are_tagged
 
 _GUESS = ErrorModel.uniform(0.015, 0.01, 0.02)
 _UNKNOWN_ERRORS = 0.04
@@ -175,6 +176,10 @@ def place(codec: Codec, clusters: Clusters) -> Placed:
     sample, addresses = _consensuses(clusters), _first_addresses(codec)
     found = {lead: _passing(codec, sample, lead, addresses) for lead in _leads(codec)}
     lead = max(found, key=lambda lead: len(found[lead]) * (len(found[lead]) >= _ENOUGH // 2))
+    # Cuts may leave each direction of read a lead of its own. The longer one's rest is then a margin.
+    lead = min(
+        (each for each in found if len(found[each]) >= max(_ENOUGH, len(found[lead]) / 4)), default=lead
+    )
     rows, seen = found[lead], len(found[lead]) >= _ENOUGH
     keys = _other_parameters(codec, sample, lead, rows)
     errors = _errors(codec, sample, lead, rows, addresses) if len(rows) else _UNKNOWN_ERRORS
@@ -183,5 +188,8 @@ def place(codec: Codec, clusters: Clusters) -> Placed:
     lengths = sample.strands.lengths[rows[sample.closed[rows]]]
     counts = np.bincount(np.maximum(lengths - lead - codec.strand_length, 0), minlength=1)
     filler = int(counts.argmax()) if counts.max() > _STEADY * len(rows) else None
-    placement = Placement(lead, filler, *_index_range(codec, sample, lead))
+    indices = _index_range(codec, sample, lead)
+    if seen and are_tagged(clusters):  # A UMI is no part of its strand, and is left to the margins.
+        lead, filler = min(lead, codec.reader().usual_lead(codec)), filler and 0
+    placement = Placement(lead, filler, *indices)
     return Placed(placement, seen, codec.misfit(keys) if keys else None, errors)

@@ -92,6 +92,10 @@ def find_labels(files: Sequence[Part], deep: bool, threads: int, wanted: str | N
         search_labels(singles, _FEWEST_CLUSTERS, sightings, threads, joined=True)
     if begun and not sightings and not deep:
         _weak_copies(files, DEEP, search, threads)
-    if sightings and not search.margins and (not plain or any(map(sightings.shows_margins, sightings.errors))):
+    if (
+        sightings
+        and not search.margins
+        and (not plain or any(map(sightings.shows_margins, sightings.errors)))
+    ):
         _shifted_copies(files, search, threads)
     return search
