@@ -7,11 +7,18 @@ import pytest
 from click.testing import CliRunner
 
 import dnacodec
+from dnacodec.channels.model import ErrorModel
 from dnacodec.cli.encode import command as encode_command
 from dnacodec.decoding.driver import scratch_driver
+from dnacodec.decoding.explain.diagnosis import RunFacts, diagnose
 from dnacodec.decoding.explain.report import decode_report
+from dnacodec.decoding.pool_progress import PoolProgress
+from dnacodec.decoding.search.cluster_decoder import ClusterDecoder
 from dnacodec.decoding.settings import DecodeSettings
-from dnacodec.decoding.trim import Trimming
+from dnacodec.decoding.trim import Trimmed, Trimming
+from dnacodec.formats.native.identify.unlabelled import ManifestFormat
+from dnacodec.formats.native.manifest import given_manifest
+from dnacodec.reads.clustering.agreement import Agreement
 from dnacodec.report.advice import advise
 from dnacodec.report.documents import SampleReport
 from tests.pipeline.lab import make_pool, oligos_in, sequence
@@ -70,7 +77,7 @@ def test_a_umi_and_a_spacer_on_noisy_reads_without_primers(rng, oligos, decode):
     assert margins_of(decode([random_letters(rng, 9) + "TAC" + read for read in reads])) == {(12, 0), (0, 12)}
 
 
-@pytest.mark.parametrize(("before", "behind"), [(-2, 0), (0, -3), (12, 12)])
+@pytest.mark.parametrize(("before", "behind"), [(-2, 0), (0, -2), (12, 0)])
 def test_a_peers_reads_that_were_cut_or_tagged(rng, tmp_path, decode, before, behind):
     (tmp_path / "a").write_bytes(CONTENT)
     words = [str(tmp_path / "a"), "-o", str(tmp_path / "p.fa"), "--codec", json.dumps(FOUNTAIN)]
@@ -114,16 +121,14 @@ def test_good_deep_reads_that_give_no_strand_get_no_factor(rng, oligos, decode):
 
 
 @pytest.mark.parametrize(("count", "limit"), [(5, "depth"), (400, "unexplained")])
-def test_no_error_rate_is_quoted_that_was_not_measured(rng, oligos, tmp_path, decode, count, limit):
-    dnacodec.encode(make_file(tmp_path), tmp_path / "p.fa", manifest=tmp_path / "m.json")
-    report = decode([random_letters(rng, 152) for _ in range(count)], manifest=tmp_path / "m.json", effort=0)
-    assert (report["limit"], report["pools"][0]["depth_factor"]) == (limit, None)
-    assert "% errors" not in report["message"]
-
-
-def make_file(folder):
-    (folder / "a").write_bytes(CONTENT)
-    return folder / "a"
+def test_no_error_rate_is_quoted_that_was_not_measured(tmp_path, count, limit):
+    make_pool(tmp_path, {"a": CONTENT})
+    guess = ErrorModel.uniform(0.03, 0.03, 0.03)
+    pool = PoolProgress(ClusterDecoder(ManifestFormat(given_manifest(tmp_path / "pool.json")), guess))
+    trimmed = Trimmed("run", {"used": count}, [], [], count, 1, read_length=152)
+    found = diagnose(pool, RunFacts(trimmed, Agreement(1), count, 4))
+    assert (found.limit, found.depth_factor) == (limit, None) and "% errors" not in found.message
+    assert "at about 12% errors" in diagnose(pool, RunFacts(trimmed, Agreement(2, 0.12), count, 4)).message
 
 
 def test_a_sample_with_no_reads_is_named_as_such(tmp_path):

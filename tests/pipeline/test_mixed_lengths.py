@@ -1,15 +1,15 @@
 """Reconstruction of designs whose strands differ in length, or whose reads were cut. All reads are simulated."""
 
-import json
-
 import numpy as np
 import pytest
-from click.testing import CliRunner
-from dnacodec.cli.stage.uncoded import group as uncoded_stages
 
 import dnacodec
-from dnacodec.cli.stage.decode import group as decoding_stages
 from dnacodec.core.batches import Clusters
+from dnacodec.decoding.driver import scratch_driver
+from dnacodec.decoding.model.error_fitting import given_model
+from dnacodec.decoding.settings import DecodeSettings
+from dnacodec.decoding.trim import Trimming
+from dnacodec.pipeline.uncoded.compare import reconstruct_sample
 from dnacodec.pipeline.uncoded.mixed_lengths import shown_lengths
 from tests.pipeline.lab import sequence, write_reads
 from tests.pipeline.test_reconstruction import strands_in, worn, write_clusters
@@ -56,17 +56,11 @@ def test_faulty_molecules_are_no_design_of_mixed_lengths(rng, deletion, molecule
 def compared(rng, folder, design, reads):
     """The report of the workflow's jobs for a sample with a design."""
     (folder / "design.fa").write_text("".join(f">o{row}\n{oligo}\n" for row, oligo in enumerate(design)))
-    payloads, trimmed, clusters, report = (
-        str(folder / name) for name in ("p", "t.json", "clusters", "r.json")
-    )
-    scoring = ["--design", str(folder / "design.fa"), "--channel", "illumina"]
-    for stages, words in (
-        (decoding_stages, ["trim", payloads, trimmed, str(write_reads(rng, folder / "r.fq", reads))]),
-        (decoding_stages, ["cluster", payloads, trimmed, clusters, "--thorough", "true"]),
-        (uncoded_stages, ["reconstruct", trimmed, str(folder / "out.fa"), report, clusters, *scoring]),
-    ):
-        assert CliRunner().invoke(stages, words, catch_exceptions=False).exit_code == 0
-    return json.loads((folder / "r.json").read_text())
+    with scratch_driver(DecodeSettings(), 1) as driver:
+        driver.add(Trimming.of_files(write_reads(rng, folder / "r.fq", reads), (), None, False, 1))
+        driver.cluster(thorough=True)
+        given = folder / "design.fa", None, given_model("illumina")
+        return reconstruct_sample(driver.store.parts(), driver.trimmed, *given, folder / "out.fa", 1)
 
 
 def test_a_design_of_mixed_lengths_is_reconstructed(rng, tmp_path):

@@ -114,6 +114,12 @@ def test_whole_reads_from_opposite_strands_are_no_mates(rng, read):
     assert read(files)[1] == ["reads"] * 2
 
 
+@pytest.mark.parametrize(("cycles", "depth"), [(170, 1), (100, 2)])
+def test_runs_of_two_pools_with_their_own_primers_are_no_mates(rng, read, cycles, depth):
+    runs = [[each[:cycles] for each in Pool(rng, 60, 130).reads(count, 0.003)] for count in (1, depth)]
+    assert read({"photo.fq": fastq(runs[0]), "song.fq": fastq(runs[1])})[1] == ["reads"] * 2
+
+
 def test_numbered_files_of_one_size_are_mates_where_nothing_else_can_tell(rng, read):
     first, second = map(fastq, mates_of(Pool(rng, 60, 150, ("", "")).oligos, 72))
     assert read({"s_1.fq": first, "s_2.fq": second})[1] == ["first mates", "second mates"]

@@ -190,26 +190,39 @@ def _cause(pool: PoolProgress, trimmed: Trimmed, ahead: Outlook) -> tuple[str, s
     return "noise", f"too many strands have too few reads for {sum(pool.decoder.model.rates()):.1%} errors"
 
 
+def _are_cut(pool: PoolProgress, run: RunFacts) -> bool:
+    undecoded = run.spare >= _MANY_UNDECODED * pool.payloads()
+    return pool.decoder.margins.missing > _HARMLESS_CUT and undecoded and not miss_a_primer(run.trimmed)
+
+
+def _partial_reads(pool: PoolProgress, run: RunFacts) -> Diagnosis | None:
+    """Why the reads show only part of their strands, if they do."""
+    short = are_short(pool, run.trimmed)
+    if (blank := blank_read(run.trimmed)) and (short or not pool.recovered):
+        return Diagnosis(*blank)
+    if _are_cut(pool, run):
+        return Diagnosis(*cut_ends(pool.decoder.margins))
+    return _too_short(pool, run.trimmed) if short else None
+
+
+def _without_prediction(pool: PoolProgress, run: RunFacts) -> Diagnosis | None:
+    """Where the verified strands are no guide to a deeper run."""
+    hardly_any = pool.recovered < _HARDLY_ANY * pool.needed()
+    if (hardly_any or (run.agreement.deep and _are_cut(pool, run))) and (found := _partial_reads(pool, run)):
+        return found
+    if hardly_any and run.agreement.good and run.spare >= _READS_ENOUGH * pool.needed():
+        return Diagnosis(*unexplained(run.agreement, run.spare))
+    return _too_little_to_judge(pool, run) if pool.recovered < _FEWEST_STRANDS else None
+
+
 def _shortage(pool: PoolProgress, run: RunFacts) -> Diagnosis:
-    trimmed, ahead, margins = run.trimmed, outlook(census_of(pool)), pool.decoder.margins
+    if found := _without_prediction(pool, run):
+        return found
+    trimmed, ahead = run.trimmed, outlook(census_of(pool))
     if pool.shape.parameters_from == "strands":
         ahead = ahead._replace(futile=min(ahead.futile, _MOST_FUTILE_IF_GUESSED))
     depth_would_do = ahead.futile < LIKELY_FUTILE and ahead.factor <= _MOST_SHORT_FACTOR
-    hardly_any = pool.recovered < _HARDLY_ANY * pool.needed()
-    undecoded = run.spare >= _MANY_UNDECODED * pool.payloads()
-    cut = margins.missing > _HARMLESS_CUT and undecoded and not miss_a_primer(trimmed)
-    if cut and run.agreement.deep:
-        return Diagnosis(*cut_ends(margins))
-    if hardly_any or not depth_would_do:
-        if (blank := blank_read(trimmed)) and (hardly_any or are_short(pool, trimmed)):
-            return Diagnosis(*blank)
-        if cut:
-            return Diagnosis(*cut_ends(margins))
-        if are_short(pool, trimmed):
-            return _too_short(pool, trimmed)
-    if hardly_any and run.agreement.good and run.spare >= _READS_ENOUGH * pool.needed():
-        return Diagnosis(*unexplained(run.agreement, run.spare))
-    if pool.recovered < _FEWEST_STRANDS and (found := _too_little_to_judge(pool, run)):
+    if not depth_would_do and (found := _partial_reads(pool, run)):
         return found
     if pool.recovered >= pool.needed():
         return _despite_enough_strands(pool)

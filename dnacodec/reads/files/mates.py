@@ -67,10 +67,9 @@ def _of_one_strand(ours: str, theirs: str) -> bool:
     return ours[:OPENING] == theirs[:OPENING] and ours[-2 * OPENING :][:OPENING] in theirs
 
 
-def _are_whole(firsts: Reads, seconds: Reads) -> bool:
-    """Whether most reads end in the primer that opens their partner. Mates that long would overlap."""
-    ends = zip(turned_over(firsts).letters(), seconds.letters(), strict=True)
-    return 2 * sum(ours[:OPENING] == theirs[:OPENING] for ours, theirs in ends) > len(firsts)
+def _are_whole(reads: Reads) -> bool:
+    """Whether most end in a primer, or its complement. Mates that long would overlap."""
+    return open_alike(turned_over(reads).letters())
 
 
 def _record_count(path: Path) -> int:
@@ -94,18 +93,19 @@ def _are_mates(paths: tuple[Path, Path], first: Head, second: Head) -> bool:
     ours, theirs = zip(*pairs, strict=True)
     sides, few = (Reads.of(ours), Reads.of(theirs)), (1 - MOST) * len(pairs)
     overlapping = meet(*sides)
-    if sum(itertools.starmap(_of_one_strand, pairs)) > few or (not overlapping and _are_whole(*sides)):
+    if sum(itertools.starmap(_of_one_strand, pairs)) > few or (
+        not overlapping and all(map(_are_whole, sides))
+    ):
         return False
     if named_as_mates(*paths):
         return True
     if sum(one[:OPENING] == other[:OPENING] for one, other in pairs) > few:
         return False
-    if overlapping or (open_alike(ours) and open_alike(theirs)):
-        return True
     numbered = len({_SIDE.sub("", str(path)) for path in paths}) == 1
-    if not (numbered and first.fixed_length and second.fixed_length):
-        return False
-    return _record_count(paths[0]) == _record_count(paths[1])
+    hinted = (open_alike(ours) and open_alike(theirs)) or (
+        numbered and first.fixed_length and second.fixed_length
+    )
+    return overlapping or (hinted and _record_count(paths[0]) == _record_count(paths[1]))
 
 
 def files_sharing_names(heads: dict[Path, Head]) -> list[tuple[Path, Path]]:
