@@ -48,7 +48,8 @@ def margins_by_trial(decoder: ClusterDecoder, sample: Clusters, threads: int) ->
         *(Margins.everywhere(shift, excess - shift) for shift in _shifts(excess) if shift or excess),
     ]
     for margins in trials:
-        effort = _EFFORT_IF_CUT * (margins.missing > 0)
+        # Once some have decoded, the rest are more often foreign than shifted, and get only a quick try.
+        effort = _EFFORT_IF_CUT * (margins.missing > 0 and len(waiting) > (1 - _LEAST_SHARE) * len(probes))
         found = (
             replace(decoder, margins=margins)
             .decode(probes, waiting, range(effort, effort + 1), threads)
