@@ -138,12 +138,12 @@ class Lab:
 
 
 def visible(folder: Path) -> dict[str, str]:
-    """The digests of the results that a user would look at."""
+    """The digests of the results that a user would look at, less the table of trials, which holds seconds."""
     names = (path.relative_to(folder) for path in folder.glob("results/**/*") if path.is_file())
     return {
         str(name): hashlib.sha256((folder / name).read_bytes()).hexdigest()
         for name in names
-        if not any(part[0] == "." or part in ("work", "batches") for part in name.parts)
+        if not any(part[0] == "." or part in ("work", "batches", "trials.tsv") for part in name.parts)
     }
 
 
@@ -155,24 +155,21 @@ def history(
     lab.write(lab.folder)
     if lab.run(lab.folder, "snakemake", library=release):
         faults.append("the first run failed")
-    for _ in range(rounds):
+    for left in range(rounds, -1, -1):
         lab.change(rng)
-        lab.run(
-            lab.folder, rng.choice(list(LAUNCHERS)), rng.choice([0, rng.randint(1, 5), rng.randint(6, 12)])
-        )
+        killed_after = rng.choice([0, rng.randint(1, 5), rng.randint(6, 12)]) if left else 0
+        code = lab.run(lab.folder, rng.choice(list(LAUNCHERS)), killed_after)
+        if code not in (-signal.SIGKILL, lab.state["depth"] < 1):
+            faults.append(f"exit code {code} at step {len(lab.story)}")
         if lab.outdated_oligos():
             faults.append(f"outdated oligos after step {len(lab.story)}")
-    lab.change(rng)
-    code = lab.run(lab.folder, rng.choice(list(LAUNCHERS)))
+    story = list(lab.story)
     lab.write(scratch / "fresh")
-    if code != (right := lab.run(scratch / "fresh", "dnacodec run")) or right != (lab.state["depth"] < 1):
-        faults.append(f"exit code {code}, and {right} when fresh")
-    ours, fresh = visible(lab.folder), visible(scratch / "fresh")
-    # A sweep that the config has dropped keeps its tables, as another config's results do.
-    kept = () if lab.state["swept"] else ("results/sweeps/",)
-    return lab.story, faults + sorted(
-        {name for name, _ in ours.items() ^ fresh.items() if not name.startswith(kept)}
-    )
+    if lab.run(scratch / "fresh", "dnacodec run") != code:
+        faults.append("the fresh run has another exit code")
+    differing = {name for name, _ in visible(lab.folder).items() ^ visible(scratch / "fresh").items()}
+    # A sweep that the config has dropped keeps its table, as another config's results do.
+    return story, faults + sorted(differing - ({"results/sweeps/w.tsv"} if not lab.state["swept"] else set()))
 
 
 def main() -> None:

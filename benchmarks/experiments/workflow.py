@@ -56,7 +56,7 @@ def set_up(folder: Path, cases: dict[str, Case]) -> None:
             }
         else:
             channels[name] = {"error_rate": float(errors[:-1]) / 100}
-    config = {"pools": pools, "channels": channels, "decode": {"manifest": False}}
+    config = {"pools": pools, "channels": channels, "decode": {"manifest": False, "shards": 2}}
     (folder / "config/config.yaml").write_text(json.dumps(config))
     (folder / "config/samples.tsv").write_text(sheet)
 
@@ -86,7 +86,7 @@ def codes(folder: Path, cases: dict[str, Case]) -> None:
 
 
 def digests(folder: Path) -> dict[str, str]:
-    files = (path for path in folder.glob("results/**/*") if path.is_file() and path.name[0] != ".")
+    files = (path for path in folder.glob("results/**/*") if path.is_file() and "/." not in str(path))
     return {str(path.relative_to(folder)): hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
 
 
@@ -98,7 +98,7 @@ def killed(folder: Path, size: int, rules: list[str]) -> None:
     kills = 0
     for rule, delay in zip(rules, np.random.default_rng(0).uniform(0.3, 1.0, len(rules)), strict=True):
         process = subprocess.Popen(
-            [*DNACODEC, "run", "--cores", "16"],
+            [*DNACODEC, "run", "--cores", "16", "--printshellcmds"],
             cwd=folder / "killed",
             stderr=subprocess.PIPE,
             stdout=subprocess.DEVNULL,

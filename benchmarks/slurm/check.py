@@ -50,20 +50,20 @@ def cold_start(record: Path) -> None:
     """Each job compiles the same kernels, and saves them in the same cache."""
     folder, cache = Path("cold"), Path.home() / ".cache/dnacodec"
     (folder / "config").mkdir(parents=True)
-    (folder / "results").mkdir()
-    (folder / "results/.compiled").touch()  # Leaves out the job that would warm the cache.
     (folder / "file").write_bytes(bytes(2000))
     pools = "".join(f"  p{number}: {{files: [file]}}\n" for number in range(JOBS))
     (folder / "config/config.yaml").write_text(f"samples: null\npools:\n{pools}")
+    require(submit(folder, "compile_kernels").wait() == 0, "the job that warms the cache is out of the way")
+    earlier = len(finished_jobs(record))
     output_of("scontrol", "update", "PartitionName=main", "State=DOWN")
     run = submit(folder, *(f"results/pools/p{number}/bits.bin" for number in range(JOBS)))
     require(
         within(900, lambda: len(output_of("squeue", "-h").splitlines()) == JOBS), f"{JOBS} jobs are waiting"
     )
-    cache.rename(cache.with_name("warmed"))  # Snakemake compiled some kernels while it checked the config.
+    cache.rename(cache.with_name("warmed"))
     output_of("scontrol", "update", "PartitionName=main", "State=UP")
     require(run.wait() == 0, "Snakemake succeeds from a cold cache")
-    jobs = finished_jobs(record)
+    jobs = finished_jobs(record)[earlier:]
     require([job["JobState"] for job in jobs] == ["COMPLETED"] * JOBS, f"all {JOBS} succeed with no retry")
     starts, first_end = sorted(job["StartTime"] for job in jobs), min(job["EndTime"] for job in jobs)
     require(
@@ -95,6 +95,8 @@ def whole_experiment(record: Path) -> None:
     (folder / "cut.fastq").write_text("@read\nACGT\n")
     rows = "sample,pool,channel,reads\ngood,demo,nanopore-r9,\ncut,,,cut.fastq\n"
     (folder / "config/samples.tsv").write_text(rows)
+    with (folder / "config/config.yaml").open("a") as config:
+        config.write("decode: {shards: 2}\n")  # So that each stage is a job of its own.
     kill_and_restart(folder)
     earlier = len(finished_jobs(record))
     require(submit(folder).wait() == 1, "the next start runs, and exits with 1 for a damaged file of reads")

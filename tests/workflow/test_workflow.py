@@ -123,3 +123,12 @@ def test_a_changed_setting_or_file_reruns_only_what_depends_on_it(experiment):
     jobs = planned(folder)
     assert jobs["from-the-freezer"] == {"trim", "cluster", "calibrate", "decode", "recover"}
     assert {"pack_files", "order"} <= jobs["demo"] and "simulate" in jobs["simulated"]
+
+
+def test_scattered_jobs_give_what_the_batch_did(experiment):
+    folder, _ = experiment
+    (folder / READS).write_bytes((folder / READS).read_bytes()[::-1])
+    batched = report(folder, "from-the-freezer")
+    result = run(folder, "results/samples/from-the-freezer/report.json")
+    assert (folder / "results/samples/from-the-freezer/work/calls/1-of-2").is_dir(), result.stdout
+    assert report(folder, "from-the-freezer") == batched

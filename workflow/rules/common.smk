@@ -47,6 +47,11 @@ def expected_pools(wildcards):
     return expand("results/pools/{pool}/{file}", pool=pools, file=["oligos.fasta", "pool.json"])
 
 
+def results_folder(wildcards):
+    """The commands of a module's rules cannot name its variables."""
+    return RESULTS_FOLDER
+
+
 def sample_folder(wildcards):
     return f"{RESULTS_FOLDER}/samples/{wildcards.sample}"
 

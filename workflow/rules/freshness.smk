@@ -73,5 +73,6 @@ rule start:
         runtime=scaled(5),
     params:
         plan=start_plan,
+        results=results_folder,
     shell:
-        "printf %s {params.plan:q} | dnacodec stage start --plan - {RESULTS_FOLDER:q} {output.marker:q} 2>&1 | tee {log:q} >&2"
+        "printf %s {params.plan:q} | dnacodec stage start --plan - {params.results:q} {output.marker:q} 2>&1 | tee {log:q} >&2"

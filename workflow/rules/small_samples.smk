@@ -4,7 +4,7 @@ from types import SimpleNamespace
 PUT_IN_PLACE = """
     set -- {params.places:q}
     : > {log:q}
-    test -e "$1/receipt" || dnacodec stage small {RESULTS_FOLDER:q} {input.ticket:q} --threads {threads} 2> {log:q}
+    test -e "$1/receipt" || dnacodec stage small {params.results:q} {input.ticket:q} --threads {threads} 2> {log:q}
     mv "$1/receipt" "$1/moving"
     cat "$1/log" >> {log:q}
     mv "$1"/outputs/* "$2"
@@ -58,9 +58,11 @@ rule sample_batch:
     resources:
         mem_mb=scaled(2000),
         runtime=scaled(60),
+    params:
+        results=results_folder,
     shell:
         # One sample that crashes the process must not keep the others from their own jobs.
-        "dnacodec stage batch {RESULTS_FOLDER:q} {input.started:q} {output.marker:q} --threads {threads}"
+        "dnacodec stage batch {params.results:q} {input.started:q} {output.marker:q} --threads {threads}"
         " 2> {log:q} || echo Ended with $? >> {log:q}; touch {output.marker:q}"
 
 
@@ -83,6 +85,7 @@ rule small_simulation:
         mem_mb=scaled(500),
         runtime=scaled(60),
     params:
+        results=results_folder,
         places=staging(RECIPES.simulate),
     shell:
         PUT_IN_PLACE
@@ -109,6 +112,7 @@ rule small_sample:
         mem_mb=scaled(500),
         runtime=scaled(60),
     params:
+        results=results_folder,
         places=staging(RECIPES.sample_result),
     shell:
         PUT_IN_PLACE
@@ -134,6 +138,7 @@ rule small_strands:
         mem_mb=scaled(500),
         runtime=scaled(60),
     params:
+        results=results_folder,
         places=staging(RECIPES.sample_result),
     shell:
         PUT_IN_PLACE
