@@ -164,10 +164,10 @@ def history(
         if lab.outdated_oligos():
             faults.append(f"outdated oligos after step {len(lab.story)}")
     story = list(lab.story)
-    lab.write(scratch / "fresh")
-    if lab.run(scratch / "fresh", "dnacodec run") != code:
+    lab.write(scratch / "fresh/lab")
+    if lab.run(scratch / "fresh/lab", "dnacodec run") != code:
         faults.append("the fresh run has another exit code")
-    differing = {name for name, _ in visible(lab.folder).items() ^ visible(scratch / "fresh").items()}
+    differing = {name for name, _ in visible(lab.folder).items() ^ visible(scratch / "fresh/lab").items()}
     # A sweep that the config has dropped keeps its table, as another config's results do.
     return story, faults + sorted(differing - ({"results/sweeps/w.tsv"} if not lab.state["swept"] else set()))
 
