@@ -4,9 +4,9 @@ import json
 import math
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
+from dnacodec.channels.spec import load_channel
 from dnacodec.core.errors import InputError
 from dnacodec.core.progress import LOG
 from dnacodec.core.user_paths import user_path
@@ -19,7 +19,7 @@ from dnacodec.experiments.inputs import about, expanded
 from dnacodec.experiments.samples import Sample, load_samples
 from dnacodec.experiments.shared_files import real_paths, shared_files
 from dnacodec.experiments.sweeps.batches import Sweep
-from dnacodec.experiments.tubes import Tubes
+from dnacodec.experiments.tubes import Selection, Tubes
 from dnacodec.experiments.verdict import Originals
 from dnacodec.pipeline.ordering.vendors import vendor_limits
 from dnacodec.pipeline.sample_work import ExpectedPool, SampleReads, SampleWork
@@ -41,13 +41,14 @@ class Experiment:
         self.source, self.results = source, results
         with about(source):
             config = parse_config(content)
-        self.tubes = Tubes(config, source, Path(results).parent)
+        self.tubes = Tubes(config, source, results)
         self.config: Config = self.tubes.config
         self.pools = self.config.pools
         with about(f"{source}: samples"):
             self.sheet = self.config.samples and str(user_path(self.config.samples))
         self.samples: dict[str, Sample] = load_samples(self.sheet) if self.sheet else {}
         self._read_files: dict[str, list[str]] = {}
+        self._cross_talks: dict[str | None, float] = {}
         self.sweeps: dict[str, Sweep] = {}
         for name in self.config.sweeps:
             with about(f"{source}: sweeps.{name}"):
@@ -94,6 +95,12 @@ class Experiment:
             )
         pools.refuse_twins(expected)
         self.channel_files(row.channel), self.read_files(sample), self.sample_work(sample)
+        if not row.reads and self._cross_talk(sample) and not self._selection(sample).pairs:
+            LOG.warning(
+                "%s: sample %s: cross_talk has no effect, since its pools are in no tube",
+                self.config.samples,
+                sample,
+            )
         self.channel_files(row.model)
 
     def pool_paths(self, pool: str) -> list[str]:
@@ -238,10 +245,22 @@ class Experiment:
         """The arguments of `simulate`."""
         row = self.samples[sample]
         fasta = [f"{self.results}/pools/{pool}/oligos.fasta" for pool in self.simulated_pools(sample)]
-        return {"fasta": fasta, "channel": self.channel(row.channel), "depth": row.depth, "seed": row.seed}
+        channel, select = self.channel(row.channel), self._selection(sample).pairs
+        return {"fasta": fasta, "channel": channel, "depth": row.depth, "seed": row.seed, "select": select}
+
+    def _cross_talk(self, sample: str) -> float:
+        if (name := self.samples[sample].channel) not in self._cross_talks:
+            self._cross_talks[name] = load_channel(self.channel(name) or {}).cross_talk
+        return self._cross_talks[name]
+
+    def _selection(self, sample: str) -> Selection:
+        if not self.config.tubes:
+            return Selection(self.sample_pools(sample), [])
+        named = self.samples[sample].pool_names
+        return self.tubes.selection(named, self.sample_pools(sample), bool(self._cross_talk(sample)))
 
     def simulated_pools(self, sample: str) -> list[str]:
-        return self.sample_pools(sample)
+        return self._selection(sample).pools
 
     def clusters_thoroughly(self, sample: str) -> bool:
         """Other programs' strands are not whitened, so they may be alike. A deep search wants every link too."""

@@ -1,9 +1,10 @@
 """The config's tubes, and the primer pairs that are chosen for `primers: auto` (docs/guides/tubes.md)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from dnacodec.core.errors import InputError
 from dnacodec.core.progress import LOG
 from dnacodec.experiments.config import Config, load_config, load_pool_keys, parse_config
 from dnacodec.experiments.inputs import about, expanded
@@ -11,9 +12,9 @@ from dnacodec.experiments.pools import check_pool
 from dnacodec.formats.native.settings import AUTO_PRIMERS
 from dnacodec.pipeline.encode.own_primers import Member, choose_primers
 from dnacodec.pipeline.ordering.primer_table import read_primer_table, write_primer_table
-from dnacodec.pipeline.ordering.tube_check import shared_primers
+from dnacodec.pipeline.ordering.tube_check import listed, shared_primers
 from dnacodec.pipeline.ordering.vendors import vendor_limits
-from dnacodec.reads.primers import Primers
+from dnacodec.reads.primers import NO_PRIMERS, Primers
 
 CHOSEN_PRIMERS = "config/chosen-primers.tsv"
 """Outside results/, which may be deleted. The DNA that was ordered cannot follow a second choice."""
@@ -31,11 +32,20 @@ def _swept_pools(config: Config) -> set[str]:
     return names
 
 
+class Selection(NamedTuple):
+    """A simulated PCR."""
+
+    pools: list[str]
+    """Those that it yields any of."""
+    pairs: list[str]
+    """Its primers; none if it picks from no tube."""
+
+
 class Tubes:
     """`config` is the given one, with the chosen pair in place of each `auto`."""
 
-    def __init__(self, config: Config, source: str = "config", folder: Path = Path()) -> None:
-        self.source, self.table = source, folder / CHOSEN_PRIMERS
+    def __init__(self, config: Config, source: str = "config", results: str = "results") -> None:
+        self.source, self.results, self.table = source, results, Path(results).parent / CHOSEN_PRIMERS
         members = {}
         for name, pool in config.pools.items():
             with about(f"{source}: pools.{name}"):
@@ -71,6 +81,44 @@ class Tubes:
         usual = self.config.order.model_dump()
         return own if own.get("vendor", usual["vendor"]) != usual["vendor"] else usual | own
 
+    def order(self, tube: str) -> dict[str, Any]:
+        """The arguments of `order_tube`."""
+        pools = {
+            name: {
+                "fasta": f"{self.results}/pools/{name}/oligos.fasta",
+                "files": expanded(pool.files),
+                "codec": pool.codec,
+            }
+            for name in self.config.tubes[tube].pools
+            for pool in [self.config.pools[name]]
+        }
+        return {"name": tube, "pools": pools, "limits": self.limits(tube)}
+
+    def selection(self, named: Sequence[str], picked: Sequence[str], leaky: bool) -> Selection:
+        """For a sample whose cell has the pools and tubes `named`, which come to the pools `picked`.
+
+        Their tubes' other pools come too if they have the same primers, or if the PCR is `leaky`.
+        """
+        pairs, pools, in_tube = dict.fromkeys(map(self.primers, picked)), dict.fromkeys(picked), False
+        everything = leaky or NO_PRIMERS in pairs
+        for pool in picked:
+            homes = {name: tube.pools for name, tube in self.config.tubes.items() if pool in tube.pools}
+            homes = {name: own for name, own in homes.items() if name in named} or homes
+            others = {
+                frozenset(
+                    each for each in own if each not in picked and (everything or self.primers(each) in pairs)
+                )
+                for own in homes.values()
+            }
+            if len(others) > 1:
+                raise InputError(
+                    f"the pool {pool} is in the tubes {listed(list(homes))}, which would give different reads; "
+                    "rehearse with one of them in the config at a time"
+                )
+            pools |= dict.fromkeys(sorted(frozenset().union(*others)))
+            in_tube |= bool(homes)
+        return Selection(list(pools), list(map(str, pairs)) if in_tube else [])
+
     def check(self) -> None:
         """Call it before any job starts: it also writes down the pairs that are new."""
         for name in self.config.tubes:
@@ -80,6 +128,7 @@ class Tubes:
             LOG.warning("%s", warning)
         if self._chosen != self._kept:
             write_primer_table(self.table, self._chosen, _KEEP)
+            LOG.info("Chose primer pairs, by calculation only. Keep %s with the config", self.table)
             self._kept = self._chosen
 
     def _sharing(self, pools: list[str]) -> Iterator[str]:

@@ -1,3 +1,4 @@
+import random
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ from dnacodec.experiments.experiment import Experiment
 from dnacodec.experiments.tubes import CHOSEN_PRIMERS
 from dnacodec.pipeline.ordering.primer_design import PrimerDesigner
 from dnacodec.pipeline.ordering.primer_table import read_primer_table, write_primer_table
+from dnacodec.pipeline.ordering.tube_order import order_tube
 from dnacodec.reads.primers import Primers
 
 AUTO = {"files": "file", "primers": "auto"}
@@ -104,3 +106,47 @@ def test_a_tube_with_its_own_vendor_takes_no_limit_of_anothers():
     ).tubes.limits
     assert limits("usual") == {"vendor": "twist", "min_length": None, "max_length": 350, "max_oligos": 9}
     assert limits("own") == {"vendor": "idt"}
+
+
+def rehearsal(rows, **tubes):
+    Path("sheet.tsv").write_text(
+        "sample\tpool\tchannel\n" + "".join(f"s{n}\t{row}\n" for n, row in enumerate(rows))
+    )
+    pools = {"a": AUTO, "b": {"files": "file", "length": 100}, "c": {"files": "file", "length": 110}}
+    tubes = {name: {"pools": own} for name, own in tubes.items()}
+    return checked(pools=pools, tubes=tubes, samples="sheet.tsv", channels={"leaky": {"cross_talk": 0.1}})
+
+
+def test_a_simulated_sample_is_picked_from_its_tube():
+    experiment = rehearsal(["a\tperfect", "a\tleaky", "b\tperfect", "one\tleaky"], one="a, b, c")
+    assert ["".join(experiment.simulated_pools(name)) for name in experiment.samples] == [
+        "a",
+        "abc",
+        "bc",
+        "abc",
+    ]
+    assert experiment.simulation("s1")["select"] == [str(pairs_of(experiment)["a"])]
+
+
+def test_cross_talk_needs_exactly_one_tube(caplog):
+    assert rehearsal(["a\tleaky"]).simulation("s0")["select"] == [] and "in no tube" in caplog.text
+    assert rehearsal(["a\tperfect", "two\tleaky"], one="a, b", two="a, c").simulated_pools("s1") == ["a", "c"]
+    with pytest.raises(InputError, match="sample s0: the pool a is in the tubes one and two"):
+        rehearsal(["a\tleaky"], one="a, b", two="a, c")
+
+
+def test_a_tube_of_two_formats_is_one_order():
+    codec = {"name": "dna-fountain", "size": 30, "stop": 20}
+    Path("noise").write_bytes(random.Random(1).randbytes(90))
+    pools = {"ours": AUTO, "theirs": {"files": "noise", "primers": "auto", "codec": codec}}
+    experiment = checked(pools=pools, tubes={"one": {"pools": list(pools)}})
+    for name, pool in experiment.pools.items():
+        dnacodec.encode(pool.files, f"results/pools/{name}/oligos.fasta", pool.settings(), codec=pool.codec)
+    check = order_tube(fasta := Path("one/oligos.fasta"), 1, **experiment.tubes.order("one")).check
+    assert [(each["name"], each["compared"]) for each in check["pools"]] == [("ours", True), ("theirs", True)]
+    assert fasta.read_text().split()[1::2] == [
+        oligo
+        for name in pools
+        for oligo in Path(f"results/pools/{name}/oligos.fasta").read_text().split()[1::2]
+    ]
+    assert read_primer_table(Path("one/oligos.primers.tsv")) == pairs_of(experiment)

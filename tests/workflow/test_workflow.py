@@ -15,7 +15,7 @@ from dnacodec.experiments.scaffold import init_folder
 from tests.pipeline.lab import files_in
 
 READS = "old {reads} [1]/chunk {0}.fastq.gz"
-CONFIG = "pools: {demo: {files: resources/demo}}\ndecode: {effort: 1}\n"
+CONFIG = "pools: {demo: {files: resources/demo}}\ntubes: {first: {pools: [demo]}}\ndecode: {effort: 1}\n"
 SHEET = """sample;pool;reads;channel;depth;design;Years
 simulated;demo;;nanopore-r9;8;
 starved;demo;;nanopore-r9;0,8;
@@ -59,6 +59,14 @@ def test_files_come_back_with_and_without_a_pool_entry(experiment):
         result.stdout
     )
     assert (folder / "results/samples/from-the-freezer/files/old é.txt").read_text() == "stored years ago"
+
+
+def test_a_tube_gets_one_order(experiment):
+    results = experiment[0] / "results"
+    sheet = (results / "tubes/first/oligos.order.csv").read_text().split()[1:]
+    names, oligos = ((results / "pools/demo/oligos.fasta").read_text().split()[side::2] for side in (0, 1))
+    assert sheet == [f"demo_{name[1:]},{oligo}" for name, oligo in zip(names, oligos, strict=True)]
+    assert "Tube first" in (results / "report.html").read_text()
 
 
 def test_a_failed_sample_fails_the_run_last_and_keeps_its_diagnosis(experiment):

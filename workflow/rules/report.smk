@@ -1,4 +1,4 @@
-RESULTS = [*EXPERIMENT.sample_reports(), *SWEEP_TABLES, *ORDER_CHECKS]
+RESULTS = [*EXPERIMENT.sample_reports(), *SWEEP_TABLES, *TUBE_CHECKS, *ORDER_CHECKS]
 
 
 rule report:

@@ -63,3 +63,15 @@ def encode_codec(file: Path, output: Path, summary: Path, codec: str, primers: s
 
     pool = stage.encode_codec([file], codec, PoolSettings(primers=primers), output)
     write_json(summary, vars(pool) | {"codec": json.loads(codec)})
+
+
+@group.command()
+@paths("ticket", "output")
+@threads
+def tube(ticket: Path, output: Path, threads: int) -> None:
+    """Pools to one order."""
+    from dnacodec.experiments.freshness.receipts import Ticket
+    from dnacodec.pipeline.ordering.tube_order import order_tube
+
+    for warning in order_tube(output, threads, **Ticket.load(ticket).settings).check["warnings"]:
+        click.echo(f"dnacodec: warning: tube {output.parent.name}: {warning}", err=True)

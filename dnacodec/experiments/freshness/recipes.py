@@ -47,6 +47,13 @@ class Recipes:
             f"pools/{pool}/order", self._experiment.order_arguments(pool), after=[self.oligos(pool)]
         )
 
+    def tube(self, name: str) -> Recipe:
+        settings = self._experiment.tubes.order(name)
+        return Recipe(f"tubes/{name}/order", settings, after=list(map(self.oligos, settings["pools"])))
+
+    def orders(self) -> list[Recipe]:
+        return [*map(self.order, self._experiment.pools), *map(self.tube, self._experiment.config.tubes)]
+
     @_once
     def simulate(self, sample: str) -> Recipe:
         experiment = self._experiment
@@ -131,11 +138,8 @@ class Recipes:
         return Recipe("summary", settings, after=self._sample_results())
 
     def report(self, provenance: str) -> Recipe:
-        orders, tables = (
-            map(self.order, self._experiment.pools),
-            map(self.sweep_table, self._experiment.sweeps),
-        )
-        return Recipe("report", provenance, after=[*self._sample_results(), *orders, *tables])
+        tables = map(self.sweep_table, self._experiment.sweeps)
+        return Recipe("report", provenance, after=[*self._sample_results(), *self.orders(), *tables])
 
     def verdict(self, provenance: str, configs: Sequence[str]) -> Recipe:
         """With the config and the sheet among its files, an edit during the run does not pass either."""

@@ -12,7 +12,7 @@ def _with_companions(output: Path) -> Iterator[Path]:
     """Also the results that it replaces and that no rule declares."""
     yield output
     if output.name.endswith(".order.csv"):
-        yield from output.parent.glob(f"{output.stem}.part-*-of-*")
+        yield from output.parent.glob(f"{output.stem}.*")  # Parts, primers and vendors' own forms.
     if output.parent.parent.name == "samples" and output.name in ("report.json", "strands.json"):
         yield from map(output.with_name, (*_OF_FILES, *_OF_STRANDS))
 

@@ -94,6 +94,10 @@ class Grid:
         published = all(task.trial.decoder == "published" for task in firsts)
         if published and "effort" in (self._written.get("decode") or ()):
             self.idle["decode.effort"] = "with the decoder 'published', which has one effort; remove it"
+        if isinstance(channel := self._written.get("channel"), dict) and "cross_talk" in channel:
+            self.idle["channel.cross_talk"] = (
+                "in a sweep, which has one pool and no tube; give samples the channel"
+            )
         written = self._written.get("pool")
         peers = [pool for pool in self.pools.values() if pool.codec]
         for name in (
