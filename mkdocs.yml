@@ -19,6 +19,7 @@ nav:
       - guides/tutorial.md
       - guides/planning.md
       - guides/ordering.md
+      - guides/tubes.md
       - guides/reads.md
       - guides/watching.md
       - guides/failures.md

@@ -8,6 +8,7 @@ rule order:
     output:
         csv="results/pools/{pool}/oligos.order.csv",
         xlsx="results/pools/{pool}/oligos.order.xlsx",
+        primers="results/pools/{pool}/oligos.order.primers.csv",
         specification="results/pools/{pool}/oligos.order.format.md",
         check=report(
             "results/pools/{pool}/oligos.order.json",

@@ -17,6 +17,7 @@ rule tube:
         csv="results/tubes/{tube}/oligos.order.csv",
         xlsx="results/tubes/{tube}/oligos.order.xlsx",
         primers="results/tubes/{tube}/oligos.order.primers.csv",
+        specification="results/tubes/{tube}/oligos.order.format.md",
         check=report(
             "results/tubes/{tube}/oligos.order.json",
             caption="../report/tube.rst",

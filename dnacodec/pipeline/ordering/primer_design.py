@@ -29,7 +29,7 @@ from dnacodec.reads.primer_ends import (
 )
 from dnacodec.reads.primers import Primers, shipped_primers
 
-MOST_PAIRS = 1200
+MOST_PAIRS = 1000
 _HEADS = 512
 """The 5' parts tried on one reserved end."""
 _GC_SHARE = 0.4, 0.6
