@@ -72,6 +72,13 @@ def test_unequal_primers_leave_margins_that_only_the_code_can_tell(rng, tmp_path
     assert margins_of(decode([read[17:-15] for read in sequence(rng, oligos, 6, 0.002)])) == {(-1, 9), (1, 7)}
 
 
+def test_a_pool_that_was_cut_into_is_found_beside_one_that_was_not(rng, oligos, tmp_path):
+    other = make_pool(tmp_path, {"b": rng.bytes(700)}, primers=UNEQUAL, length=130)
+    (tmp_path / "r.fq").write_text(fastq([each[20:-20] for each in oligos + other] * 3))
+    found = dnacodec.decode(tmp_path / "r.fq", tmp_path / "out", threads=1)
+    assert sorted(path.name for path in found.files) == ["a", "b"]
+
+
 def test_a_umi_and_a_spacer_on_noisy_reads_without_primers(rng, oligos, decode):
     reads = sequence(rng, [oligo[20:-20] for oligo in oligos], 8, 0.04)
     assert margins_of(decode([random_letters(rng, 9) + "TAC" + read for read in reads])) == {(12, 0), (0, 12)}

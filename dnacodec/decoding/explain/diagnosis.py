@@ -8,6 +8,7 @@ import numpy as np
 from dnacodec.decoding.budget import MOST_EFFORT
 from dnacodec.decoding.explain.depth_advice import Census, Outlook, outlook
 from dnacodec.decoding.explain.run_faults import (
+    BLANK,
     WHAT_TO_CHECK,
     blank_files,
     blank_read,
@@ -244,7 +245,7 @@ def diagnose(pool: PoolProgress, run: RunFacts) -> Diagnosis:
         found = Diagnosis("unconfirmed", str(assembly.doubt))
     else:
         found = _shortage(pool, run)
-        is_held_back = run.most_effort < min(MOST_EFFORT, pool.decoder.efforts - 1)
+        is_held_back = run.most_effort < min(MOST_EFFORT, pool.decoder.efforts - 1) and found.limit != BLANK
         harder = f"; first try --effort {MOST_EFFORT}, which needs no new reads" * is_held_back
         counts = f"recovered {pool.recovered} strands, need {pool.needed()}"
         blank = (

@@ -81,7 +81,8 @@ def _summary(run: RunFacts, calibration: Calibration, pools: list[dict[str, Any]
     if failed := [pool for pool in pools if not pool["recovered"] and not pool["trace"]]:
         which = f"{failed[0]['name']}: " * (len(pools) > 1)
         rest = f"; {delivered} came back whole" * bool(whole)
-        rest += f"; {failed[0]['note']}" * (failed[0]["parameters_from"] in ("manifest", "strands"))
+        unlabelled = failed[0]["parameters_from"] in ("manifest", "strands") and trimmed.payloads > 0
+        rest += f"; {failed[0]['note']}" * unlabelled
         rest += "".join(f"; its size ruled out {step}" for step in failed[0]["skipped_steps"])
         return failed[0]["limit"], f"{trimmed.source}: {which}{failed[0]['message']}{rest}"
     if calibration.refusal or not pools:

@@ -1,6 +1,5 @@
 """Search a whole run for labels, as hard as its reads give reason to."""
 
-import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -9,7 +8,12 @@ import numpy as np
 from dnacodec.core.batches import Clusters
 from dnacodec.core.threads import map_threads
 from dnacodec.formats.native.identify.label_search import Hit, Sightings, label_hits, search_labels
-from dnacodec.formats.native.identify.shifted_labels import label_like_clusters, label_margins, shifted_hits
+from dnacodec.formats.native.identify.shifted_labels import (
+    count_without_runs,
+    label_like_clusters,
+    label_margins,
+    shifted_hits,
+)
 from dnacodec.formats.native.identify.weak_copies import STRONG, Suspect, combine, label_like, suspects_among
 from dnacodec.formats.native.label import Label
 from dnacodec.formats.protocol import Part
@@ -41,14 +45,21 @@ def _slabs(files: Sequence[Part]) -> Iterator[Clusters]:
     return (clusters for file in files for _, clusters in file.slabs())
 
 
-def _plain_copies(files: Sequence[Part], threads: int) -> Iterator[Hit]:
+def _plain_copies(files: Sequence[Part], threads: int) -> tuple[list[Hit], bool]:
+    """Also says whether clearly more clusters look like labels than were read."""
     tasks = [(file, span) for file in files for span in file.spans(_TASK_READS)]
     fewest = max(_FEWEST_PER_TASK, -(-_FEWEST_CLUSTERS // max(len(tasks), 1)))
 
-    def search(task: tuple[Part, tuple[int, int]]) -> list[Hit]:
-        return label_hits(task[0].read(*task[1]), fewest, threads if len(tasks) == 1 else 1)
+    def search(task: tuple[Part, tuple[int, int]]) -> tuple[list[Hit], np.ndarray]:
+        clusters = task[0].read(*task[1])
+        return label_hits(clusters, fewest, threads if len(tasks) == 1 else 1), count_without_runs(clusters)
 
-    return itertools.chain.from_iterable(map_threads(search, tasks, threads))
+    found = list(map_threads(search, tasks, threads))
+    hits, (alike, by_chance) = (
+        [hit for hits, _ in found for hit in hits],
+        sum((each for _, each in found), np.zeros(2)),
+    )
+    return hits, bool(alike > len(hits) + _PLAIN_COPIES + 2 * by_chance)
 
 
 def _weak_copies(files: Sequence[Part], depth: int, search: LabelSearch, threads: int) -> bool:
@@ -69,7 +80,7 @@ def _weak_copies(files: Sequence[Part], depth: int, search: LabelSearch, threads
 def _shifted_copies(files: Sequence[Part], search: LabelSearch, threads: int) -> None:
     """Where the reads' ends are not their strands', the pools' labels may each lie at another shift."""
     sightings, candidates = search.sightings, label_like_clusters(files)
-    for hit in shifted_hits(candidates, bool(sightings), threads):
+    for hit in shifted_hits(candidates, threads):
         sightings.add(*hit)
     search.margins = {label: label_margins(label, candidates) for label in sightings.errors}
 
@@ -78,7 +89,8 @@ def find_labels(files: Sequence[Part], deep: bool, threads: int, wanted: str | N
     """`wanted` names a pool that the user expects."""
     search = LabelSearch()
     sightings = search.sightings
-    for hit in _plain_copies(files, threads):
+    hits, more_alike = _plain_copies(files, threads)
+    for hit in hits:
         sightings.add(*hit)
     plain = [label.name for label, copies in sightings.copies.items() if copies >= _PLAIN_COPIES]
     begun = False
@@ -92,10 +104,7 @@ def find_labels(files: Sequence[Part], deep: bool, threads: int, wanted: str | N
         search_labels(singles, _FEWEST_CLUSTERS, sightings, threads, joined=True)
     if begun and not sightings and not deep:
         _weak_copies(files, DEEP, search, threads)
-    if (
-        sightings
-        and not search.margins
-        and (not plain or any(map(sightings.shows_margins, sightings.errors)))
-    ):
+    shifted = more_alike or not plain or any(map(sightings.shows_margins, sightings.errors))
+    if sightings and shifted and not search.margins:
         _shifted_copies(files, search, threads)
     return search

@@ -1,6 +1,6 @@
 """Labels in reads that do not begin where their strand does, and the margins that a known label shows."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -10,7 +10,6 @@ from dnacodec.channels.model import ErrorModel
 from dnacodec.core.batches import OPEN_END, REVERSED, Clusters, Reads
 from dnacodec.core.threads import map_threads
 from dnacodec.formats.native.identify.label_search import (
-    LABEL_LIKE,
     SURE,
     Hit,
     fitting_codes,
@@ -36,6 +35,12 @@ _BEAM, _BEAMS_IF_CUT = 16, {1: 64, 2: 256, 3: 1024} | dict.fromkeys(range(4, 9),
 _MARGIN_BITS, _CORRELATION = 18.0, 0.03
 _MOST_RUNS_IF_ADDED = 0.03
 """Runs of three per base in a label that has random bases for up to half of its read."""
+_MOST_RUNS_IF_CUT = 0.9
+"""In a read of a label, which only its errors give any."""
+_SEPARATE_RUNS = 0.7
+"""The share of runs of three that are not part of a longer run."""
+_LEAST_LEFT = 5
+"""Beside a label that has been read, fewer clusters like it are no other pool's: each has eight copies or more."""
 _STRETCH = 0.1
 """The share of a label's end that may be missing too."""
 _COPIES = 2
@@ -55,42 +60,64 @@ def label_like_clusters(parts: Sequence[Part]) -> Clusters:
     return best
 
 
-def _hits_behind(both_ways: Clusters, before: int) -> list[Hit]:
-    moved = Margins.everywhere(before).applied(both_ways)
+def count_without_runs(clusters: Clusters) -> np.ndarray:
+    """How many clusters of several reads have no run of three, as labels do; and how many data strands should."""
+    _, runs, lengths = run_rates(clusters)[clusters.sizes > 1].T
+    by_chance = np.exp(-_SEPARATE_RUNS * np.median(runs) * lengths).sum() if len(runs) else 0
+    return np.array(
+        [np.count_nonzero((runs * lengths < 0.5) & (lengths >= MIN_LENGTH - MOST_MISSING)), by_chance]
+    )
+
+
+def _hits_behind(clusters: Clusters, before: int) -> dict[int, Hit]:
+    """By cluster."""
+    rows = np.arange(2 * len(clusters))
+    moved = Margins.everywhere(before).applied(clusters.take(rows // 2, rows % 2, _READS))
     moved = Clusters(replace(moved.reads, flags=moved.reads.flags & REVERSED | OPEN_END), moved.bounds)
-    hits: list[Hit] = []
-    rates, beam = run_rates(moved), _BEAMS_IF_CUT.get(-before, _BEAM)
-    for code, fits in fitting_codes(rates, _STRETCH, joined=before >= 0):
-        fitting = moved.take(np.flatnonzero(fits))
-        found = search(fitting, _MODEL, code, beam, margin=_MARGIN_BITS, correlation=_CORRELATION)
-        for row in np.flatnonzero(found.evidence >= SURE).tolist():
-            hits.append((code, found.strands[row], fitting.part(row, row + 1).reads))
+    hits: dict[int, Hit] = {}
+    beam = _BEAMS_IF_CUT.get(-before, _BEAM)
+    for code, fits in fitting_codes(run_rates(moved), _STRETCH, joined=before >= 0):
+        found = search(
+            moved.take(rows[fits]), _MODEL, code, beam, margin=_MARGIN_BITS, correlation=_CORRELATION
+        )
+        sure = found.evidence >= SURE
+        for row, strand in zip(rows[fits][sure].tolist(), found.strands[sure], strict=True):
+            hits[row // 2] = code, strand, moved.part(row, row + 1).reads
     return hits
 
 
-def _best_copies(clusters: Clusters, shifts: Sequence[int], threads: int) -> list[Hit]:
+def _best_copies(clusters: Clusters, shifts: Sequence[int], threads: int) -> dict[int, Hit]:
     """For each label, its copies at the shift that gives most of them."""
-    rows = np.arange(2 * len(clusters))
-    both_ways, best = clusters.take(rows // 2, rows % 2, _READS), dict[int, list[Hit]]()
-    for hits in map_threads(lambda before: _hits_behind(both_ways, before), shifts, threads):
-        packed = [packed_label(code.invert(strand[None])[0][0]) for code, strand, _ in hits]
-        for label, copies in Counter(packed).items():
-            if copies >= max(_COPIES, len(best.get(label, ())) + 1):
-                best[label] = [hit for hit, each in zip(hits, packed, strict=True) if each == label]
-    return [hit for hits in best.values() for hit in hits]
+    best: dict[int, dict[int, Hit]] = {}
+    for hits in map_threads(lambda before: _hits_behind(clusters, before), shifts, threads):
+        copies: dict[int, dict[int, Hit]] = defaultdict(dict)
+        for row, hit in hits.items():
+            copies[packed_label(hit[0].invert(hit[1][None])[0][0])][row] = hit
+        best |= {
+            key: each for key, each in copies.items() if len(each) >= max(_COPIES, len(best.get(key, ())) + 1)
+        }
+    return {row: hit for hits in best.values() for row, hit in hits.items()}
 
 
-def shifted_hits(label_like: Clusters, any_known: bool, threads: int) -> Iterator[Hit]:
-    """The costly search of cut reads is left for when no label is known."""
-    runs = run_rates(label_like)[:, 1]
-    rest = np.flatnonzero(runs < _MOST_RUNS_IF_ADDED)
-    if len(rest) < _COPIES:
-        return
-    yield from (hits := _best_copies(label_like.take(rest[:_TRIED]), range(MOST_ADDED + 1), threads))
-    rest = rest[runs[rest] < LABEL_LIKE][:_TRIED_IF_CUT]
-    for missing in _BEAMS_IF_CUT if len(rest) >= _COPIES else ():
-        if not hits and not any_known:
-            yield from (hits := _best_copies(label_like.take(rest), [-missing], threads))
+def shifted_hits(label_like: Clusters, threads: int) -> Iterator[Hit]:
+    """Shift after shift, in the clusters that no earlier one has explained. The costly search of cut reads takes
+    only those that are surely like labels."""
+    _, runs, lengths = run_rates(label_like).T
+    likely, sure = runs < _MOST_RUNS_IF_ADDED, runs * lengths < _MOST_RUNS_IF_CUT
+    rounds: list[tuple[Sequence[int], np.ndarray, int]] = [
+        ([0], likely, _MEASURED),
+        (range(1, MOST_ADDED + 1), likely, _TRIED),
+    ]
+    waiting, any_found = np.ones(len(label_like), bool), False
+    for shifts, chosen, most in rounds + [([-missing], sure, _TRIED_IF_CUT) for missing in _BEAMS_IF_CUT]:
+        if np.count_nonzero(waiting & (sure if any_found else chosen)) < (
+            _LEAST_LEFT if any_found else _COPIES
+        ):
+            return
+        rows = np.flatnonzero(waiting & chosen)[:most]
+        hits = _best_copies(label_like.take(rows), shifts, threads)
+        waiting[rows[list(hits)]], any_found = False, any_found or bool(hits)
+        yield from hits.values()
 
 
 def label_margins(label: Label, label_like: Clusters) -> Margins:
