@@ -87,7 +87,7 @@ def _text_rows(path: Path, delimiter: str) -> Iterator[_Row]:
     except csv.Error as error:
         raise InputError(f"{path}: line {reader.line_num}: {error}; check its quotation marks") from error
     except DamagedStreamError as error:
-        raise InputError(f"{path}: line {reader.line_num + 1}: {error}; copy the file again") from error
+        raise InputError(f"{path}: line {reader.line_num + 1}: {error}; {error.remedy}") from error
 
 
 def _oligos(path: Path, rows: Iterator[_Row]) -> Iterator[tuple[str, str]]:
