@@ -298,3 +298,12 @@ def test_real_primers_are_discovered(real_data, name, before, after, share):
     assert inner == {oligo[:before], turned(oligo[-after:])[-before:]}
     assert layout.length == len(oligo) - before - after
     assert closed >= share * sum(fates.read_fates(tally).values())
+
+
+def test_a_rare_pool_with_other_primers_is_found_when_it_comes_in_small_later_batches(rng):
+    common, rare = Pool(rng, 100), Pool(rng, 100)
+    trimmer, found = Trimmer(None, Counter()), []
+    list(trimmer.payloads([Reads.of(common.reads(5))]))
+    for _ in range(8):
+        found += trimmer.payloads([Reads.of(common.reads(5) + rare.reads(1)[:25])])
+    assert len(trimmer.layouts) == 2 and rare.exact(Reads.join(found).letters()) >= 125

@@ -6,18 +6,20 @@ the same of those reads overlap, and from then on each has its names checked aga
 
 import tempfile
 import weakref
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import numpy as np
 
 from dnacodec.core.batches import ranges
 from dnacodec.reads.files.delivery import Source
 from dnacodec.reads.files.heads import MOST, Head, same_read
-from dnacodec.reads.files.names import MACHINE_NAME
+from dnacodec.reads.files.names import MACHINE_NAME, NANOPORE_NAME
 from dnacodec.reads.files.records import BAD_HEADER, REPEATED, Records
 
 _PROBES = 32
 """The first reads of a file that are watched for."""
+_MIDDLE = 8
+"""Bases on each side of a read's middle; fewer than `same_read` compares."""
 _NOTE = np.dtype([("key", np.int64), ("source", np.int32)])
 
 
@@ -27,9 +29,9 @@ class SeenReads:
     def __init__(self) -> None:
         self._sources: list[Source] = []
         self._probes, self._awaited = np.empty(0, np.int64), list[int]()
-        self._sightings: dict[int, dict[int, list[str]]] = defaultdict(dict)
-        """For each probe, the bases that each source has under its name."""
-        self._sighted: dict[int, set[int]] = defaultdict(set)
+        self._sightings: dict[int, list[tuple[int, str, str]]] = defaultdict(list)
+        """For each probe, the reads of its name: their source, their bases, and the middle of those."""
+        self._sighted: dict[int, Counter[int]] = defaultdict(Counter)
         self._agreed: dict[int, dict[int, set[int]]] = defaultdict(dict)
         """For two sources, the probes that are one read in both."""
         self._notes = tempfile.TemporaryFile()  # noqa: SIM115 (it lasts as long as this object)
@@ -52,7 +54,7 @@ class SeenReads:
         others = [
             other
             for other, agreed in self._agreed[source].items()
-            if len(agreed) >= MOST * len(self._sighted[source] & self._sighted[other])
+            if len(agreed) >= MOST * len(self._sighted[source].keys() & self._sighted[other].keys())
         ]
         for keys, sources in self._recalled() if others else ():
             first, last = (np.searchsorted(keys, records.keys, side) for side in ("left", "right"))
@@ -77,14 +79,22 @@ class SeenReads:
         rows = rows[records.reads.lengths[rows] > 0]
         for row, letters in zip(rows.tolist(), records.reads.take(rows).letters(), strict=True):
             key, name = int(records.keys[row]), records.name(row)
-            own = self._sightings[key].setdefault(source, [])
-            if len(own) < _PROBES:
-                own.append(letters)
-            self._sighted[source].add(key)
-            for other, seen in self._sightings[key].items():
-                if other != source and any(same_read(name, letters, theirs) for theirs in seen):
+            middle, by_name = (
+                letters[max(0, len(letters) // 2 - _MIDDLE) :][: 2 * _MIDDLE],
+                NANOPORE_NAME.match(name),
+            )
+            # A quick test comes first, since a thousand files may all number their reads alike.
+            for other, theirs, their_middle in self._sightings[key]:
+                if (
+                    (by_name or middle in theirs or their_middle in letters)
+                    and other != source
+                    and same_read(name, letters, theirs)
+                ):
                     agreed = self._agreed[other][source] = self._agreed[source].setdefault(other, set())
                     agreed.add(key)
+            if self._sighted[source][key] < _PROBES:
+                self._sighted[source][key] += 1
+                self._sightings[key].append((source, letters, middle))
 
     def _recalled(self) -> list[tuple[np.ndarray, np.ndarray]]:
         """The names so far and their sources, in a few sorted runs, each over twice as long as the next."""

@@ -94,7 +94,8 @@ class WatchedFolder(RunSource):
                 self._say_once("raw", f"{unconverted}, or wait for the sequencer to write FASTQ or BAM")
             if doubt := self._patience.doubt:
                 self._say_once(
-                    doubt, f"{doubt}; the watch goes on. If the run is over, decode it without --watch"
+                    doubt.rpartition(": ")[0],
+                    f"{doubt}; the watch goes on. If the run is over, decode it without --watch",
                 )
         return self._changed
 

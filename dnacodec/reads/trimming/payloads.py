@@ -24,10 +24,12 @@ from dnacodec.reads.trimming.samples import SAMPLE_BASES, SAMPLE_READS, common_w
 
 _SURPRISE = 0.2
 """A rise this large in the share of reads with no flank means that a later file holds another pool."""
-_MISFIT_SHARE, _MISFIT_RISE = 0.005, 1.5
-"""Reads that fit no layout's length are looked into from this share, and again when it has grown by this factor."""
 _NEW_WORDS = 6
 """So does a new constant sequence among such reads; the shortest primer has this many common words."""
+_RARE_POOL, _FEWEST_STRAYS = 0.005, 100
+"""Such reads are gathered from batches where they have this share, until there are enough to show their primers."""
+_MISFIT_SHARE, _MISFIT_RISE = 0.005, 1.5
+"""Reads that fit no layout's length are looked into from this share, and again when it has grown by this factor."""
 
 
 class MissingPrimersError(InputError):
@@ -70,6 +72,7 @@ class Trimmer:
     _usual_bare_share: float | None = None
     _next_misfit_share: float = _MISFIT_SHARE
     _known_words: set[int] = field(default_factory=set)
+    _strays: list[Reads] = field(default_factory=list)
     _settled: bool = False
     _counted_joins: Counter[int] = field(default_factory=Counter)
 
@@ -147,17 +150,26 @@ class Trimmer:
             each.primers == layout.primers and layout.length in (0, each.length) for each in self.layouts
         )
 
-    def _surprises(self, reads: Reads, cut: Cut) -> bool:
-        """Whether the reads without a flank may be of a pool that earlier batches did not show."""
+    def _newcomers(self, reads: Reads, cut: Cut) -> Reads | None:
+        """The reads without a flank, if they may be of a pool that earlier batches did not show."""
         share = len(cut.bare) / len(reads)
         usual, self._usual_bare_share = self._usual_bare_share, share
+        if usual is None:
+            return None
         if self.given not in (None, NO_PRIMERS) and not self.layouts:
-            return usual is not None
-        if (self.given is not None and not self.also_given) or usual is None or share <= _SURPRISE:
-            return False
-        new_words = set(common_words(reads.take(cut.bare)).tolist()) - self._known_words
-        self._known_words |= new_words
-        return share > usual + _SURPRISE or len(new_words) >= _NEW_WORDS
+            return reads.take(cut.bare) if len(cut.bare) else reads
+        if (self.given is not None and not self.also_given) or share < _RARE_POOL:
+            return None
+        self._strays.append(reads.take(cut.bare))
+        if sum(map(len, self._strays)) < _FEWEST_STRAYS and share <= usual + _SURPRISE:
+            return None
+        strays, self._strays = Reads.join(self._strays), []
+        new_words = set(common_words(strays).tolist()) - self._known_words
+        if len(strays) < _FEWEST_STRAYS:  # Too few to rule out a pool, so they are looked at again with more.
+            self._strays = [strays]
+        else:
+            self._known_words |= new_words
+        return strays if share > usual + _SURPRISE or len(new_words) >= _NEW_WORDS else None
 
     def _has_new_lengths(self, reads: Reads, cut: Cut) -> bool:
         """Adds the layouts of any pools that share their primers with a much longer or shorter one."""
@@ -194,8 +206,8 @@ class Trimmer:
         for reads, plan, cut in map_in_order(attempt, batches, self.threads):
             if plan is not self._plan:  # A thread ran ahead with a plan that has changed since.
                 cut = self._plan.cut(reads)
-            if self._surprises(reads, cut):
-                self._settle(reads.take(cut.bare) if len(cut.bare) else reads)
+            if newcomers := self._newcomers(reads, cut):
+                self._settle(newcomers)
                 cut = self._plan.cut(reads)
                 self._usual_bare_share = len(cut.bare) / len(reads)
             if self._has_new_lengths(reads, cut):
