@@ -35,6 +35,7 @@ RUN = "exp/lib/20250603_1201_3E_PAA12345_e05460c6"
             "a_S1_L001_ds.1/a_S1_L001_R1_001.fastq.gz": "a",
             "a_S1_L002_ds.2/a_S1_L002_R1_001.fastq.gz": "a",
             "day_10_S2_R1_001.fastq.gz": "day_10",
+            "undetermined/c_S5_R1_001.fastq.gz": "c",
             "b_S3_R1_001.fastq.gz": "b_S3",
             "b_S4_R1_001.fastq.gz": "b_S4",
             "Undetermined_S0_L001_R1_001.fastq.gz": None,

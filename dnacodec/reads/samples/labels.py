@@ -15,7 +15,7 @@ _ILLUMINA_FILE = re.compile(r"(.+)_(S\d+)(_L\d{3})?_[RI]\d(?![^._-])")
 _MINKNOW_FILE = re.compile(r"(^|_)(pass|fail)_.*\d$|^(fastq|bam)_runid_|^[A-Z]{3}\d{5}_.*_\d+$")
 _MINKNOW_FOLDER = re.compile(r"((fastq|bam)_)?(pass|fail|skip)")
 _SUFFIXES = re.compile(r"(\.(fastq|fq|fasta|fas|fa|fna|u?bam|txt|seq|gz|bgz|bz2|xz|zstd?))+$", re.IGNORECASE)
-_PIECE = r"(L|lane|part|chunk|batch)[_-]?\d+|0\d\d+|R[1-4]|[12][PU]|val_[12]"
+_PIECE = r"(L|lane|part|chunk|batch)[_-]?\d+|0\d\d+|R[1-4]|[12][PU]|val(_[12])?"
 _STAGE = r"raw|trim(med)?|clean(ed)?|filtered|merged|sorted|(un)?paired|pass|fail|reads|calls"
 _IDLE_WORD = re.compile(
     rf"(^|[._-])((reads?|run|calls|file)[_-]?\d+|{_PIECE}|{_STAGE})(?=$|[._-])", re.IGNORECASE
@@ -67,9 +67,10 @@ def label_of(paths: Sequence[Path]) -> FileLabel:
     elif found := UNCLASSIFIED.search(name) or BARCODE.search(name):
         label = found[0]
     place = tuple(folder for folder in folders if not _IDLE_FOLDER.fullmatch(folder))
-    if UNCLASSIFIED.fullmatch(label):
+    illumina = _ILLUMINA_FILE.match(name)
+    if UNCLASSIFIED.fullmatch(illumina[1] if illumina else label):
         return FileLabel(None, place)
-    if illumina := _ILLUMINA_FILE.match(name):  # Lanes may come in folders of their own.
+    if illumina:  # Lanes may come in folders of their own.
         return FileLabel(SampleKey((), illumina[1], illumina[2]), ())
     if label:
         return FileLabel(SampleKey(place, label), place)
