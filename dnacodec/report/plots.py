@@ -46,8 +46,8 @@ def _axes(**labels: str) -> Axes:
 
 
 def _svg(axes: Axes) -> str:
-    text, figure = io.StringIO(), axes.get_figure(root=True)
-    assert figure is not None
+    text, figure = io.StringIO(), axes.figure
+    assert isinstance(figure, Figure)
     figure.savefig(text, format="svg")
     return undated(text.getvalue())
 

@@ -73,14 +73,20 @@ def _consensuses(clusters: Clusters) -> _Sample:
     )
 
 
+def _among(values: np.ndarray, ordered: np.ndarray) -> np.ndarray:
+    """As `np.isin` for a sorted list. That would first seek repeats in up to 33 million addresses, for a minute."""
+    if not len(ordered):
+        return np.zeros(len(values), bool)
+    return ordered[np.searchsorted(ordered, values) % len(ordered)] == values
+
+
 def _addressed(
     codec: Codec, sample: _Sample, lead: int, addresses: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The rows whose strand at `lead` has one of the sorted `addresses`, and the syndromes of those strands."""
     reader, (rows, strands) = codec.reader(), sample.windows(lead, codec.strand_length)
     numbers = as_numbers(strands[:, reader.address_bases(codec)]).astype(addresses.dtype)
-    places = np.searchsorted(addresses, numbers) % len(addresses)
-    known = np.flatnonzero(addresses[places] == numbers)
+    known = np.flatnonzero(_among(numbers, addresses))
     return rows[known], reader.syndromes(codec, strands[known]) if len(known) else np.zeros((0, 0))
 
 
@@ -101,7 +107,7 @@ def _index_range(codec: Codec, sample: _Sample, lead: int) -> tuple[int, int]:
     numbers, counts = as_numbers(strands[:, reader.address_bases(codec)]), reader.index_ranges(codec)
     for count in counts[: None if len(numbers) >= _ENOUGH else 1]:
         addresses = reader.addresses(codec, count)
-        seen = np.flatnonzero(np.isin(addresses, numbers.astype(addresses.dtype)))
+        seen = np.flatnonzero(_among(addresses, np.sort(numbers.astype(addresses.dtype))))
         # Indices are spread evenly, so one far above the middle one is a misread or a chance hit.
         seen = seen[seen <= 3 * np.median(seen) + 64] if len(seen) >= _ENOUGH else seen[:0]
         if len(seen) and (bound := int(seen.max() * (1 + _MARGIN / len(seen))) + 64) <= count:
@@ -168,7 +174,7 @@ class Placed(NamedTuple):
 def _errors(codec: Codec, sample: _Sample, lead: int, rows: np.ndarray, addresses: np.ndarray) -> float:
     """The errors that consensus removes, plus those that leave only `rows` of the addressed strands exact."""
     strands = sample.windows(lead, codec.strand_length)[1][:, codec.reader().address_bases(codec)]
-    addressed = np.isin(as_numbers(strands), addresses).sum()
+    addressed = _among(as_numbers(strands).astype(addresses.dtype), addresses).sum()
     return float(sample.errors[rows].mean() + np.log(addressed / len(rows)) / codec.strand_length)
 
 
