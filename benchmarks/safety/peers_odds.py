@@ -10,7 +10,8 @@ import warnings
 import numpy as np
 
 from benchmarks.records import record
-from dnacodec.formats.peers.peer_format import Expected, Placement
+from dnacodec.formats.peers.hashless_format import Expected
+from dnacodec.formats.peers.placement import Placement
 from dnacodec.formats.spec import load_codec
 from dnacodec.formats.strands import Strands
 

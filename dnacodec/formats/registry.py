@@ -11,6 +11,8 @@ BUILT_IN = {
     OWN_CODEC: "native.identify.own_pools.OwnPools",
     "dna-rs": "dna_rs.codec.DnaRs",
     "dna-fountain": "dna_fountain.codec.DnaFountain",
+    "hedges": "hedges.codec.Hedges",
+    "dna-aeon": "dna_aeon.codec.DnaAeon",
 }
 """Each is imported only when it is used, so that a decode does not wait for the others."""
 PUBLISHED = tuple(name for name in BUILT_IN if name != OWN_CODEC)

@@ -26,6 +26,10 @@ class Codec(Strict):
 
     name: str
     title: ClassVar[str]
+    fixed_length: ClassVar[bool] = True
+    """If not, a pool's length depends on its data, and `strand_length` is the usual one."""
+    draws_at_random: ClassVar[bool] = False
+    """Whether the original program may write other strands than `write` for the same file."""
 
     @property
     @abstractmethod
@@ -53,6 +57,10 @@ class Codec(Strict):
     @abstractmethod
     def write(self, content: bytes) -> tuple["np.ndarray", "np.ndarray"]:
         """The strands' indices, and their bases as uint8[count, strand_length]."""
+
+    def write_file(self, name: str, content: bytes) -> tuple["np.ndarray", "np.ndarray"]:
+        """As `write`, for a format that can also store the file's name."""
+        return self.write(content)
 
     @abstractmethod
     def reader(self) -> Any:

@@ -90,7 +90,7 @@ def new_beam(width: int, reads: int, length: int) -> Beam:
 
 
 @inlined
-def _likelihoods(
+def likelihoods(
     model: Scoring, bands: Bands, beam: Beam, reads: int, slot: int, prefix: int
 ) -> tuple[float, float, float, float]:
     """The product over reads of the fit of each next base."""
@@ -124,7 +124,7 @@ def expand(
     side, width = position & 1, beam.weights.shape[1]
     children, best, dropped, offset = 0, 1e-300, 0.0, int(np.int64(beam.offset[position]))
     for prefix in range(count):
-        likely = _likelihoods(model, bands, beam, reads, (side * width + prefix) * reads, prefix)
+        likely = likelihoods(model, bands, beam, reads, (side * width + prefix) * reads, prefix)
         if temper != 1.0:
             likely = likely[0] ** temper, likely[1] ** temper, likely[2] ** temper, likely[3] ** temper
         weights, node = beam.weights[side, prefix], beam.nodes[side, prefix]
@@ -266,6 +266,17 @@ def follow_leader(bands: Bands, beam: Beam, reads: int, side: int, count: int, l
 
 
 @inlined
+def end_likelihood(model: Scoring, bands: Bands, beam: Beam, reads: int, slot: int) -> float:
+    """The product over reads of the fit of the strand's ending here."""
+    likelihood = 1.0
+    for read in range(reads):
+        at = (slot + read) * STATE
+        forward = load(beam.states, at) + load(beam.states, at + STATE // 2)
+        likelihood *= total(forward * length_weights(model, bands, read, 0, 0)) + beam.junk[slot + read]
+    return likelihood
+
+
+@inlined
 def _conclude(
     model: Scoring, code: Code, bands: Bands, beam: Beam, reads: int, count: int, temper: float
 ) -> tuple[int, float, float]:
@@ -275,11 +286,7 @@ def _conclude(
     for prefix in range(count):
         if not len(code.priors) and beam.nodes[side, prefix, TALLY] >> 32 < code.rules.bits_due[-1]:
             continue
-        likelihood = 1.0
-        for read in range(reads):
-            slot = (side * width + prefix) * reads + read
-            forward = load(beam.states, slot * STATE) + load(beam.states, slot * STATE + STATE // 2)
-            likelihood *= total(forward * length_weights(model, bands, read, 0, 0)) + beam.junk[slot]
+        likelihood = end_likelihood(model, bands, beam, reads, (side * width + prefix) * reads)
         score = beam.weights[side, prefix, SCORE] * likelihood**temper
         mass += score * beam.weights[side, prefix, _MERGED] + min(score, best)
         if score > best:

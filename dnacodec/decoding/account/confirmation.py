@@ -15,7 +15,7 @@ from dnacodec.decoding.account.rivals import Rivals, RivalSearch
 from dnacodec.decoding.account.stories import MINOR_SHARE, Bunching, Story, stories
 from dnacodec.decoding.pool_progress import PoolProgress
 from dnacodec.decoding.search.candidates import Candidates
-from dnacodec.formats.peers.peer_format import as_file
+from dnacodec.formats.peers.hashless_format import as_file
 from dnacodec.formats.protocol import Assembly
 
 

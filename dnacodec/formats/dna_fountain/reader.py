@@ -17,13 +17,14 @@ from dnacodec.formats.dna_fountain.droplets import (
     payloads_of,
     take,
 )
-from dnacodec.formats.dna_fountain.elimination import Solution, solve
+from dnacodec.formats.dna_fountain.elimination import solve
 from dnacodec.formats.dna_fountain.parameters import DnaFountainParameters
 from dnacodec.formats.dna_fountain.rival_files import rival_odds
 from dnacodec.formats.dna_fountain.screen import passes_screen
 from dnacodec.formats.dna_fountain.writer import chunks_of, spell_droplets
-from dnacodec.formats.dna_fountain.wrong_droplets import rank_of, syndromes_of, to_erase
-from dnacodec.formats.peers.peer_format import MOST_RISK, Guess, PeerFormat, doubts
+from dnacodec.formats.dna_fountain.wrong_droplets import rank_of, solve_without_wrong, syndromes_of
+from dnacodec.formats.peers.hashless_format import MOST_RISK, Guess, doubts
+from dnacodec.formats.peers.peer_format import PeerFormat
 from dnacodec.formats.peers.symbols import from_digits, syndromes
 from dnacodec.formats.rewritten import Rewritten, stand_ins
 from dnacodec.formats.strands import VERIFIED, Strands
@@ -131,13 +132,6 @@ class FountainFormat(PeerFormat[DnaFountainParameters]):
         solution = solve(self._droplets(strands, **keys), payloads, keys.get("chunks", self.chunks))
         return min(solution.spare, 8 * self.codec.size) - rank_of(syndromes_of(solution.checks, payloads))
 
-    def _corrected(self, droplets: Droplets, payloads: np.ndarray, count: int) -> Solution:
-        """From the first `count` droplets, less the wrong ones."""
-        solution = solve(take(droplets, np.arange(count)), payloads[:count], self.chunks)
-        erased = to_erase(solution.checks, syndromes_of(solution.checks, payloads[:count]))
-        rows = np.delete(np.arange(count), erased)
-        return solve(take(droplets, rows), payloads[rows], self.chunks) if len(erased) else solution
-
     def _other_sizes(
         self, strands: Strands, agree: np.ndarray, checks: np.ndarray, python: int
     ) -> str | None:
@@ -158,7 +152,7 @@ class FountainFormat(PeerFormat[DnaFountainParameters]):
 
     def _guess_with(self, strands: Strands, count: int, droplets: Droplets, python: int) -> Guess:
         payloads, size = np.ascontiguousarray(strands.payloads[:, :-1]), self.expected.size
-        solution = self._corrected(droplets, payloads, count)
+        solution = solve_without_wrong(droplets, payloads, count, self.chunks)
         content = solution.chunks.tobytes()[:size]
         padding = None if size else min(self.codec.size - 1, len(content) - len(content.rstrip(b"\0")))
         guess = Guess(

@@ -8,6 +8,8 @@ than two (Metzner and Kapturowski, IEEE Trans. Inf. Theory, 1990). Where that fa
 import numpy as np
 
 from dnacodec.core.jit import kernel
+from dnacodec.formats.dna_fountain.droplets import Droplets, take
+from dnacodec.formats.dna_fountain.elimination import Solution, solve
 
 
 @kernel
@@ -55,3 +57,11 @@ def to_erase(checks: np.ndarray, syndromes: np.ndarray) -> np.ndarray:
         erased.append(row := int(np.flatnonzero(suspects if suspects.any() else checked)[-1]))
         _give_up(left, row), _give_up(unexplained, row)
     return np.array(erased, int)
+
+
+def solve_without_wrong(droplets: Droplets, payloads: np.ndarray, count: int, chunks: int) -> Solution:
+    """From the first `count` droplets, less the wrong ones."""
+    solution = solve(take(droplets, np.arange(count)), payloads[:count], chunks)
+    erased = to_erase(solution.checks, syndromes_of(solution.checks, payloads[:count]))
+    rows = np.delete(np.arange(count), erased)
+    return solve(take(droplets, rows), payloads[rows], chunks) if len(erased) else solution

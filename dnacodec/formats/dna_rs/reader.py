@@ -14,7 +14,8 @@ from dnacodec.formats.dna_rs.layout import INDEX_SYMBOLS, INNER_BITS
 from dnacodec.formats.dna_rs.outer_code import BITS
 from dnacodec.formats.dna_rs.parameters import DnaRsParameters
 from dnacodec.formats.dna_rs.writer import spell_blocks
-from dnacodec.formats.peers.peer_format import MOST_RISK, Guess, PeerFormat, doubts
+from dnacodec.formats.peers.hashless_format import MOST_RISK, Guess, doubts
+from dnacodec.formats.peers.peer_format import PeerFormat
 from dnacodec.formats.peers.symbols import from_digits, regroup, syndromes
 from dnacodec.formats.rewritten import Rewritten, stand_ins
 from dnacodec.formats.strands import VERIFIED, Strands

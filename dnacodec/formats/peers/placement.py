@@ -143,7 +143,8 @@ def _other_parameters(codec: Codec, sample: _Sample, lead: int, rows: np.ndarray
         keys = _fitting_variant(codec, ours, lead, _CLEAR_MAJORITY * len(rows))
     elif not (keys := _fitting_variant(codec, sample, lead, _ENOUGH)):
         others = (registered(name)(name=name) for name in PUBLISHED if name != codec.name)
-        fits = ((other.name, _fitting_variant(other, sample, lead, _ENOUGH)) for other in others)
+        linear = (other for other in others if hasattr(other.reader(), "variants"))
+        fits = ((other.name, _fitting_variant(other, sample, lead, _ENOUGH)) for other in linear)
         return next(({"name": name, **keys} for name, keys in fits if keys), None)
     return keys if keys and any(getattr(codec, key) != value for key, value in keys.items()) else None
 

@@ -12,7 +12,7 @@ from dnacodec.channels.model import ErrorModel
 from dnacodec.core.batches import Clusters, reverse_complement
 from dnacodec.core.errors import InputError
 from dnacodec.formats.native.inner.protocol import Attempt
-from dnacodec.formats.peers.peer_format import FILE_NAME, as_file, saved_codec
+from dnacodec.formats.peers.hashless_format import FILE_NAME, as_file, saved_codec
 from dnacodec.formats.plugin.whole_codec import WholeCodec, confirms_a_wrong_file
 from dnacodec.formats.protocol import Assembly, Expected, Findings, Format, InnerResult, Run, Shape, Sighting
 from dnacodec.formats.rewritten import rewrite

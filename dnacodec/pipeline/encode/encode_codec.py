@@ -29,7 +29,7 @@ def encode_codec(
         raise InputError(f"{where}: {codec.title} {cause}; check the path, or pack several with tar")
     content, primers = Path(paths[0]).read_bytes(), settings.primer_pair
     try:
-        indices, strands = codec.write(content)
+        indices, strands = codec.write_file(Path(paths[0]).name, content)
     except InputError as error:
         raise InputError(f"{paths[0]}: {error}") from error
     before, after = to_letters(primers.before), to_letters(primers.after)
@@ -40,7 +40,7 @@ def encode_codec(
     return PoolSummary(
         name=codec.name,
         oligos=len(strands),
-        length=codec.strand_length,
+        length=strands.shape[1],
         primers=str(primers),
         density=8 * len(content) / strands.size,
         data_strands=data,

@@ -13,11 +13,10 @@ from dnacodec.core.batches import reverse_complement, to_letters
 from dnacodec.core.errors import InputError, RecoveryError
 from dnacodec.formats.dna_fountain.codec import DnaFountain
 from dnacodec.formats.dna_rs.codec import DnaRs
-from dnacodec.formats.peers.list_decoder import as_numbers
-from dnacodec.formats.peers.peer_format import FILE_NAME, Placement
+from dnacodec.formats.peers.hashless_format import CERTAIN, FILE_NAME
 from dnacodec.formats.plugin.consensus_codec import ConsensusCodec
 from dnacodec.formats.plugin.consensus_format import ConsensusFormat
-from dnacodec.formats.protocol import Expected, Format
+from dnacodec.formats.protocol import Assembly, Expected, Format
 from dnacodec.formats.spec import Codec
 from dnacodec.formats.strands import Strands
 from dnacodec.pipeline.ordering.pool_file import DamagedPoolError, OligoFile, consensus, usual_oligos
@@ -25,8 +24,6 @@ from dnacodec.pipeline.ordering.read_back import Contents
 from dnacodec.reads.primers import SHORTEST_PRIMER, Primers
 
 _PLACING_SAMPLE = 256
-_CERTAIN = 60.0
-"""The evidence, in bits, for a strand that was never sequenced."""
 
 
 def open_peer_pool(path: Path, codec: Codec) -> OligoFile:
@@ -34,8 +31,10 @@ def open_peer_pool(path: Path, codec: Codec) -> OligoFile:
     oligos = next(usual_oligos(path), np.empty((0, 0), np.uint8))
     if not oligos.size:
         raise InputError(f"{path}: holds no oligo; give the FASTA that 'dnacodec encode --codec' wrote")
-    length, spare = codec.strand_length, oligos.shape[1] - codec.strand_length
     (usual, ahead), behind = consensus(oligos), consensus(oligos[:, ::-1])[1]
+    between = oligos.shape[1] - sum(flank for flank in (ahead, behind) if flank >= SHORTEST_PRIMER)
+    length = codec.strand_length if codec.fixed_length or between < 1 else between
+    spare = oligos.shape[1] - length
     starts = [
         start
         for start in range(max(0, spare - behind), min(ahead, spare) + 1)
@@ -55,7 +54,7 @@ def open_peer_pool(path: Path, codec: Codec) -> OligoFile:
 def _fail_check(codec: Codec, strands: np.ndarray) -> np.ndarray:
     if isinstance(codec, ConsensusCodec):
         return codec.locate(strands) < 0
-    return np.asarray(codec.reader().syndromes(codec, np.ascontiguousarray(strands)).any(axis=1))
+    return np.asarray(codec.reader().failing(codec, strands))
 
 
 def _checked_strands(pool: OligoFile, codec: Codec) -> np.ndarray:
@@ -75,41 +74,29 @@ def _checked_strands(pool: OligoFile, codec: Codec) -> np.ndarray:
     return np.concatenate(batches)
 
 
-def _indices(pool: OligoFile, codec: Codec, strands: np.ndarray) -> np.ndarray:
-    reader = codec.reader()
-    numbers = as_numbers(strands[:, reader.address_bases(codec)])
-    for count in reader.index_ranges(codec):
-        addresses = reader.addresses(codec, count).astype(np.uint64)
-        order = np.argsort(addresses)
-        indices = order[np.searchsorted(addresses, numbers, sorter=order) % count]
-        if (known := addresses[indices] == numbers).all():
-            return indices
-    raise DamagedPoolError(pool.path, f"record {known.argmin() + 1} has no address of {codec.title}")
-
-
-def _reading(
-    pool: OligoFile, codec: Codec, expected: Expected, bases: np.ndarray
-) -> tuple[Format, np.ndarray, np.ndarray]:
-    """The format, and the indices and payloads that its inner decoder would give."""
+def _reading(pool: OligoFile, codec: Codec, expected: Expected, bases: np.ndarray) -> tuple[Format, Strands]:
+    """The format, and the strands that its inner decoder would give."""
     if isinstance(codec, ConsensusCodec):
-        return ConsensusFormat(codec, expected, len(bases)), codec.locate(bases), bases
-    codec = codec.reader().completed(codec, expected.size)
-    count = int((indices := _indices(pool, codec, bases)).max()) + 1
-    reader = codec.reader()(codec, expected, Placement(lead=0, filler=0, indices=count, usual_indices=count))
-    return reader, indices, reader.payloads(bases)
+        sure = np.full(len(bases), CERTAIN, np.float32)
+        strands = Strands(codec.locate(bases), bases, sure, np.empty((len(bases), 0), np.int8), sure)
+        return ConsensusFormat(codec, expected, len(bases)), strands
+    reader, strands = codec.reader().exact(codec.reader().completed(codec, expected.size), expected, bases)
+    if (unknown := strands.evidence == -np.inf).any():
+        raise DamagedPoolError(pool.path, f"record {unknown.argmax() + 1} has no address of {codec.title}")
+    return reader, strands
 
 
-def _decoded(pool: OligoFile, codec: Codec, bases: np.ndarray, original: bytes | None, threads: int) -> bytes:
-    """These strands need no search, so they go straight to the format's outer decoder."""
+def _decoded(
+    pool: OligoFile, codec: Codec, bases: np.ndarray, original: bytes | None, threads: int
+) -> Assembly:
+    """With a confirmed file. These strands have no errors, so they go straight to the format's outer decoder."""
     expected = (
         Expected() if original is None else Expected(hashlib.sha256(original).hexdigest(), len(original))
     )
-    reader, indices, payloads = _reading(pool, codec, expected, bases)
-    sure = np.full(len(bases), _CERTAIN, np.float32)
-    strands = Strands(indices, payloads, sure, np.empty((len(bases), 0), np.int8), sure)
+    reader, strands = _reading(pool, codec, expected, bases)
     assembly = reader.decode_outer(strands, threads)
-    if assembly.entries and (content := assembly.entries[0].stored) is not None:
-        return bytes(content)
+    if assembly.complete:
+        return assembly
     if assembly.misfit:
         raise InputError(f"{pool.path}: {assembly.misfit}")
     # The decoder's own advice is about sequencing, which is yet to come.
@@ -122,17 +109,24 @@ def _decoded(pool: OligoFile, codec: Codec, bases: np.ndarray, original: bytes |
     raise RecoveryError(f"{pool.path}: does not decode back to {fault}; {remedy}")
 
 
-def _differences(pool: OligoFile, codec: Codec, strands: np.ndarray, content: bytes) -> list[str]:
+def _differences(pool: OligoFile, codec: Codec, strands: np.ndarray, assembly: Assembly) -> list[str]:
     """Warnings, where a difference is harmless."""
-    written, found = (Counter(map(bytes, each)) for each in (codec.write(content)[1], strands))
+    written, found = (
+        Counter(map(bytes, each))
+        for each in (codec.write(bytes(assembly.entries[0].stored or b""))[1], strands)
+    )
+    if found == written:  # HEDGES can write one strand for two addresses.
+        return []
     if len(found) < len(strands):
         raise DamagedPoolError(pool.path, f"there more than once: {len(strands) - len(found):,} strands")
-    if found == written:
-        return []
     if len(strands) != written.total():
         raise DamagedPoolError(
             pool.path, f"has {len(strands):,} strands, where --codec gives {written.total():,}"
         )
+    if codec.draws_at_random and assembly.rewritten:
+        written = Counter(map(bytes, assembly.rewritten.strands))
+        if found == written:
+            return []
     cause = f"{(found - written).total():,} strands differ from those that --codec gives for the file"
     # DNA-RS leaves the padding of its last block open, and each strand's own check has passed.
     if isinstance(codec, DnaRs) and codec.N > codec.K:
@@ -177,10 +171,11 @@ def read_peer_back(pool: OligoFile, codec: Codec, paths: Sequence[str | Path], t
     strands = _checked_strands(pool, codec)
     original = Path(paths[0]).read_bytes() if paths else None
     try:
-        content = _decoded(pool, codec, strands, original, threads)
+        assembly = _decoded(pool, codec, strands, original, threads)
     except RecoveryError:
         _refuse_other_python(pool, codec, strands, original, threads)
         raise
+    content = bytes(assembly.entries[0].stored or b"")
     shape = {
         "name": codec.name,
         "inner": codec.codes[0],
@@ -192,7 +187,7 @@ def read_peer_back(pool: OligoFile, codec: Codec, paths: Sequence[str | Path], t
     name = Path(paths[0]).name if paths else FILE_NAME
     file = {"name": name, "size": len(content), "sha256": hashlib.sha256(content).hexdigest()}
     written = _as_written(codec, strands, content)
-    notes = _differences(pool, written, strands, content)
+    notes = _differences(pool, written, strands, assembly)
     if written is not codec:
         notes.append(
             "the pool is as the original DNA Fountain writes it under Python 2, and its Python 3 port cannot "

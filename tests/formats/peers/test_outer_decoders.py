@@ -13,7 +13,8 @@ from dnacodec.formats.dna_fountain.droplets import (
 )
 from dnacodec.formats.dna_fountain.elimination import solve
 from dnacodec.formats.dna_fountain.rival_files import rival_odds
-from dnacodec.formats.peers.peer_format import Expected, Placement
+from dnacodec.formats.peers.hashless_format import Expected
+from dnacodec.formats.peers.placement import Placement
 from dnacodec.formats.spec import load_codec
 from dnacodec.formats.strands import Strands
 

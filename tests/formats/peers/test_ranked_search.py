@@ -10,7 +10,8 @@ from dnacodec.channels.model import DELETE, INSERT, ErrorModel
 from dnacodec.core.batches import Clusters, Reads, to_bases, to_letters
 from dnacodec.formats.native.inner.protocol import Attempt
 from dnacodec.formats.peers.edit_odds import Polished, polish
-from dnacodec.formats.peers.peer_format import Expected, Placement
+from dnacodec.formats.peers.hashless_format import Expected
+from dnacodec.formats.peers.placement import Placement
 from dnacodec.formats.spec import load_codec
 from tests.reads.simulated import noisy, random_letters
 

@@ -1,0 +1,1 @@
+"""DNA-Aeon (Welzel et al., Nature Communications, 2023)."""

@@ -1,0 +1,50 @@
+"""DNA-Aeon's packets to its chunks, and the odds that these are right."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dnacodec.formats.dna_aeon import raptor
+from dnacodec.formats.dna_fountain.droplets import payloads_of, take
+from dnacodec.formats.dna_fountain.elimination import solve
+from dnacodec.formats.dna_fountain.rival_files import rival_odds
+from dnacodec.formats.dna_fountain.wrong_droplets import solve_without_wrong
+
+_CERTAIN = 1e-30
+"""The doubt of a sum of the pre-code."""
+_MOST_UNCHECKED = 64
+"""Packets that may rest on their own CRCs. With more, there are too few checks to show a stray packet."""
+_SURE = 1e-3
+"""A packet with less doubt than this that disagrees is no misreading, but is of another file."""
+
+
+class Solved(NamedTuple):
+    chunks: np.ndarray
+    """Some are arbitrary if the risk is infinite."""
+    risk: float
+    agree: np.ndarray
+    """For each packet."""
+    doubt: str | None = None
+
+
+def solved(chunks: int, numbers: np.ndarray, payloads: np.ndarray, doubts: np.ndarray, used: int) -> Solved:
+    """From the first `used` packets, less the wrong ones. The surest come first."""
+    blocks = raptor.blocks_for(chunks)
+    sums, added = raptor.equations(blocks, numbers), blocks.total - chunks
+    payloads, doubts = np.pad(payloads, ((added, 0), (0, 0))), np.append(np.full(added, _CERTAIN), doubts)
+    values, missing, *_ = solve_without_wrong(sums, payloads, added + used, blocks.total)
+    residuals = payloads_of(sums, values) ^ payloads
+    agree = ~residuals.any(axis=1)
+    if missing or not agree[:added].all():
+        return Solved(values[:chunks], np.inf, agree[added:])
+    checks = solve(take(sums, np.flatnonzero(agree)), payloads[agree], blocks.total).checks
+    unchecked = np.count_nonzero(checks, axis=1) == 0
+    alone = doubts[agree][added:][unchecked[added:]]
+    doubt = f"no spare strand confirms {len(alone):,} of the {chunks:,} strands that it rests on"
+    # Only checks that pass through the pre-code show that the number of chunks is right.
+    if len(alone) > _MOST_UNCHECKED or 2 * np.count_nonzero(unchecked[:added]) > added:
+        return Solved(values[:chunks], 1.0 + len(alone), agree[added:], doubt)
+    strays = np.count_nonzero(~agree & (doubts < _SURE)) / len(numbers)
+    risk = float((alone + strays).sum()) + rival_odds(sums, residuals, checks, doubts, blocks.total)
+    doubt = doubt if len(alone) else "the spare strands that confirm it are too doubtful"
+    return Solved(values[:chunks], min(1.0, risk), agree[added:], doubt)

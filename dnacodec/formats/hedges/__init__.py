@@ -1,0 +1,1 @@
+"""HEDGES (Press, Hawkins, Jones, Schaub and Finkelstein, PNAS, 2020)."""
