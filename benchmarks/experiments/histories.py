@@ -58,7 +58,7 @@ class Lab:
     def __init__(self, scratch: Path) -> None:
         self.folder, self.library = scratch / "lab", scratch / "library"
         self.state, self.story = {key: values[0] for key, values in CHOICES.items()}, list[str]()
-        for name in ("dnacodec", "workflow", "resources"):
+        for name in ("dnacodec", "workflow", "resources", "docs/reference"):
             shutil.copytree(ROOT / name, self.library / name)
         (scratch / "old.bin").write_bytes(random.Random(9).randbytes(500))
         dnacodec.encode(scratch / "old.bin", scratch / "old.fasta", threads=1)

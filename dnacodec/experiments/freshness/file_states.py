@@ -53,4 +53,6 @@ def library_fingerprint() -> str:
             for name in sorted(names):
                 if name.endswith(_LIBRARY_SUFFIXES) and not name.startswith("."):
                     digest.update(name.encode() + Path(parent, name).read_bytes())
+    for specification in sorted(bundled("docs/reference").glob("format*.md")):  # An order holds a copy.
+        digest.update(specification.read_bytes())
     return digest.hexdigest()[:16]
