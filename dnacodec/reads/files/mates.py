@@ -28,6 +28,8 @@ _OVERLAPPING_SHARE = 0.25
 """Unrelated reads of one pool overlap far less often than this."""
 _TELLING_OVERLAP = 4
 """Fewer bases may agree in every pair merely because they are those of primers."""
+_COMPARED_PAIRS = 33
+"""Enough to tell a quarter from none, and few enough for a folder of hundreds of files."""
 OPENING = 12
 """Mates open with different primers, but reads of one pool often open with the same."""
 _MOST_WAITING = 100_000
@@ -91,21 +93,21 @@ def _are_mates(paths: tuple[Path, Path], first: Head, second: Head) -> bool:
         return True
     # Scripts number the reads of every run alike, so from here on the names of reads prove nothing.
     ours, theirs = zip(*pairs, strict=True)
-    sides, few = (Reads.of(ours), Reads.of(theirs)), (1 - MOST) * len(pairs)
-    overlapping = meet(*sides)
-    if sum(itertools.starmap(_of_one_strand, pairs)) > few or (
-        not overlapping and all(map(_are_whole, sides))
-    ):
+    named, few = named_as_mates(*paths), (1 - MOST) * len(pairs)
+    alike = sum(one[:OPENING] == other[:OPENING] for one, other in pairs)
+    if (alike > few and not named) or sum(itertools.starmap(_of_one_strand, pairs)) > few:
         return False
-    if named_as_mates(*paths):
+    step = 1 + len(pairs) // _COMPARED_PAIRS
+    sides = Reads.of(ours[::step]), Reads.of(theirs[::step])
+    if meet(*sides):
         return True
-    if sum(one[:OPENING] == other[:OPENING] for one, other in pairs) > few:
+    if all(map(_are_whole, sides)):
         return False
     numbered = len({_SIDE.sub("", str(path)) for path in paths}) == 1
     hinted = (open_alike(ours) and open_alike(theirs)) or (
         numbered and first.fixed_length and second.fixed_length
     )
-    return overlapping or (hinted and _record_count(paths[0]) == _record_count(paths[1]))
+    return named or (hinted and _record_count(paths[0]) == _record_count(paths[1]))
 
 
 def files_sharing_names(heads: dict[Path, Head]) -> list[tuple[Path, Path]]:
