@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import numpy as np
 
     from dnacodec.formats.protocol import Expected, Findings, Format, Run
+    from dnacodec.formats.recognition import Hypothesis, Survey
 
 MANUAL = "docs/guides/peers.md"
 MOST_STRANDS = 1 << 24
@@ -69,6 +70,13 @@ class Codec(Strict):
     def find(self, run: "Run", expected: Sequence["Expected"]) -> "Findings":
         (pool,) = expected
         return self.reader().found(self, pool, run)
+
+    def hypotheses(self, survey: "Survey") -> list["Hypothesis"]:
+        """The parameters of this format that some of the survey's strands fit, in any order.
+
+        Those of `self` are a place to start, for what cannot be searched; they may be the defaults.
+        """
+        return []
 
     @classmethod
     def restored(cls, saved: dict[str, Any]) -> "Format":

@@ -103,6 +103,13 @@ class HashlessFormat(Format, Generic[Spec]):
     def guess(self, strands: Strands, threads: int) -> Guess:
         """From one strand for each index."""
 
+    def fitted(self, strands: Strands) -> dict[str, Any] | None:
+        """The parameters that only all strands show together, whatever `codec` says of them.
+
+        None if the strands are too few to tell. There is one strand for each index.
+        """
+        return {}
+
     @property
     def total_is_bound(self) -> bool:
         return False
