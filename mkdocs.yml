@@ -20,7 +20,9 @@ nav:
       - guides/planning.md
       - guides/ordering.md
       - guides/tubes.md
+      - guides/tubes.md
       - guides/reads.md
+      - guides/samples.md
       - guides/watching.md
       - guides/failures.md
       - guides/labels.md
@@ -37,12 +39,15 @@ nav:
       - reference/api.md
       - reference/python.md
       - reference/codes.md
+      - reference/limits.md
       - reference/glossary.md
       - reference/format.md
   - Internals:
       - internals/architecture.md
       - internals/contributing.md
       - internals/trimming.md
+      - internals/searches.md
+      - internals/account.md
       - internals/labels.md
       - internals/pieces.md
       - internals/peers.md
@@ -67,6 +72,8 @@ plugins:
         python:
           paths: [.]
           options:
+            # Named tuples have no signature to hold their arguments against; the tests check them.
+            docstring_options: {warn_unknown_params: false, warn_missing_types: false}
             extensions: [docs/hooks/doctest_fences.py]
             heading_level: 3
             members: false

@@ -1,4 +1,4 @@
-# Three formats at 1.3 bit/nt on one simulated channel (docs/guides/sweeps.md). DNA-RS and DNA Fountain are their
+# Three formats at 1.3 bit/nt on one simulated channel (docs/evidence/comparisons.md). DNA-RS and DNA Fountain are their
 # formats read by our decoder, and not by their own programs:
 #   dnacodec run --configfile config/codecs.yaml
 pools: null

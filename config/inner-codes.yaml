@@ -1,4 +1,4 @@
-# The lowest depth of each inner code at equal density, on errors fitted to real nanopore reads (docs/guides/sweeps.md):
+# The lowest depth of each inner code at equal density, on errors fitted to real nanopore reads (docs/evidence/comparisons.md):
 #   dnacodec run sweeps --configfile config/inner-codes.yaml
 pools: null
 samples: null

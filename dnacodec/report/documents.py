@@ -1,4 +1,4 @@
-"""The parts of the versioned JSON documents that a page shows (docs/reference/report.md, docs/guides/ordering.md)."""
+"""The parts of the versioned JSON documents that a page shows (docs/reference/report.md)."""
 
 from pathlib import Path
 from typing import Any

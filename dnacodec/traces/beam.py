@@ -3,7 +3,7 @@
 Each prefix has two weights. Its `score` is prior times likelihood, and ranks it. Its `credit`
 multiplies, base by base, the prior by how much likelier than average the reads made that base. A
 wrong prefix's descendants keep its credit on average, so the credit of all that was pruned
-estimates what the search may have missed; docs/internals/architecture.md explains the verdict built on it.
+estimates what the search may have missed; docs/internals/searches.md explains the verdict built on it.
 """
 
 from typing import NamedTuple

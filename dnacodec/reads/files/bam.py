@@ -1,7 +1,7 @@
 """Decompressed BAM as FASTQ text, with each read as it was sequenced.
 
 pysam is not used because it takes more than twice the CPU time, and dnaio refuses paired reads.
-benchmarks/speed/reading.py measures pysam beside this module, and docs/guides/reads.md gives the seconds.
+benchmarks/speed/reading.py measures pysam beside this module, and docs/evidence/speed.md gives the seconds.
 """
 
 import re

@@ -1,1 +1,1 @@
-"""Reads that cover only part of a strand: chain them, align them, and place them (docs/guides/pieces.md)."""
+"""Reads that cover only part of a strand: chain them, align them, and place them (docs/internals/pieces.md)."""
