@@ -82,7 +82,7 @@ def _markdown(path: str) -> str:
 def _table(file: Path) -> str:
     rows = list(csv.DictReader(file.read_text().splitlines(), delimiter="\t"))
     if file.parent == records.RESULTS:
-        rows = [row | {"code changed since": "yes" if records.is_outdated(row) else "no"} for row in rows]
+        rows = [{"outdated": "yes" if records.is_outdated(row) else "no"} | row for row in rows]
     lines = [list(rows[0]), ["---"] * len(rows[0]), *(row.values() for row in rows)]
     return "\n".join(
         "| " + " | ".join((cell or "").replace("|", r"\|") for cell in line) + " |" for line in lines

@@ -1,8 +1,8 @@
 """Parse one file of FASTQ, FASTA or bare lines into batches of records, dirt included.
 
 dnaio is not used: making an object of each read, and arrays of those, takes more than twice the CPU time of
-this parser and holds the interpreter's lock. benchmarks/speed/reading.py measures both, and docs/evidence/speed.md gives
-the seconds. dnaio also stops at wrapped FASTQ and at the first malformed record.
+this parser and holds the interpreter's lock. benchmarks/speed/reading.py measures both, and docs/evidence/speed.md
+compares them. dnaio also stops at wrapped FASTQ and at the first malformed record.
 """
 
 import math
