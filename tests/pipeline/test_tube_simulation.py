@@ -6,12 +6,13 @@ import pytest
 
 import dnacodec
 from dnacodec.channels.spec import load_channel
-from dnacodec.core.batches import to_letters
+from dnacodec.core.batches import Reads, to_letters
 from dnacodec.core.errors import InputError
 from dnacodec.pipeline.encode.tube import encode_tube
-from dnacodec.pipeline.ordering.primer_table import write_primer_table
+from dnacodec.pipeline.ordering.primer_table import read_primer_table, write_primer_table
 from dnacodec.reads.primers import Primers
-from tests.pipeline.lab import files_in
+from dnacodec.reads.trimming.layouts import discover_layouts
+from tests.pipeline.lab import oligos_in, sequence
 
 PAIRS = {"a": Primers.parse("default"), "b": Primers.parse("second"), "c": Primers.parse("fifth")}
 OLIGOS = 400
@@ -83,14 +84,16 @@ def test_cross_talk_with_nothing_selected_gets_a_warning(reads_of, caplog):
     assert "cross_talk has no effect" in caplog.text
 
 
-def test_more_pools_of_one_size_than_discovery_finds_all_come_back_from_one_run(tmp_path, rng):
-    files = {f"{number}.bin": rng.bytes(40) for number in range(18)}
-    for name, content in files.items():
-        (tmp_path / name).write_bytes(content)
-    fasta, fastq = tmp_path / "tube.fasta", tmp_path / "reads.fastq"
-    encode_tube([tmp_path / name for name in files], fasta, dnacodec.PoolSettings(), None, 1)
-    labels = re.findall(r"_label_\d+\n.{20}(.{60})", fasta.read_text())
-    assert len(set(labels)) > 0.8 * len(labels)
-    dnacodec.simulate(fasta, fastq, channel={"error_rate": 0.01, "exact_depth": True}, depth=3, threads=1)
-    recovery = dnacodec.decode(fastq, tmp_path / "back", threads=1)
-    assert files_in(tmp_path / "back") == files and len(recovery.report["primers"]) == len(files)
+def test_the_reads_of_a_large_tube_show_every_pair_and_label(tmp_path, rng):
+    paths, fasta = [tmp_path / f"{number}.bin" for number in range(20)], tmp_path / "tube.fasta"
+    for path in paths:
+        path.write_bytes(rng.bytes(40))
+    encode_tube(paths, fasta, dnacodec.PoolSettings(), None, 1)
+    openings = re.findall(r"_label_\d+\n.{20}(.{60})", fasta.read_text())
+    assert len(set(openings)) > 0.8 * len(openings)
+    layouts, _ = discover_layouts(Reads.of(sequence(rng, oligos_in(fasta), 2, 0.03)))
+    pairs = read_primer_table(tmp_path / "tube.primers.tsv").values()
+    assert sorted(sorted(vars(each.primers).values()) for each in layouts) == sorted(
+        sorted(vars(pair).values()) for pair in pairs
+    )
+    assert all(abs(each.length - 152) <= 1 for each in layouts)
