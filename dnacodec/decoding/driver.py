@@ -27,7 +27,13 @@ from dnacodec.decoding.search.first_pass import decode_shard, top_up
 from dnacodec.decoding.settings import DecodeSettings
 from dnacodec.decoding.store.cluster_parts import cluster_parts
 from dnacodec.decoding.store.deal_pieces import deal_pieces
-from dnacodec.decoding.store.scratch_files import ClusterFile, part_count, stored_size, write_payloads
+from dnacodec.decoding.store.scratch_files import (
+    ClusterFile,
+    part_count,
+    stored_payloads,
+    stored_size,
+    write_payloads,
+)
 from dnacodec.decoding.store.workspace import Jobs, Workspace
 from dnacodec.decoding.trim import Trimmed, Trimming
 
@@ -38,14 +44,6 @@ class Decoded(NamedTuple):
     trimmed: Trimmed
     calibration: Calibration
     pools: list[PoolProgress]
-
-    @property
-    def complete(self) -> bool:
-        """Whether more reads could add nothing that was asked for."""
-        whole, named = sum(pool.complete for pool in self.pools), [p for p in self.pools if p.given_name]
-        if named or self.calibration.expect:
-            return whole >= self.calibration.expect and all(pool.complete for pool in named)
-        return 0 < whole == sum(pool.complete or not pool.aside for pool in self.pools)
 
 
 class Driver:
@@ -108,6 +106,19 @@ class Driver:
         return step._asked_for(
             sorted(self._pools.values(), key=lambda pool: -pool.payloads()), self.settings.pool
         )
+
+    def will_do(self, decoded: Decoded) -> bool:
+        """Whether more reads could add nothing that was asked for to what `advance` gave."""
+        pools, expect = decoded.pools, self.settings.expect or bool(self.settings.pool)
+        whole, named = [pool for pool in pools if pool.complete], [pool for pool in pools if pool.given_name]
+        if named or expect:
+            return len(whole) >= expect and all(pool.complete for pool in named)
+        if not whole or not all(pool.complete or pool.aside for pool in pools):
+            return False
+        from dnacodec.decoding.account.other_pools import may_hide_a_pool  # A plain decode need not load it.
+
+        payloads = (reads for file in self._files for reads in stored_payloads(file))
+        return whole[0].nameless or not may_hide_a_pool(whole, payloads, self.trimmed, self.threads)
 
     def result(self, most_effort: int | None = None) -> Decoded:
         """The whole decode of all reads. It does not depend on how they were added, and it is the last call."""

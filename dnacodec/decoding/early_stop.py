@@ -28,7 +28,7 @@ def decode_early(reads: Trimming, driver: Driver) -> tuple[Decoded, Ending]:
             continue
         needed = 0
         if trimmed.payloads:
-            if (decoded := driver.advance()).complete:
+            if driver.will_do(decoded := driver.advance()):
                 return decoded, Ending(CONFIRMED, source.share_read)
             needed = sum(pool.shape.data_strands for pool in decoded.pools[:1])
         goal, last_try = max(_GROWTH * goal, _READS_PER_STRAND * needed), _LAST_TRY

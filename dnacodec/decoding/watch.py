@@ -96,14 +96,13 @@ class _Watch:
             self.take()
         return changed
 
-    def _try(self, *, harder: bool = False) -> Decoded:
-        decoded = self.driver.advance(harder)
-        if (
-            decoded.complete and self.source.begin_all()
-        ):  # A file that is there already may hold another pool.
+    def _try(self, *, harder: bool = False) -> tuple[Decoded, bool]:
+        """With whether it will do."""
+        will_do = self.driver.will_do(decoded := self.driver.advance(harder))
+        if will_do and self.source.begin_all():  # A file that is there already may hold another pool.
             self.take()
-            return self.driver.advance(harder)
-        return decoded
+            will_do = self.driver.will_do(decoded := self.driver.advance(harder))
+        return decoded, will_do
 
     def follow(self, deadline: float) -> tuple[Decoded | None, str]:
         history: list[tuple[float, int]] = []
@@ -112,13 +111,15 @@ class _Watch:
             busy, driver = self._look(), self.driver
             new = driver.trimmed.payloads - self._tried
             if new and (not busy or new > _BUSY_SHARE * driver.waiting):
-                if (decoded := self._try()).complete:
+                decoded, will_do = self._try()
+                if will_do:
                     return decoded, CONFIRMED
                 self._tried = self.driver.trimmed.payloads
                 nearly = any(pool.recovered >= _NEARLY * pool.needed() for pool in decoded.pools)
                 _show(decoded, history)
             elif nearly and not self.source.over and self._tried > _RETRY_GROWTH * retried:
-                if (decoded := self._try(harder=True)).complete:
+                decoded, will_do = self._try(harder=True)
+                if will_do:
                     return decoded, CONFIRMED
                 retried = self._tried
             if self.source.over or time.monotonic() >= deadline:

@@ -76,3 +76,20 @@ def test_every_way_of_feeding_gives_the_same_files(tmp_path, monkeypatch, make, 
         grow(1)
     dnacodec.decode_samples(run, tmp_path / "samples", threads=1, **settings)
     assert files_in(tmp_path / "samples/run") == by_jobs(run, tmp_path / "jobs", settings) == files
+
+
+def test_early_stop_waits_for_a_rare_pool_whose_label_has_not_come(rng, tmp_path, monkeypatch):
+    files = {"a.bin": rng.bytes(1500), "b.bin": rng.bytes(600)}
+    common, rare = (make_pool(tmp_path / name[0], {name: files[name]}) for name in files)
+    lines = (tmp_path / "b/pool.fasta").read_text().split()
+    labels = [oligo for name, oligo in zip(lines[::2], lines[1::2], strict=True) if "label" in name]
+    few = sequence(rng, [oligo for oligo in rare if oligo not in labels], 5, 0.01)
+    reads = rng.permutation(rng.choice(sequence(rng, common, 8, 0.01), 24 * len(few)).tolist() + few).tolist()
+    (path := tmp_path / "reads.fastq").write_text(fastq(reads + labels))
+    monkeypatch.setattr(early_stop, "_FIRST_STEP", len(reads) // 5)
+    dnacodec.decode(path, tmp_path / "both", early_stop=True, threads=1)
+    assert files_in(tmp_path / "both") == files
+    report = dnacodec.decode(path, tmp_path / "one", early_stop=True, expect=1, threads=1).report
+    assert list(files_in(tmp_path / "one")) == ["a.bin"] and report["ending"]["share_read"] < 0.5
+    with pytest.raises(dnacodec.RecoveryError, match="3 pools were expected, but the reads show 2"):
+        dnacodec.decode(path, tmp_path / "three", expect=3, threads=1)

@@ -181,3 +181,14 @@ def test_the_manifest_of_another_pool_is_called_out(rng, tmp_path):
     with pytest.warns(UserWarning, match="the manifest describes pool-.*, but the reads show only pool-"):
         dnacodec.decode(reads, tmp_path / "out", manifest=tmp_path / "other/pool.json", threads=1)
     assert list(files_in(tmp_path / "out")) == ["a.bin"]
+
+
+@pytest.mark.parametrize(("count", "rate"), [(12, 0.005), (4, 0.05)])
+def test_pools_of_one_size_are_all_found_although_their_labels_are_alike(rng, tmp_path, count, rate):
+    files = {f"{number}.bin": rng.bytes(300) for number in range(count)}
+    pools = [make_pool(tmp_path / f"pool{name}", {name: files[name]}) for name in files]
+    reads = [
+        read for number, pool in enumerate(pools) for read in sequence(rng, pool, 8 if number else 60, rate)
+    ]
+    dnacodec.decode(write_reads(rng, tmp_path / "reads.fq", reads), tmp_path / "out", threads=1)
+    assert files_in(tmp_path / "out") == files

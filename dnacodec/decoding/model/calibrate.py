@@ -59,7 +59,7 @@ class PoolPlan(NamedTuple):
     def identity(self) -> Hashable:
         """Equal for the same pool in another share of the run."""
         shape = self.decoder.format.shape
-        return self.name, shape.name, shape.length
+        return self.name, shape if shape.parameters_from == "label" else (shape.name, shape.length)
 
     def left_out(self, tier: Tier) -> bool:
         untried = tier.effort > self.effort or tier.most < self.fewest_reads

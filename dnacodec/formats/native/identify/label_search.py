@@ -1,7 +1,7 @@
 """Find the label strands among clusters, knowing nothing about the pool or its errors.
 
 Labels have no run of three bases, and most other strands have several, so only a few clusters need a search.
-This is the quick search of one copy at a time; the folder `labels` holds what follows when it finds too little.
+This is the quick search of one copy at a time; `in_run.py` holds what follows when it finds too little.
 """
 
 from collections import Counter
@@ -12,7 +12,7 @@ import numpy as np
 
 from dnacodec.channels.model import ErrorModel
 from dnacodec.codes.tree import TreeCode
-from dnacodec.core.batches import OPEN_END, OPEN_START, UNKNOWN, Clusters, Reads
+from dnacodec.core.batches import OPEN_END, OPEN_START, UNKNOWN, Clusters, Reads, each_alone
 from dnacodec.core.errors import InputError
 from dnacodec.core.jit import kernel
 from dnacodec.core.threads import map_ranges
@@ -54,6 +54,11 @@ _STITCHED = 128
 """Clusters of pieces that are stitched whatever their runs, which their ragged ends make harder to count."""
 _TASK_CLUSTERS = 256
 _KEPT_COPIES = 12
+_OTHER_ENDING = 0.06
+"""Edits per base, beyond those of a cluster's best read. Another pool's name costs a read about twice as many."""
+_MOST_MIXED, _MOST_DISSENTERS = 8, 2048
+"""Of a task's clusters that gave no label, the largest are searched read by read; and of all such reads, so many.
+That is twenty for each of a hundred pools."""
 
 Hit = tuple[TreeCode, np.ndarray, Reads]
 """A code of labels, one of its strands, and the reads that gave it."""
@@ -169,8 +174,9 @@ def fitting_codes(
         yield code, fits & ((rates[:, 0] < _MOST_DOUBLES) | (code.constraints.max_run > 1))
 
 
-def _try_clusters(clusters: Clusters, joined: bool) -> list[Hit]:
-    hits, waiting = [], np.ones(len(clusters), bool)
+def _try_clusters(clusters: Clusters, joined: bool) -> dict[int, Hit]:
+    """By the cluster's row."""
+    hits, waiting = {}, np.ones(len(clusters), bool)
     for code, fits in fitting_codes(run_rates(clusters), _STRETCH, joined):
         for flip in (False, True):
             rows = np.flatnonzero(fits & waiting)
@@ -180,9 +186,35 @@ def _try_clusters(clusters: Clusters, joined: bool) -> list[Hit]:
             chosen = turned.take(np.arange(len(rows)), most=_READS)
             found = search(chosen, _MODEL, code, _BEAM, margin=_MARGIN, correlation=_CORRELATION)
             for row in np.flatnonzero(found.evidence >= SURE).tolist():
-                hits.append((code, found.strands[row], turned.part(row, row + 1).reads))
+                hits[int(rows[row])] = code, found.strands[row], turned.part(row, row + 1).reads
                 waiting[rows[row]] = False
     return hits
+
+
+def _dissenters(clusters: Clusters, hits: dict[int, Hit]) -> Reads:
+    """The reads that may be of another label than their cluster gave. The labels of pools of one size and kind
+    differ only near their end, and so share a cluster."""
+    label_like = run_rates(clusters)[:, 1] < LABEL_LIKE
+    rows = np.setdiff1d(np.flatnonzero(label_like & (clusters.sizes > _READS)), list(hits))
+    reads = [clusters.take(rows[np.argsort(-clusters.sizes[rows])[:_MOST_MIXED]]).reads]
+    for _, strand, own in hits.values():
+        heads = own.cut(rows := np.arange(len(own)), 0 * rows, np.minimum(own.lengths, len(strand)))
+        apart = distances(heads, Reads.of(strand[None]), Pairs.of(rows, 0 * rows))[0]
+        reads.append(own.take(np.flatnonzero(apart > apart.min() + _OTHER_ENDING)))
+    joined = Reads.join(reads)
+    return joined.take(np.arange(0, len(joined), 1 + len(joined) // _MOST_DISSENTERS))
+
+
+def _hidden_labels(clusters: Clusters, hits: dict[int, Hit]) -> list[Hit]:
+    """Those that two single reads show. One alone may be a chimera."""
+
+    def packed(hit: Hit) -> int:
+        return packed_label(hit[0].invert(hit[1][None])[0][0])
+
+    more = list(_try_clusters(each_alone(_dissenters(clusters, hits)), False).values())
+    labels, known = list(map(packed, more)), set(map(packed, hits.values())) if more else set()
+    counts = Counter(labels)
+    return [hit for hit, label in zip(more, labels, strict=True) if counts[label] > 1 and label not in known]
 
 
 def _with_pieces_stitched(clusters: Clusters) -> Clusters:
@@ -207,7 +239,9 @@ def label_hits(clusters: Clusters, fewest: int, threads: int, joined: bool = Fal
     rows = least_runs_first(rows, rates, clusters.sizes)[: max(fewest, label_like)]
 
     def attempt(start: int, stop: int) -> list[Hit]:
-        return _try_clusters(clusters.take(rows[start:stop]), joined)
+        chosen = clusters.take(rows[start:stop])
+        hits = _try_clusters(chosen, joined)
+        return [*hits.values(), *(() if joined else _hidden_labels(chosen, hits))]
 
     return [hit for hits in map_ranges(attempt, len(rows), _TASK_CLUSTERS, threads) for hit in hits]
 
