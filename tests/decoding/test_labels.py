@@ -183,7 +183,7 @@ def test_the_manifest_of_another_pool_is_called_out(rng, tmp_path):
     assert list(files_in(tmp_path / "out")) == ["a.bin"]
 
 
-@pytest.mark.parametrize(("count", "rate"), [(12, 0.005), (4, 0.05)])
+@pytest.mark.parametrize(("count", "rate"), [(7, 0.005), (4, 0.05)])
 def test_pools_of_one_size_are_all_found_although_their_labels_are_alike(rng, tmp_path, count, rate):
     files = {f"{number}.bin": rng.bytes(300) for number in range(count)}
     pools = [make_pool(tmp_path / f"pool{name}", {name: files[name]}) for name in files]

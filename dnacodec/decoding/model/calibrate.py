@@ -22,12 +22,14 @@ from dnacodec.decoding.search.candidates import Candidates
 from dnacodec.decoding.search.cluster_decoder import ClusterDecoder
 from dnacodec.decoding.settings import DecodeSettings
 from dnacodec.decoding.store.scratch_files import ClusterFile
-from dnacodec.formats.protocol import Format
+from dnacodec.formats.protocol import Format, Sighting
 from dnacodec.reads.clustering.agreement import Agreement
 from dnacodec.reads.margins import Margins
 
 _SAMPLED_READS = 320
 """Their clusters tell the share that decodes to within about 5%."""
+_MOST_SAMPLES = 4
+"""Each further pool gets as many again, up to this many times: every pool is tried on the whole sample."""
 _FITTED_READS = 512
 """Enough for the rates of each kind of error. The retries fit the contexts, on more."""
 _ENOUGH_EXAMPLES = 24
@@ -177,32 +179,49 @@ def _fewest_reads(pool_format: Format, files: Sequence[ClusterFile]) -> int:
     return 2 if needed > _LARGE_POOL and larger > _MARGIN * needed else 1
 
 
+def _first_decoder(sighting: Sighting, sample: Clusters, algorithm: str, threads: int) -> ClusterDecoder:
+    pool_format, shape = sighting.format, sighting.format.shape
+    if algorithm not in pool_format.decoders:
+        raise InputError(
+            f"{shape.name}: the inner code '{shape.inner}' has no {algorithm} decoder; "
+            f"use --decoder {' or '.join(pool_format.decoders)}"
+        )
+    decoder = ClusterDecoder(pool_format, first_model(sighting.errors, sample.reads, shape), algorithm)
+    margins = margins_by_trial(decoder, sample, threads) if sighting.margins is None else sighting.margins
+    return replace(decoder, margins=margins or Margins())
+
+
+def _plain_owners(decoders: Sequence[ClusterDecoder], sample: Clusters, threads: int) -> np.ndarray:
+    """The pool of each cluster that the quickest search decodes, or -1. No other pool then spends effort on it."""
+    owners = np.full(len(sample), -1)
+    for number, decoder in enumerate(decoders if len(decoders) > 1 else ()):
+        owners[decoder.decode(sample, np.flatnonzero(owners < 0), range(1), threads).verified().clusters] = (
+            number
+        )
+    return owners
+
+
 def calibrate(paths: Sequence[ArrayFile], settings: DecodeSettings, threads: int) -> Calibration:
     files = [ClusterFile(path) for path in paths]
-    findings, (sample, weights) = (
-        find_pools(ClusteredRun(files, threads), settings),
-        files[0].sample(_SAMPLED_READS),
-    )
-    ranked: list[tuple[PoolPlan, float]] = []
-    for number, (pool_format, errors, name, seen, margins) in enumerate(findings.sightings):
-        progress("Learning the errors", number, len(findings.sightings))
-        if settings.decoder not in pool_format.decoders:
-            raise InputError(
-                f"{pool_format.shape.name}: the inner code '{pool_format.shape.inner}' has no {settings.decoder} "
-                f"decoder; use --decoder {' or '.join(pool_format.decoders)}"
-            )
-        first = ClusterDecoder(
-            pool_format, first_model(errors, sample.reads, pool_format.shape), settings.decoder
-        )
-        if margins is None:
-            margins = margins_by_trial(first, sample, threads) or Margins()
+    findings = find_pools(ClusteredRun(files, threads), settings)
+    sample, weights = files[0].sample(_SAMPLED_READS * min(max(len(findings.sightings), 1), _MOST_SAMPLES))
+    decoders = [
+        _first_decoder(sighting, sample, settings.decoder, threads) for sighting in findings.sightings
+    ]
+    owners, ranked = _plain_owners(decoders, sample, threads), list[tuple[PoolPlan, float]]()
+    for number, (sighting, first) in enumerate(zip(findings.sightings, decoders, strict=True)):
+        progress("Learning the errors", number, len(decoders))
+        rows = np.flatnonzero(np.isin(owners, (-1, number)))
         decoder, effort, strands = _calibrated(
-            replace(first, margins=margins), sample, weights * len(files), settings, threads
+            first, sample.take(rows), weights[rows] * len(files), settings, threads
         )
-        if seen or strands or name:
+        if sighting.seen or strands or sighting.name:
             # Each unknown base multiplies the guesses by four, and each effort the beam by eight.
-            effort = max(effort, min((margins.longest_gap + 1) // 2, settings.effort, decoder.efforts - 1))
-            ranked.append((PoolPlan(decoder, name, effort, _fewest_reads(pool_format, files)), strands))
+            gap_effort = min((decoder.margins.longest_gap + 1) // 2, settings.effort, decoder.efforts - 1)
+            plan = PoolPlan(
+                decoder, sighting.name, max(effort, gap_effort), _fewest_reads(decoder.format, files)
+            )
+            ranked.append((plan, strands))
     pools = [plan for plan, _ in sorted(ranked, key=lambda entry: -entry[1])]
     return Calibration(
         pools,

@@ -8,13 +8,14 @@ import numpy as np
 
 from dnacodec.core.arrays import ArrayFile
 from dnacodec.core.progress import progress
-from dnacodec.decoding.budget import Budget, Tier
+from dnacodec.decoding.budget import MOST_EFFORT, Budget, Tier
 from dnacodec.decoding.model.calibrate import Calibration, PoolPlan
 from dnacodec.decoding.pool_progress import PoolProgress
 from dnacodec.decoding.search.candidates import Candidates
 from dnacodec.decoding.search.until_whole import search_until_whole
 from dnacodec.decoding.store.scratch_files import ClusterFile
 from dnacodec.decoding.store.workspace import save_candidates
+from dnacodec.formats.strands import VERIFIED
 from dnacodec.reads.in_order import map_in_order
 
 _TASK_READS, _FEWEST_TASK_READS, _LEAST_TASKS = 30_000, 500, 32
@@ -22,14 +23,19 @@ _TASK_READS, _FEWEST_TASK_READS, _LEAST_TASKS = 30_000, 500, 32
 
 
 def _decode_span(file: ClusterFile, calibration: Calibration, start: int, stop: int) -> list[Candidates]:
-    """For each pool."""
-    clusters, waiting, found = file.read(start, stop), np.ones(stop - start, bool), []
-    for pool in calibration.pools:
-        rows = np.flatnonzero(waiting & (clusters.sizes >= pool.fewest_reads))
-        decoded = pool.decoder.decode_rows(clusters, rows, range(pool.effort + 1))
-        waiting[decoded.verified().clusters] = False
-        found.append(replace(decoded, clusters=decoded.clusters + start))
-    return found
+    """For each pool. All pools get the quickest search before any gets a harder one, which a foreign cluster wastes."""
+    clusters, waiting, pools = file.read(start, stop), np.ones(stop - start, bool), calibration.pools
+    found = [[pool.decoder.no_candidates] for pool in pools]
+    for first, last in ((0, 0), (1, MOST_EFFORT)) if len(pools) > 1 else ((0, MOST_EFFORT),):
+        for pool, batches in zip(pools, found, strict=True):
+            rows = np.flatnonzero(waiting & (clusters.sizes >= pool.fewest_reads))
+            if efforts := range(first, min(last, pool.effort) + 1):
+                batches.append(pool.decoder.decode_rows(clusters, rows, efforts))
+                waiting[batches[-1].verified().clusters] = False
+    best = (Candidates.join(batches).best_per_cluster() for batches in found)
+    # A doubtful strand is of no use once another pool has verified its cluster.
+    kept = (each.take(waiting[each.clusters] | (each.strands.evidence >= VERIFIED)) for each in best)
+    return [replace(each, clusters=each.clusters + start) for each in kept]
 
 
 def _decode_part(
