@@ -70,4 +70,4 @@ def gather(outline: TextIO, table: Path, trials: Path, outcomes: tuple[Path, ...
     write_table(estimate_table(points, loaded), table)
     write_table(rows := trial_table(points, loaded), trials)
     for message in rows["message"][rows["limit"] == IMPOSSIBLE].unique():
-        click.echo(f"{table}: some points have no trials: {message}", err=True)
+        click.echo(f"dnacodec: warning: {table}: some points have no trials: {message}", err=True)

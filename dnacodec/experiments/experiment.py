@@ -4,6 +4,7 @@ import json
 import math
 from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from dnacodec.channels.spec import load_channel
@@ -297,6 +298,19 @@ class Experiment:
             for name, row in self.samples.items()
             if not row.wants_strands
         }
+
+    def foreign_results(self) -> list[str]:
+        """Folders that an earlier or another config has left. No run checks or removes them."""
+        own = {
+            "pools": {*self.pools},
+            "tubes": {*self.config.tubes},
+            "samples": {*self.samples},
+            "sweeps": {*self.sweeps},
+        }
+        folders = (path for kind in own for path in Path(self.results, kind).glob("[!.]*/"))
+        return sorted(
+            str(path) for path in folders if path.name not in own[path.parent.name] and any(path.iterdir())
+        )
 
     def sample_reports(self) -> list[str]:
         return [

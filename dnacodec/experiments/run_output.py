@@ -18,7 +18,7 @@ _WARNING, _ERROR = "dnacodec: warning: ", "dnacodec: error: "
 _STEPS = re.compile(r"(\d+) of (\d+) steps")
 _TRACE = re.compile(r"Traceback \(most|\s+File \"|\s*\^+$")
 _MOST_WARNINGS, _MOST_FAILURES, _MOST_ERROR_LINES = 20, 10, 20
-_MOST_PROGRESS_LINES = 10
+_MOST_PROGRESS_LINES, _MOST_FOLDERS = 10, 5
 
 
 def close(lines: list[str]) -> None:
@@ -47,6 +47,13 @@ def failure_lines(reasons: Mapping[str, str]) -> list[str]:
     ]
     hidden = len(lines) - _MOST_FAILURES
     return lines[:_MOST_FAILURES] + [f"... and jobs failed for {hidden} more reasons"] * (hidden > 0)
+
+
+def foreign_lines(folders: list[str]) -> list[str]:
+    more = f" and {len(folders) - _MOST_FOLDERS} more" * (len(folders) > _MOST_FOLDERS)
+    return [f"Not of this config, and so not checked: {', '.join(folders[:_MOST_FOLDERS])}{more}"] * bool(
+        folders
+    )
 
 
 class QuietRun:
@@ -88,13 +95,15 @@ class QuietRun:
                 if len(self._warnings) <= _MOST_WARNINGS:
                     print(line, file=sys.stderr, flush=True)
 
-    def _without_closing(self, code: int) -> list[str]:
-        """The workflow had no last word: there was nothing to run, or Snakemake itself failed or was ended."""
+    def _last_words(self, code: int) -> list[str]:
+        if code > 128:
+            return ["The run was interrupted. Start it again, and it goes on from the jobs that finished."]
+        if self._closing.exists():
+            return self._closing.read_text().splitlines()
+        # There was nothing to run, or Snakemake itself failed.
         lines = [
             line for line in self._path.read_text(errors="replace").splitlines() if line not in self._warnings
         ]
-        if code > 128:
-            return ["The run was interrupted. Start it again, and it goes on from the jobs that finished."]
         if not code:
             if any(line.startswith("Nothing to be done") for line in lines):
                 return ["Nothing to be done: the results are those of today's inputs and settings."]
@@ -109,9 +118,7 @@ class QuietRun:
     def end(self, code: int) -> int:
         """Print the last words, and give the exit code. A log of no job and no surprise is not kept."""
         self.follow()
-        lines = (
-            self._closing.read_text().splitlines() if self._closing.exists() else self._without_closing(code)
-        )
+        lines = self._last_words(code)
         if (hidden := len(self._warnings) - _MOST_WARNINGS) > 0:
             lines, self._began = [f"{_WARNING}{hidden} more warnings are in {self._path}", *lines], True
         print(*lines, sep="\n", end="\n" * bool(lines), file=sys.stderr, flush=True)

@@ -133,8 +133,8 @@ def test_an_edit_during_the_run_gets_no_receipt_and_no_verdict(library):
 
 
 def test_parts_of_an_order_and_a_samples_other_kind_of_result_go_too():
-    gone = ["pools/p/oligos.order.csv", "pools/p/oligos.order.part-1-of-2.xlsx", "samples/s/files/old"]
+    gone = ["pools/p/oligos.order.json", "pools/p/oligos.order.part-1-of-2.xlsx", "samples/s/files/old"]
     for name in [*gone, "samples/s/reads.fastq.gz", "samples/t/report.json"]:
-        write(name, "")
+        write(name, '{"parts": [{"xlsx": "oligos.order.part-1-of-2.xlsx", "upload": null}]}')
     remove_outdated([gone[0], "samples/s/strands.json"])
     assert sorted(path.name for path in Path().rglob("*.*")) == ["reads.fastq.gz", "report.json"]

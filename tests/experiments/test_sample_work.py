@@ -140,6 +140,11 @@ def test_a_plate_is_dealt_into_a_few_batches_of_what_the_targets_need():
     assert sorted(map(len, plan.values())) == [7, *[8] * 11]
 
 
+def test_the_results_of_a_pool_that_the_config_has_dropped_are_named():
+    kept = {name: POOLS[name] for name in ("photo", "song")}
+    assert experiment(pools=kept).foreign_results() == ["results/pools/peer"]
+
+
 def test_samples_that_share_files_by_any_path_are_named(caplog):
     Path("link.fq").symlink_to("song.fq")
     experiment(("day1", "", "p*.fq"), ("day10", "", "peer.fq"), ("a", "", "song.fq"), ("b", "", "link.fq"))

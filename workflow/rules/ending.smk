@@ -39,7 +39,8 @@ def close_run(unmade):
         last = "The run failed." + f" See {page} for what failed, and what to do." * (
             verdict in unmade and os.path.exists(page)
         )
-    run_output.close([*verdict_table(verdicts), *run_output.failure_lines(failures), last])
+    foreign = run_output.foreign_lines(EXPERIMENT.foreign_results())
+    run_output.close([*verdict_table(verdicts), *run_output.failure_lines(failures), *foreign, last])
 
 
 onsuccess:

@@ -55,11 +55,28 @@ class Ticket:
         return cls(**json.loads(path.read_text()))
 
 
+def listed_sheets(output: Path) -> list[Path]:
+    """If it is the check of an order: the parts and the vendors' forms, which no rule can declare."""
+    if not output.name.endswith(".order.json"):
+        return []
+    try:
+        parts = json.loads(output.read_text())["parts"]
+        return [
+            output.with_name(part[key])
+            for part in parts
+            for key in ("csv", "xlsx", "upload")
+            if part.get(key)
+        ]
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
+
+
 def _files_of(outputs: Mapping[Path, Path]) -> Iterator[tuple[Path, Path]]:
     for final, present in outputs.items():
         for path in sorted(present.rglob("*")) if present.is_dir() else [present]:
             if path.is_file() and path.name != _SNAKEMAKE_MARK:
                 yield final / path.relative_to(present), path
+        yield from ((final.with_name(sheet.name), sheet) for sheet in listed_sheets(present))
 
 
 def _change_since(ticket: Ticket, library: str) -> str | None:

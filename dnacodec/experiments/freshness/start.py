@@ -4,6 +4,8 @@ import shutil
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from dnacodec.experiments.freshness.receipts import listed_sheets
+
 _OF_FILES = ("files", "report.json", "depths.tsv.gz")
 _OF_STRANDS = ("strands.fasta", "strands.json")
 
@@ -11,8 +13,7 @@ _OF_STRANDS = ("strands.fasta", "strands.json")
 def _with_companions(output: Path) -> Iterator[Path]:
     """Also the results that it replaces and that no rule declares."""
     yield output
-    if output.name.endswith(".order.csv"):
-        yield from output.parent.glob(f"{output.stem}.*")  # Parts, primers and vendors' own forms.
+    yield from listed_sheets(output)
     if output.parent.parent.name == "samples" and output.name in ("report.json", "strands.json"):
         yield from map(output.with_name, (*_OF_FILES, *_OF_STRANDS))
 
