@@ -78,6 +78,7 @@ class DecodedPool(PoolShape):
     effort: NonNegativeInt
     strands_by_depth: list[NonNegativeInt] = Field(min_length=1)
     errors: dict[str, float]
+    errors_measured: bool = True
     errors_by_position: dict[str, list[float]]
     pieces: Pieces | None = None
     files: list[StoredFile]

@@ -57,7 +57,8 @@ def _sample_plots(
     for number, pool in enumerate(pools, 1):
         of, file = (f" of {pool.name}", f"{name}@{number}.svg") if len(pools) > 1 else ("", f"{name}.svg")
         yield Plot(f"Depth distribution{of}", f"depths/{file}", plots.depths_plot(pool))
-        yield Plot(f"Errors by position and kind{of}", f"errors/{file}", plots.errors_plot(pool))
+        if pool.errors_measured:
+            yield Plot(f"Errors by position and kind{of}", f"errors/{file}", plots.errors_plot(pool))
         if pool.pieces:
             yield Plot(f"Piece lengths{of}", f"pieces/{file}", plots.piece_lengths_plot(pool.pieces))
             yield Plot(f"Coverage along the strand{of}", f"coverage/{file}", plots.coverage_plot(pool.pieces))

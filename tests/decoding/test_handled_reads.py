@@ -10,7 +10,7 @@ import dnacodec
 from dnacodec.channels.model import ErrorModel
 from dnacodec.cli.encode import command as encode_command
 from dnacodec.decoding.driver import scratch_driver
-from dnacodec.decoding.explain.diagnosis import RunFacts, diagnose
+from dnacodec.decoding.explain.diagnosis import RunFacts, diagnose, is_fitted
 from dnacodec.decoding.explain.report import decode_report
 from dnacodec.decoding.pool_progress import PoolProgress
 from dnacodec.decoding.search.cluster_decoder import ClusterDecoder
@@ -134,6 +134,7 @@ def test_no_error_rate_is_quoted_that_was_not_measured(tmp_path, count, limit):
     pool = PoolProgress(ClusterDecoder(ManifestFormat(given_manifest(tmp_path / "pool.json")), guess))
     trimmed = Trimmed("run", {"used": count}, [], [], count, 1, read_length=152)
     found = diagnose(pool, RunFacts(trimmed, Agreement(1), count, 4))
+    assert not is_fitted(pool)
     assert (found.limit, found.depth_factor) == (limit, None) and "% errors" not in found.message
     assert "at about 12% errors" in diagnose(pool, RunFacts(trimmed, Agreement(2, 0.12), count, 4)).message
 

@@ -122,10 +122,13 @@ def _remedy(ahead: Outlook) -> str:
     return f"{more}; {doubt}" if ahead.futile >= OPEN_QUESTION else more
 
 
-def _measured_errors(pool: PoolProgress, run: RunFacts) -> float | None:
+def is_fitted(pool: PoolProgress) -> bool:
     """Without strands or labels to fit it to, the pool's model is only a guess."""
-    fitted = pool.recovered >= _FEWEST_STRANDS or pool.shape.parameters_from == "label"
-    return pool.decoder.error_rate if fitted else run.agreement.errors
+    return pool.recovered >= _FEWEST_STRANDS or pool.shape.parameters_from == "label"
+
+
+def _measured_errors(pool: PoolProgress, run: RunFacts) -> float | None:
+    return pool.decoder.error_rate if is_fitted(pool) else run.agreement.errors
 
 
 def _too_little_to_judge(pool: PoolProgress, run: RunFacts) -> Diagnosis | None:

@@ -9,7 +9,7 @@ import numpy as np
 from dnacodec import __version__
 from dnacodec.channels.model import DELETION, INSERTION, SUBSTITUTION, position_bins
 from dnacodec.decoding.deliver import named_entries
-from dnacodec.decoding.explain.diagnosis import Diagnosis, RunFacts, diagnose, without_pool
+from dnacodec.decoding.explain.diagnosis import Diagnosis, RunFacts, diagnose, is_fitted, without_pool
 from dnacodec.decoding.model.calibrate import Calibration
 from dnacodec.decoding.pool_progress import PoolProgress
 from dnacodec.decoding.trim import Trimmed
@@ -55,6 +55,7 @@ def _pool_report(
         "payloads": pool.payloads(),
         "strands_by_depth": histogram.tolist(),
         "errors": {kind: round(rate, 6) for kind, rate in rates.items()} | {"shared": round(model.shared, 3)},
+        "errors_measured": is_fitted(pool),
         "errors_by_position": {
             kind: np.round(rates[kind] * factors[:, column], 6).tolist() for kind, column in _KINDS.items()
         },
