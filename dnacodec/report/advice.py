@@ -36,8 +36,8 @@ _REMEDIES = {
     ],
     "wrong strands": ["For the next pool, choose a lower outer_rate."],
     "read length": [
-        "If the reads were trimmed, decode the files as they came from the sequencer.",
-        "Otherwise, sequence the library again, with reads or pairs that span the oligos and their primers.",
+        "If the reads were trimmed, decode the files as they came from the sequencer. Otherwise, sequence the "
+        "library again, with reads or pairs that span the oligos and their primers."
     ],
     "unconfirmed": ["Give the file's SHA-256 if you know it, or check the one that you gave."],
     "parameters": ["Correct the codec's parameters as the message below says, and check the primers."],
