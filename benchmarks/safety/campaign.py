@@ -1,6 +1,6 @@
 """No wrong file: many small decodes of every format, from simulated reads with faults that are not independent.
 
-    python -m benchmarks.safety.campaign [--decodes 2600] [--first-seed 0] [--format WORDS] [--fault WORDS]
+    python -m benchmarks.safety.campaign [--decodes 2600] [--first-seed 0] [--processes 1] [--format WORDS]
 
 A decode may fail, but every file that it calls confirmed must be a stored one. The seed picks the format and the
 fault, so one decode can be repeated alone. The records are kept up to date after each round of all cases,
@@ -10,6 +10,7 @@ unless only some formats or faults are run.
 import tempfile
 import warnings
 from collections import Counter, defaultdict
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -77,22 +78,23 @@ def main() -> None:
     parser = options(__doc__)
     parser.add_argument("--decodes", type=int, default=2600, help="before any are left out")
     parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--processes", type=int, default=1)
     parser.add_argument("--format", default="", help="only the formats with these words in their title")
     parser.add_argument("--fault", default="", help="only the faults with these words in their title")
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.decodes)
     by_format, by_fault = defaultdict[str, Counter[str]](Counter), defaultdict[str, Counter[str]](Counter)
-    for seed in seeds:
-        title, fault = CASES[seed % len(CASES)]
-        if arguments.format in title and arguments.fault in fault:
-            result, message = outcome(title, fault, seed)
+    cases = [(*CASES[seed % len(CASES)], seed) for seed in seeds]
+    cases = [case for case in cases if arguments.format in case[0] and arguments.fault in case[1]]
+    with ProcessPoolExecutor(arguments.processes) as executor:
+        results = executor.map(outcome, *zip(*cases, strict=True))
+        for done, ((title, fault, seed), (result, message)) in enumerate(zip(cases, results, strict=True), 1):
             by_format[title][result] += 1
             by_fault[fault][result] += 1
             print(seed, title, fault, result, message, sep="\t", flush=True)
-        whole_round = (seed + 1 - seeds[0]) % len(CASES) == 0 or seed == seeds[-1]
-        if whole_round and not (arguments.format or arguments.fault):
-            record_outcomes("campaign", by_fault, f"{seeds[0]}-{seed}")
-            record_outcomes("campaign-formats", by_format, f"{seeds[0]}-{seed}")
+            if len(cases) == len(seeds) and (done % len(CASES) == 0 or done == len(cases)):
+                record_outcomes("campaign", by_fault, f"{seeds[0]}-{seed}")
+                record_outcomes("campaign-formats", by_format, f"{seeds[0]}-{seed}")
     raise SystemExit(any(counts["wrong"] for counts in by_format.values()))
 
 

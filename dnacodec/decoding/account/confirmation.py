@@ -47,7 +47,7 @@ def _told(story: Story) -> str:
 
 def _mixture(story: Story) -> str:
     two = "two files, or two versions of one" if story.unrelated else "two versions of the file"
-    two += " (or a faulty cycle makes it seem so)" * story.one_base
+    two += " (or a faulty cycle makes it seem so)" * story.cycle
     return (
         f"the reads hold {two}, which differ in at least {story.strands:,} strands, and a blend of them cannot be "
         "ruled out; sequence them apart, or give each its own primers"

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters, Reads, offsets_of
-from dnacodec.decoding.account.assignment import Assigned, Design
+from dnacodec.decoding.account.assignment import SHORTEST_OVERLAP, Assigned, Design
 from dnacodec.decoding.account.overlap import DELETED, KINDS
 from dnacodec.decoding.pool_progress import PoolProgress
 from dnacodec.reads.clustering.distance import Pairs, distances
@@ -25,8 +25,8 @@ _HEAVY_SPREADS = 3
 """A read with so many standard deviations more substitutions than usual is decoded even if it is alone."""
 _MOST_EFFORT = 1
 """A file that could displace ours has strands that need no more."""
-_PROBED_BASES = 32
-"""A rival whose two ends of this length come from two designed strands is a chimera."""
+_PROBED_BASES = SHORTEST_OVERLAP
+"""A rival with an end of this length from another designed strand is a chimera, or has a misread index."""
 
 
 class Rivals(NamedTuple):
@@ -77,16 +77,14 @@ def _dissenters(reads: Reads, assigned: Assigned, length: int, rate: float) -> C
     return Clusters(reads.take(members, assigned.flipped[members]), offsets_of(counts[best]))
 
 
-def _are_artefacts(design: Design, strands: Reads, rows: np.ndarray) -> np.ndarray:
-    """Which strands are chimeras, or a designed strand with a misread index."""
-    every, length = np.arange(len(strands)), strands.lengths
-    size = np.minimum(_PROBED_BASES, length // 2)
-    ends = Reads.join([strands.cut(every, 0 * size, size), strands.cut(every, length - size, length)])
+def _are_artefacts(design: Design, strands: np.ndarray, differences: np.ndarray) -> np.ndarray:
+    """Which strands have an end that is not their designed strand's, but another's."""
+    heads, tails = slice(_PROBED_BASES), slice(-_PROBED_BASES, None)
+    ends = Reads.of(np.vstack([strands[:, heads], strands[:, tails]]))
     ends.flags[:] = OPEN_START | OPEN_END
-    found, whole = design.assign(ends), design.assign(strands)
-    heads, tails = np.where(found.counts <= 1, found.oligos, -1).reshape(2, -1)
-    misplaced = (whole.oligos >= 0) & (whole.oligos != rows) & (whole.counts < FAR * length)
-    return misplaced | ((heads >= 0) & (tails >= 0) & (heads != tails))
+    found, changed = design.assign(ends), np.vstack([differences[:, heads], differences[:, tails]])
+    foreign = (found.oligos >= 0) & (found.counts < np.count_nonzero(changed, axis=1) - 1)
+    return foreign.reshape(2, -1).any(axis=0)
 
 
 @dataclass(frozen=True)
@@ -116,5 +114,5 @@ class RivalSearch:
         far, changed = apart >= FAR, np.count_nonzero(differences, axis=1)
         # One lost base shifts all that follow, which no change of a file does.
         in_place = (changed > 0) & (changed < 2 * apart * length + 1)
-        kept = np.where(far, ~_are_artefacts(self.design, spelt, rows), in_place)
+        kept = np.where(far, ~_are_artefacts(self.design, strands, differences), in_place)
         return Rivals(rows, differences, found.depths, far, found.clusters < len(near)).take(kept)

@@ -18,6 +18,8 @@ _CHANCE_PATTERN = 0.002
 """The share of pools in which faulty molecules would pile up on one base, as a change of the file does."""
 _TELLING_PATTERN = 3
 """Two faulty molecules do not differ from their strands in the same three bases."""
+_FEW_RECURRING = 0.05
+"""While fewer of all possible changes recur, sharing three with other variants is as telling."""
 _FEWEST_FAR = 2
 _BUNCHED = 1.5
 """How much more often than by chance two reads of a strand must share an error, for it to be no noisy cycle. A
@@ -40,8 +42,8 @@ class Story(NamedTuple):
     """Or a version of ours."""
     outvoted: bool
     """Whether no part of our file can have come from it."""
-    one_base: bool = False
-    """Whether most of its strands differ from ours in one base, which a faulty cycle can do too."""
+    cycle: bool = False
+    """Whether a faulty cycle could have given such strands too."""
 
 
 class Bunching:
@@ -62,11 +64,12 @@ class Bunching:
             self._reads[:, base] += np.einsum("s,sp->p", depths, holding)
             self._read_pairs[:, base] += np.einsum("s,sp->p", depths * (depths - 1), holding)
 
-    def noisy_cycles(self) -> np.ndarray:
-        """The positions whose errors are a cycle's, and too few to outvote the truth."""
+    def faulty_cycles(self) -> tuple[np.ndarray, np.ndarray]:
+        """The positions whose errors are a cycle's: those with too few to outvote the truth, and the others."""
         rates = self._errors / np.maximum(self._reads, 1)
         even = self._error_pairs < _BUNCHED * (rates**2 * self._read_pairs).sum(axis=1)
-        return even & (rates.max(axis=1) < _MOST_NOISE)
+        mild = rates.max(axis=1) < _MOST_NOISE
+        return even & mild, even & ~mild
 
 
 def _mean_reads(reads: np.ndarray) -> float:
@@ -80,8 +83,11 @@ def _in_step(differences: np.ndarray, faulty_cycles: np.ndarray) -> np.ndarray:
     differences = differences * ~(faulty_cycles & (changed == 1)[:, None])
     _, which, repeats = np.unique(differences, axis=0, return_inverse=True, return_counts=True)
     in_step = (repeats[which.ravel()] > 1) & (changed >= _TELLING_PATTERN)
-    for change in (1, 2, 3):
-        counts = (differences == change).sum(axis=0)
+    by_change = np.stack([(differences == change).sum(axis=0) for change in range(4)]) * [[0], [1], [1], [1]]
+    if np.mean(by_change[1:] > 1) < _FEW_RECURRING:
+        shared = np.count_nonzero(by_change[differences, np.arange(length)] > 1, axis=1)
+        in_step |= shared >= np.maximum(_TELLING_PATTERN, changed / 2)
+    for change, counts in enumerate(by_change[1:], 1):
         # Neither the median nor the share of zeros is moved by the few positions that a change touches.
         usual = max(np.median(counts), -np.log(max(np.mean(counts == 0), 0.5)), 1 / length)
         piled = (counts > 1) & (3 * length * pdtrc(np.maximum(counts - 1, 0), usual) < _CHANCE_PATTERN)
@@ -109,14 +115,16 @@ def stories(rivals: Rivals, depths: np.ndarray, bunching: Bunching, parts: np.nd
     own = np.maximum(0, depths - np.bincount(rivals.rows, rivals.reads * rivals.assigned, len(depths)))
     every = own + np.bincount(rivals.rows, rivals.reads, len(depths))
     depth, told = max(1.0, _mean_reads(every[own > 0])), []
+    mild, severe = bunching.faulty_cycles()
     far, near = rivals.take(rivals.far), rivals.take(~rivals.far)
-    near = near.take(_in_step(near.differences, bunching.noisy_cycles())) if len(near.rows) else near
+    near = near.take(_in_step(near.differences, mild)) if len(near.rows) else near
     for group, fewest in ((far, _FEWEST_FAR), (near, 1)):
         if len(group.rows) >= fewest:
             share = min(1.0, _mean_reads(group.reads) / depth)
             rare = share < MINOR_SHARE and share ** (_FEWEST_WITNESSES * depth) < _MOST_BLEND_RISK
             apart = group is far and parts is not None and _leads_everywhere(far, own, parts)
             mended = group is far and parts is not None and _has_a_rare_part(far, own, parts)
-            one_base = bool(np.median(np.count_nonzero(group.differences, axis=1)) == 1)
-            told.append(Story(len(group.rows), share, group is far, (rare or apart) and not mended, one_base))
+            one_base = np.median(np.count_nonzero(group.differences, axis=1)) == 1
+            cycle = bool(one_base or group.differences[:, severe].any())
+            told.append(Story(len(group.rows), share, group is far, (rare or apart) and not mended, cycle))
     return told

@@ -101,6 +101,15 @@ class ConsensusFormat(Format):
         except InputError:
             return confirms_a_wrong_file(self.codec, content)
 
+    def _agreeing(self, content: bytes, strands: Strands) -> int:
+        """How many of the strands are this file's. Padding that was cut off is written again, and data is not."""
+        try:
+            written = self.codec.encode(content)
+        except InputError:
+            return 0
+        strands = strands.take(strands.indices < len(written))
+        return int((written[strands.indices] == strands.payloads).all(axis=1).sum())
+
     def _confirmed_file(self, content: bytes, note: str) -> Assembly:
         """Whether the codec stores a hash is not known, so its word is held against the reads."""
         reader = replace(self, expected=Expected(size=self.expected.size))
@@ -118,9 +127,11 @@ class ConsensusFormat(Format):
         )
         if content is None:
             return Assembly()
-        content = content[:size]
+        whole, content = content, content[:size]
         if wanted == hashlib.sha256(content).hexdigest():
             return self._confirmed_file(content, "it matches the given SHA-256")
+        if confirmed and whole != content and self._agreeing(whole, ranked) > self._agreeing(content, ranked):
+            return Assembly(misfit=f"the file goes on after {len(content):,} bytes; correct --size")
         if not confirmed:
             doubt = f"the codec '{self.codec.name}' does not confirm it"
         elif wanted is not None or size not in (None, len(content)):

@@ -124,6 +124,13 @@ def test_a_rare_version_is_outvoted_and_mentioned(lab):
     assert "a second version" in message and files == {"recovered.bin": lab.content}
 
 
+def test_chimeras_are_no_second_file(lab):
+    strands = written(BARE, lab.content)
+    joined = np.where(np.arange(80) < 24, strands[:8], strands[-8:])
+    message, files = lab.decode(np.vstack([strands.repeat(9, axis=0), joined.repeat(3, axis=0)]), BARE)
+    assert "also hold" not in message and files == {"recovered.bin": lab.content}
+
+
 def test_a_noisy_cycle_is_no_second_version(lab):
     reads = written(BARE, lab.content).repeat(20, axis=0)
     reads[lab.rng.random(len(reads)) < 0.15, 60] = 2
@@ -186,3 +193,9 @@ def test_a_plug_in_is_held_to_the_same_account():
         "Plug-in with parity alone", "Cycles that confuse or repeat bases", 904
     )
     assert result == "failed" and "alike at position" in message
+
+
+def test_a_size_does_not_cut_a_plug_ins_file(lab):
+    spec = {"name": "xor-parity"}
+    message, files = lab.decode(written(spec, lab.content).repeat(3, axis=0), spec, size=SIZE - 1)
+    assert "correct --size" in message and not files
