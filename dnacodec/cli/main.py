@@ -31,6 +31,7 @@ COMMANDS = (
     "sweep",
     "report",
     "study",
+    "fetch",
     "plugins",
     "stage",
 )
