@@ -51,6 +51,12 @@ class Replay:
         used = np.flatnonzero(clusters.sizes)
         return cls(Clusters(script.reads, offsets_of(clusters.sizes[used])), sources, inserted, length)
 
+    def take(self, clusters: np.ndarray) -> "Replay":
+        """Only the numbered real clusters."""
+        ends = self.reads.reads.offsets[self.reads.bounds]
+        steps = ranges(ends[clusters], np.diff(ends)[clusters])
+        return Replay(self.reads.take(clusters), self.sources[steps], self.inserted[steps], self.length)
+
     def apply(self, strands: Reads, clusters: np.ndarray, copies: np.ndarray) -> Reads:
         """Give each strand the edits of read number `copies` of a real cluster, both counted cyclically.
 

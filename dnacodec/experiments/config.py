@@ -12,6 +12,7 @@ from pydantic import (
     BeforeValidator,
     Field,
     NonNegativeInt,
+    PositiveFloat,
     PositiveInt,
     create_model,
     model_validator,
@@ -39,6 +40,8 @@ OWN_FORMAT_KEYS = set(POOL_KEYS) - {"primers"}
 """The keys of a pool that another codec has no use for."""
 MOST_SHARDS = 1000
 """Slurm's default limit on an array of jobs."""
+USUAL_TRIALS = 10
+"""Of a titration, at each depth: enough to show the share in tenths."""
 _USUAL_SHEET = "config/samples.tsv"
 _BASE_SIXTY = re.compile(r"(?m)^[^#\n]*?\w:[ \t]+(\d+(?::[0-5]?\d)+)[ \t]*(?:[,}#]|$)")
 """YAML reads 1:10 as 70."""
@@ -81,8 +84,34 @@ PoolKeys: Any = create_model("PoolKeys", __base__=Strict, **_pool_fields)
 
 
 class Pool(PoolKeys):
-    files: PathList = Field(min_length=1, description="The files and folders to store.")
+    files: PathList = Field(
+        default=[], description="The files and folders to store. A pool needs these or a design."
+    )
     codec: CodecKeys = Field(default=None, description="Another program's format, with its parameters.")
+    design: str | None = Field(
+        default=None,
+        description="With a codec, in place of files: the oligos of a pool that was made elsewhere.",
+    )
+    sha256: Sha256 | None = Field(default=None, description="With a design: the stored file's hash.")
+    size: NonNegativeInt | None = Field(default=None, description="With a design: the stored file's bytes.")
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> "Pool":
+        if not self.design and not self.files:
+            raise InputError("files: is missing or empty; list the files to store")
+        if self.design and self.files:
+            raise InputError("has both files and a design; remove the design to encode the files")
+        if self.design and not self.codec:
+            raise InputError(
+                "has a design but no codec; give its format, or put the design in the sample sheet"
+            )
+        if self.design and self.primers == AUTO_PRIMERS:
+            raise InputError(
+                "has a design, so its primers cannot be chosen; give those that it was made with"
+            )
+        if not self.design and (self.sha256, self.size) != (None, None):
+            raise InputError("sha256 and size are for a pool with a design; remove them")
+        return self
 
     @model_validator(mode="after")
     def _has_keys_of_one_format(self) -> "Pool":
@@ -111,6 +140,22 @@ class Decode(Decoding):
     manifest: bool = Field(default=True, description="Use a pool's pool.json if its label cannot be read.")
     early_stop: bool = Field(default=False, description="Stop reading a sample once its files are confirmed.")
     deep_search: bool = Field(default=False, description="Search many more reads for a dnacodec pool.")
+
+
+class Titration(Strict):
+    trials: PositiveInt = Field(
+        default=USUAL_TRIALS, description="The subsamples at each depth that matters."
+    )
+    depths: list[PositiveFloat] = Field(
+        default=[], description="The reads per oligo to try; those where the curve turns if unset."
+    )
+    seed: NonNegativeInt = Field(default=0, description="The seed of the subsamples.")
+
+
+def _titration_keys(value: Any) -> Any:
+    if not isinstance(value, bool | dict | Titration | None):
+        raise InputError("takes true, false, or keys such as {trials: 20}")
+    return {} if value is True else None if value is False else value
 
 
 class Order(Strict):
@@ -143,9 +188,18 @@ class Point(Strict):
     pool: Pool | None = Field(default=None, description="A pool's name, or its keys over those of `base`.")
     channel: ChannelSpec | None = Field(default=None, description="A channel's name, file or keys.")
     depth: float = Field(default=10, gt=0, le=1e6, description="Simulated reads per oligo.")
+    frames: PositiveInt | None = Field(
+        default=None,
+        description="Decode so many single strands, each with exactly `depth` reads, in place of the pool.",
+    )
+    sample: Name | None = Field(
+        default=None, description="A sample of the sheet to subsample, in place of a channel."
+    )
     reads: PathList = Field(default=[], description="Real reads to subsample, in place of a channel.")
     mates: PathList = Field(default=[], description="The second file of each pair.")
-    fraction: float = Field(default=1, gt=0, le=1, description="The share of the real reads to keep.")
+    fraction: float = Field(
+        default=1, gt=0, le=1, description="The share of the reads, or of the sample's, to keep."
+    )
     primers: str | None = Field(default=None, description="As in the sample sheet.")
     codec: CodecKeys = Field(default=None, description="Replaces the pool's; or that of the real reads.")
     sha256: Sha256 | None = Field(default=None, description="As in the sample sheet.")
@@ -166,10 +220,21 @@ class Point(Strict):
 
     @model_validator(mode="after")
     def _has_one_source(self) -> "Point":
+        if self.frames and (self.reads or self.sample or not self.depth.is_integer()):
+            raise InputError("frames needs a pool, a channel, and a whole number of reads under depth")
+        if self.sample:
+            for key in sorted(self.model_fields_set - {"sample", "fraction", "seed", "decode"}):
+                remedy = "vary 'fraction', or set 'titrate'" if key == "depth" else "remove it"
+                raise InputError(
+                    f"names a sample, whose row says what its reads are, so it takes no {key}; {remedy}"
+                )
+            return self
         if self.reads and self.model_fields_set & {"channel", "depth"}:
             raise InputError("has real reads, so it takes no channel or depth; vary 'fraction' to subsample")
         if not self.reads and (self.mates or not (self.pool and self.channel)):
-            raise InputError("has no reads; give reads, or a pool and a channel to simulate")
+            raise InputError("has no reads; give a sample, reads, or a pool and a channel to simulate")
+        if not self.reads and self.pool and self.pool.design:
+            raise InputError("its pool has a design and no files to encode; simulate it in the sample sheet")
         if not self.reads and "fraction" in self.model_fields_set:
             raise InputError("fraction is for real reads; vary 'depth' for simulated ones")
         if (self.sha256, self.size) != (None, None) and not (
@@ -193,6 +258,9 @@ class Config(Plugins):
     samples: str | None = Field(default=_USUAL_SHEET, description="The sample sheet, or null.")
     decode: Decode = Field(default=Decode(), description="For samples and sweeps that do not set their own.")
     order: Order = Field(default=Order(), description="The limits that each pool is checked against.")
+    titrate: Annotated[Titration | None, BeforeValidator(_titration_keys, bool | Titration | None)] = Field(
+        default=None, description="Find the lowest depth of each sample and pool: true, or the keys below."
+    )
     sweeps: dict[Name, dict[str, Any]] = Field(
         default={}, description="Grids of trials, by name. Any value in them can be a list or a range."
     )
@@ -206,9 +274,18 @@ class Config(Plugins):
                 for pool in tube.pools:
                     if pool not in self.pools:
                         raise self.unknown_pool(pool)
+                    if self.pools[pool].design:
+                        raise InputError(
+                            f"the pool '{pool}' has a design, so it is not ordered here; remove it"
+                        )
                     if tube.pools.count(pool) > 1:
                         raise InputError(f"lists the pool '{pool}' twice; remove one")
         return self
+
+    @property
+    def ordered_pools(self) -> list[str]:
+        """Those that are encoded here, and so get sheets for a vendor."""
+        return [name for name, pool in self.pools.items() if not pool.design]
 
     def unknown_pool(self, name: str) -> InputError:
         if not self.pools:
@@ -251,6 +328,8 @@ def _refuse_informal_ranges(content: dict[str, Any], parents: str = "") -> None:
             "files",
             "reads",
             "mates",
+            "sample",
+            "design",
             "pool",
             "codec",
             "channel",
@@ -302,6 +381,10 @@ def load_pool_keys(path: Path) -> dict[str, Any]:
             pool = validated(Pool, {"files": "."} | content, MANUAL)
         elif len(pools := parse_config(content).pools) == 1:
             (pool,) = pools.values()
+            if pool.design:
+                raise InputError(
+                    "its pool has a design, so there is nothing to encode; give it files instead"
+                )
         else:
             raise InputError(f"has {len(pools)} pools; give a file with one, or with just a pool's keys")
         return dataclasses.asdict(pool.settings()) | ({"codec": pool.codec} if pool.codec else {})

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from dnacodec.channels.spec import load_channel
-from dnacodec.core.errors import InputError
+from dnacodec.core.errors import InputError, unknown_name
 from dnacodec.core.progress import LOG
 from dnacodec.core.user_paths import user_path
 from dnacodec.decoding.store.scratch_files import part_count
 from dnacodec.decoding.trim import BETWEEN_PAIRS
 from dnacodec.experiments import inputs, plugin_inputs, pools
-from dnacodec.experiments.config import FIND_PRIMERS, Config, parse_config
+from dnacodec.experiments.config import FIND_PRIMERS, Config, Titration, parse_config
 from dnacodec.experiments.idle_settings import idle_settings
 from dnacodec.experiments.inputs import about, expanded
 from dnacodec.experiments.samples import Sample, load_samples
@@ -53,7 +53,7 @@ class Experiment:
         self.sweeps: dict[str, Sweep] = {}
         for name in self.config.sweeps:
             with about(f"{source}: sweeps.{name}"):
-                self.sweeps[name] = Sweep(name, self.config, results)
+                self.sweeps[name] = Sweep(name, self.config, self, results)
 
     def check(self) -> None:
         """Refuse now what would otherwise fail a job later."""
@@ -95,6 +95,11 @@ class Experiment:
                 "codec in the config"
             )
         pools.refuse_twins(expected)
+        if row.dispensable(["any"]) and not expected:
+            raise InputError("may_fail: the sample names no pool of the config; fill in 'pool', or clear it")
+        with about("may_fail"):
+            for name in sorted(set(row.dispensable(list(expected))) - set(expected)):
+                raise unknown_name("pool of this sample", name, expected)
         self.channel_files(row.channel), self.read_files(sample), self.sample_work(sample)
         if not row.reads and self._cross_talk(sample) and not self._selection(sample).pairs:
             LOG.warning(
@@ -108,7 +113,8 @@ class Experiment:
         return expanded(self.pools[pool].files)
 
     def pool_files(self, pool: str) -> list[str]:
-        return inputs.stored_files(self.pools[pool].files)
+        design = self.pools[pool].design
+        return [inputs.existing(design)] if design else inputs.stored_files(self.pools[pool].files)
 
     def pool_plugins(self, pool: str) -> list[str]:
         return plugin_inputs.for_encoding(self.pools[pool])
@@ -242,6 +248,11 @@ class Experiment:
             **told,
         )
 
+    def titration(self, sample: str) -> Titration | None:
+        row, usual = self.samples[sample], self.config.titrate
+        wanted = usual is not None if row.titrate is None else row.titrate
+        return (usual or Titration()) if wanted and not row.wants_strands else None
+
     def simulation(self, sample: str) -> dict[str, Any]:
         """The arguments of `simulate`."""
         row = self.samples[sample]
@@ -292,7 +303,11 @@ class Experiment:
     def originals(self) -> Originals:
         return {
             name: {
-                pool.name: {"paths": pool.stored, "named": not pool.codec}
+                pool.name: {
+                    "paths": pool.stored,
+                    "named": not pool.codec,
+                    "may_fail": pool.name in row.dispensable(self.sample_pools(name)),
+                }
                 for pool in self.sample_work(name).pools
             }
             for name, row in self.samples.items()

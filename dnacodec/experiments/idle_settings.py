@@ -21,7 +21,9 @@ def _idle_columns(row: Sample, config: Config) -> Iterator[tuple[set[str], str]]
         yield {"salvage"} if row.salvage else set(), "on simulated reads; clear it"
     if row.wants_strands:
         yield (
-            {"effort", "codec", "sha256", "size"} | ({"decoder"} if row.decoder == "published" else set()),
+            {"effort", "codec", "sha256", "size", "may_fail"}
+            | ({"titrate"} if row.titrate else set())
+            | ({"decoder"} if row.decoder == "published" else set()),
             "when strands are recovered; write 'files' under 'recover' to decode",
         )
     else:
@@ -60,8 +62,10 @@ def idle_settings(
     decoders = {row.decoder or config.decode.decoder for row in samples.values()}
     if "effort" in config.decode.model_fields_set and decoders == {"published"} and not sweeps:
         yield f"{source}: decode.effort has no effect {_ONE_EFFORT}"
-    if config.order.model_fields_set and not config.pools:
-        yield f"{source}: order has no effect, since the config has no pools; remove it"
+    if config.order.model_fields_set and not config.ordered_pools:
+        yield f"{source}: order has no effect, since the config has no pools to encode; remove it"
+    if config.titrate and all(row.wants_strands or row.titrate is False for row in samples.values()):
+        yield f"{source}: titrate has no effect, since it applies to no sample that recovers files; remove it"
     for name, sweep in sweeps.items():
         for key, reason in sweep.grid.idle.items():
             yield f"{source}: sweeps.{name}: '{key}' has no effect {reason}"

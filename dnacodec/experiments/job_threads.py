@@ -25,6 +25,7 @@ DEMANDS = {
     "calibrate": Demand(2, 8, _READING),
     "recover": Demand(_SEARCHING, 16, _READING),
     "early_stop": Demand(_SEARCHING, 16, _READING),
+    "titrate": Demand(1, 16, _READING / 10),
     "reconstruct": Demand(_SEARCHING, 8, _READING),
 }
 

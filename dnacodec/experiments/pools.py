@@ -8,7 +8,7 @@ from typing import Any
 
 from dnacodec.core.errors import InputError
 from dnacodec.experiments.config import Pool
-from dnacodec.experiments.inputs import expanded, stored_sizes
+from dnacodec.experiments.inputs import about, existing, expanded, stored_sizes
 from dnacodec.formats.native.presets import PRESETS
 from dnacodec.formats.spec import load_codec
 from dnacodec.pipeline.encode.pack_files import preview_layout
@@ -24,7 +24,10 @@ def _only_size(pool: Pool) -> int:
 
 def check_pool(pool: Pool) -> None:
     settings = pool.settings()
-    if codec := pool.peer():
+    if pool.design:
+        with about("design"):
+            existing(pool.design)
+    elif codec := pool.peer():
         codec.strand_count(_only_size(pool))
     else:
         preview_layout(stored_sizes(pool.files), settings)
@@ -35,7 +38,9 @@ def refuse_twins(expected: Mapping[str, Pool]) -> None:
     seen: dict[str, str] = {}
     for name, pool in expected.items():
         settings = dataclasses.replace(pool.settings(), primers="none")
-        if (twin := seen.setdefault(repr((expanded(pool.files), settings, pool.codec)), name)) != name:
+        if (
+            twin := seen.setdefault(repr((expanded(pool.files), pool.design, settings, pool.codec)), name)
+        ) != name:
             raise InputError(
                 f"the pools {twin} and {name} differ in their primers at most, so their strands cannot be told "
                 "apart; give each a row of its own, with the same reads"
@@ -43,6 +48,8 @@ def refuse_twins(expected: Mapping[str, Pool]) -> None:
 
 
 def expected_bases(pool: Pool) -> float:
+    if pool.design:
+        return Path(existing(pool.design)).stat().st_size
     if codec := pool.peer():
         size = _only_size(pool)
         try:
@@ -61,6 +68,8 @@ def reading_keys(pool: Pool | None, codec: Any, sha256: str | None, size: int | 
     """What a decoder is told of another program's pool: what the user gave, or else what wrote `pool`."""
     if codec:
         return {"codec": load_codec(codec).to_json(), "sha256": sha256, "size": size}
+    if pool and pool.design:
+        return reading_keys(None, pool.codec, sha256 or pool.sha256, pool.size if size is None else size)
     if pool and (written := pool.peer()):
         stored = _only_size(pool)
         size = stored if size is None else size

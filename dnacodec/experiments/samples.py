@@ -111,6 +111,11 @@ class Sample(Strict):
     )
     effort: Effort | None = Field(default=None, description="Overrides decode.effort.")
     salvage: bool = Field(default=False, description="Use what is readable of damaged files.")
+    titrate: bool | None = Field(default=None, description="Overrides the config's titrate.")
+    may_fail: Annotated[str | None, BeforeValidator(_pool_list)] = Field(
+        default=None,
+        description="Pools of this sample whose failure is a result, and does not fail the run; true for all.",
+    )
     notes: str | None = Field(default=None, description="Free text.")
     _own: dict[str, str] = PrivateAttr(default_factory=dict)
 
@@ -141,6 +146,13 @@ class Sample(Strict):
     @property
     def pool_names(self) -> list[str]:
         return self.pool.split(",") if self.pool else []
+
+    def dispensable(self, pools: list[str]) -> list[str]:
+        """The names under `may_fail`, if these are the sample's pools."""
+        cell = self.may_fail or "false"
+        if cell not in pools and cell.lower() in ("true", "yes", "false", "no"):
+            return pools if cell.lower() in ("true", "yes") else []
+        return cell.split(",")
 
     @property
     def barcode(self) -> GivenSample | None:
@@ -186,10 +198,14 @@ def _sample(row: dict[str, str], delimiter: str | None) -> Sample:
     return validated(Sample, row, MANUAL)
 
 
+_EASILY_MISSPELT = [name for name in Sample.model_fields if name != "titrate"]
+"""A lab may well have a column for citrate or nitrate."""
+
+
 def _near_miss(column: str) -> str | None:
     """The known column that this one may be a slip for: it differs by a letter, or by two that are swapped."""
     letters = re.sub(r"[\W_]", "", column)
-    known = min(Sample.model_fields, key=lambda name: OSA.distance(letters, name))
+    known = min(_EASILY_MISSPELT, key=lambda name: OSA.distance(letters, name))
     return known if OSA.distance(letters, known) <= 1 else None
 
 

@@ -47,7 +47,8 @@ class Tubes:
     def __init__(self, config: Config, source: str = "config", results: str = "results") -> None:
         self.source, self.results, self.table = source, results, Path(results).parent / CHOSEN_PRIMERS
         members = {}
-        for name, pool in config.pools.items():
+        for name in config.ordered_pools:
+            pool = config.pools[name]
             with about(f"{source}: pools.{name}"):
                 members[name] = Member(pool.files, pool.settings(), pool.codec)
         wanting = [name for name, member in members.items() if member.wants_primers]
@@ -142,7 +143,7 @@ class Tubes:
                 f"{self.source}: tubes.{name}: {line}; {remedy}" for line in self._sharing(tube.pools)
             )
         placed = _swept_pools(self.config).union(*(tube.pools for tube in self.config.tubes.values()))
-        for line in self._sharing([pool for pool in self.config.pools if pool not in placed]):
+        for line in self._sharing([pool for pool in self.config.ordered_pools if pool not in placed]):
             yield f"{self.source}: {line} in one tube; {remedy}, or list them under separate 'tubes'"
 
 

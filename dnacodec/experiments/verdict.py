@@ -13,7 +13,7 @@ from dnacodec.pipeline.sample_work import stored_hashes
 
 Originals = Mapping[str, Mapping[str, Any]]
 """By sample and expected pool: the `paths` that were stored, and whether they come back `named`, which in other
-programs' formats they do not."""
+programs' formats they do not; and whether it `may_fail`. A pool that was made elsewhere has no paths."""
 _MOST_NAMED = 5
 
 
@@ -32,6 +32,8 @@ class Verdict:
     place: Path
     compared: bool = False
     """Whether the files were held against the pool's input."""
+    excused: bool = False
+    """Whether it failed, and the sheet allows that. Other files than the stored ones are never excused."""
 
     @property
     def subject(self) -> str:
@@ -90,7 +92,7 @@ def _sample_verdicts(
             verdict = replace(whole, pool=name, recovered=False, strands=0, limit="label", message=message)
         else:
             verdict = replace(whole, pool=name)
-        if name in expected and verdict.recovered:
+        if name in expected and verdict.recovered and expected[name]["paths"]:
             stored = hashes_of(tuple(expected[name]["paths"]))
             verdict = replace(verdict, compared=True)
             if differing := _difference(stored, expected[name]["named"], pools[name], folder):
@@ -104,7 +106,8 @@ def _sample_verdicts(
                 f"none of its strands was read, but {strays} came back; check the primers, or, {earlier}"
             )
             verdict = replace(verdict, limit="other files", message=message)
-        verdicts.append(verdict)
+        allowed = name in expected and expected[name].get("may_fail") and verdict.limit != "other files"
+        verdicts.append(replace(verdict, excused=bool(allowed and not verdict.recovered)))
     yield from verdicts
     # A failure that belongs to no pool, such as a label of a newer format.
     if not verdicts or (whole.recovered is False and all(verdict.recovered for verdict in verdicts)):
@@ -121,18 +124,23 @@ def verdicts_of(reports: Sequence[Path], originals: Originals) -> list[Verdict]:
     ]
 
 
+def _outcome(verdict: Verdict) -> str:
+    if verdict.excused:
+        return f"NOT recovered, which may_fail allows: {verdict.message}"
+    return f"{verdict.message}, in {verdict.place}" + "; equal to the pool's input" * verdict.compared
+
+
 def write_verdict(reports: Sequence[Path], path: Path, originals: Originals) -> None:
-    """Say where each result is. The file is written only if every recovery succeeded."""
+    """Say where each result is. The file is written only if every recovery succeeded or is excused."""
     verdicts = verdicts_of(reports, originals)
-    if failed := [verdict for verdict in verdicts if verdict.recovered is False]:
+    if failed := [verdict for verdict in verdicts if verdict.recovered is False and not verdict.excused]:
         lines = [f"sample {verdict.subject}: {verdict.message}" for verdict in failed[:_MOST_NAMED]]
         lines += [f"and {len(failed) - _MOST_NAMED} more"] * (len(failed) > _MOST_NAMED)
         good = len(reports) - len({verdict.sample for verdict in failed})
         raise RecoveryError(" | ".join([*lines, f"{good} of {len(reports)} samples succeeded"]))
     samples = [verdict.sample for verdict in verdicts]
     text = "".join(
-        f"{verdict.subject if samples.count(verdict.sample) > 1 else verdict.sample}: {verdict.message}, "
-        f"in {verdict.place}" + "; equal to the pool's input" * verdict.compared + "\n"
+        f"{verdict.subject if samples.count(verdict.sample) > 1 else verdict.sample}: {_outcome(verdict)}\n"
         for verdict in verdicts
     )
     write_text(path, text or "There are no samples to decode; the results are in results/\n")

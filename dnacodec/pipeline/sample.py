@@ -71,7 +71,7 @@ def _stand_in(expected: ExpectedPool, pools: list[PoolProgress]) -> PoolProgress
     return None
 
 
-def _with_users_names(work: SampleWork, decoded: Decoded) -> Decoded:
+def with_users_names(work: SampleWork, decoded: Decoded) -> Decoded:
     """The DNA may have been ordered before a setting of the pool was changed, or be decoded with no manifest."""
     pools = decoded.pools
     for expected in work.pools:
@@ -83,7 +83,7 @@ def _with_users_names(work: SampleWork, decoded: Decoded) -> Decoded:
 
 
 def _write_files(work: SampleWork, decoded: Decoded, ending: Ending | None, folder: Path) -> dict[str, Any]:
-    decoded = _with_users_names(work, decoded)
+    decoded = with_users_names(work, decoded)
     (folder / "files").mkdir(parents=True, exist_ok=True)
     deliver(decoded.pools, folder / "files", overwrite=False)
     write_depths(decoded.pools, folder / "depths.tsv.gz")

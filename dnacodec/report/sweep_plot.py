@@ -7,6 +7,7 @@ import pandas as pd
 
 from dnacodec.core.scratch import scratch_folder
 from dnacodec.experiments.study import RESULT_COLUMNS, Plot, Study
+from dnacodec.experiments.sweeps.tasks import FRAME_RATES
 from dnacodec.report.plots import literal, undated
 from dnacodec.report.study_plot import plot_study
 
@@ -18,7 +19,8 @@ def _curves(rows: pd.DataFrame, varied: list[str]) -> str:
     numeric = [name for name in varied if pd.api.types.is_numeric_dtype(rows[name])]
     x = max(reversed(numeric or varied), key=lambda name: rows[name].nunique())
     rows = rows.sort_values(x, kind="stable") if numeric else rows.fillna({x: ""}).astype({x: str})
-    plot = Plot(x=x, log_x=bool(numeric and 0 < _LOG_RANGE * rows[x].min() <= rows[x].max()))
+    log_x = bool(numeric and 0 < _LOG_RANGE * rows[x].min() <= rows[x].max())
+    plot = Plot(x=x, log_x=log_x, log_y=list(FRAME_RATES))
     study = Study(study="", title="", grid={name: [] for name in varied}, plot=plot)
     with scratch_folder() as scratch:
         plot_study(rows, study, path := Path(scratch, "plot.svg"))

@@ -19,9 +19,10 @@ from dnacodec.core.errors import InputError
 from dnacodec.experiments.axes import axis_values
 from dnacodec.experiments.experiment import Experiment
 from dnacodec.experiments.sweeps.batches import FASTA, OUTCOMES, TASKS
-from dnacodec.experiments.sweeps.trials import subsampled
 from dnacodec.reads.files.sources import read_batches
+from dnacodec.reads.subsample import subsampled
 from dnacodec.reads.trimming.pairs import first_mates
+from dnacodec.report.sweep_plot import sweep_plots
 
 CONFIG = """
 pools: {{small: {{files: data.bin, density: 0.7}}}}
@@ -37,8 +38,8 @@ def _beside_a_file(tmp_path, monkeypatch, rng):
     Path("data.bin").write_bytes(rng.bytes(600))
 
 
-def sweep_of(keys):
-    experiment = Experiment(yaml.safe_load(CONFIG.format(keys)), "my.yaml")
+def sweep_of(keys, config=CONFIG):
+    experiment = Experiment(yaml.safe_load(config.format(keys)), "my.yaml")
     experiment.check()
     return experiment.sweeps["s"]
 
@@ -50,13 +51,13 @@ def write_tasks(sweep, batch):
     return tasks, outcomes
 
 
-def run(keys):
+def run(keys, config=CONFIG):
     """The workflow's jobs, in this process."""
 
     def job(*arguments, given=None):
         CliRunner().invoke(command, list(map(str, arguments)), given, catch_exceptions=False)
 
-    sweep = sweep_of(keys)
+    sweep = sweep_of(keys, config)
     for pool in sweep.grid.pools:
         job("encode", FASTA.format(encoded=pool), "--threads=1", *sweep.encode_arguments(pool))
     for batch in sweep.batches:
@@ -116,6 +117,10 @@ def test_the_grid_crosses_every_list_and_shares_pools():
         ("pool: {base: small, density: [1.9, 2]}, channel: lossy", "the nearest valid"),
         ("reads: absent.fq, fraction: [0.5, 1]", "absent.fq: no such file"),
         ("reads: data.bin, depth: [1, 2]", "vary 'fraction'"),
+        ("sample: fresh", "the config has no sample sheet"),
+        ("sample: fresh, depth: 3", "vary 'fraction', or set 'titrate'"),
+        ("pool: small, channel: lossy, frames: 9, depth: 1.5", "a whole number of reads"),
+        ("pool: small, channel: lossy, frames: 9, depth: [1, 2], search: depth", "frames decodes none"),
     ],
 )
 def test_mistakes_are_refused_before_any_job(keys, clue):
@@ -213,6 +218,61 @@ def test_a_search_says_when_its_range_misses_the_threshold():
     assert values[0.0][["lowest depth", "beyond range", "failure"]].tolist() == [10, 1, 0]
     assert np.isnan(values[0.95, "lowest depth"])
     assert values[0.95, "failure"] == 1
+
+
+def test_trials_of_several_runs_have_one_column_named_reads():
+    for name, count in (("a.txt", 3), ("b.txt", 5)):
+        Path(name).write_text("ACGTTGCAAG\n" * count)
+    table, trials = run("reads: [[a.txt], [b.txt]], primers: none")
+    assert trials[["read_files", "reads"]].values.tolist() == [["[a.txt]", 3], ["[b.txt]", 5]]
+    assert set(table["reads"]) == {"[a.txt]", "[b.txt]"}
+
+
+def test_a_named_sample_is_subsampled_as_its_files_are_and_each_pool_can_be_judged(rng):
+    Path("other.bin").write_bytes(rng.bytes(300))
+    for name, file, density in (("small", "data.bin", 0.7), ("absent", "other.bin", None)):
+        dnacodec.encode(file, f"results/pools/{name}/pool.fa", dnacodec.PoolSettings(density=density))
+    dnacodec.simulate("results/pools/small/pool.fa", "r.fq", channel="illumina", depth=8)
+    Path("sheet.csv").write_text('sample,pool,reads\n1-2,small,r.fq\nboth,"small,absent",r.fq\n')
+    config = CONFIG.replace("pools: {{", "samples: sheet.csv\npools: {{absent: {{files: other.bin}}, ")
+    of_files = run("reads: r.fq, pool: small, fraction: [0.05, 0.7]")[1]
+    of_sample = run("sample: 1-2, fraction: [0.05, 0.7]", config)[1]
+    assert of_sample["recovered"].tolist() == of_files["recovered"].tolist() == [False, True]
+    assert of_sample["reads"].tolist() == of_files["reads"].tolist()
+    assert run("sample: both, pool: [null, small, absent]", config)[1]["recovered"].tolist() == [
+        False,
+        True,
+        False,
+    ]
+    with pytest.raises(InputError, match="the sample 1-2 has no pool 'absent'"):
+        sweep_of("sample: 1-2, pool: absent", config)
+
+
+def test_frames_fail_when_an_error_is_beyond_the_code():
+    """From one read, the published VT decoder mends no substitution, so frames are lost as the binomial says."""
+    table, trials = run(
+        "pool: {base: small, inner: vt}, channel: {substitution: [0.001, 0.004]}, depth: 1, frames: 1000,"
+        "seed: [1, 2], decode: {decoder: published}"
+    )
+    rates = table[table["metric"] == "frame error rate"]
+    assert set(rates["series"]) == {"simulated, true clusters"} and rates["trials"].tolist() == [2000] * 2
+    assert rates["errors"].sum() == trials["frame_errors"].sum()
+    for rate, lost in zip(rates["substitution"], rates["errors"], strict=True):
+        assert binomtest(int(lost), 2000, 1 - (1 - rate) ** 152).pvalue > 0.001
+    assert "10^{-1}" in dict(sweep_plots(table))["frame error rate"]
+
+
+def test_replayed_frames_come_only_from_clusters_that_have_so_many_reads(rng):
+    """The clusters of one read hold rubbish, and those of two are perfect."""
+    designs = Reads.of(rng.integers(4, size=(40, 152))).letters()
+    clusters = [[text] * 2 if row % 2 else [text[::-1]] for row, text in enumerate(designs)]
+    Path("design.txt").write_text("\n".join(designs))
+    Path("clusters.txt").write_text("".join("\n".join(["=" * 9, *reads, ""]) for reads in clusters))
+    keys = "pool: small, channel: {replay: {clusters: clusters.txt, design: design.txt}}, frames: 64"
+    table = run(f"{keys}, depth: [1, 2]")[0].query("metric == 'frame error rate'")
+    assert table["errors"].tolist() == [32, 0] and set(table["series"]) == {"replayed, true clusters"}
+    with pytest.raises(InputError, match="only 0 of the replayed clusters have 3 reads"):
+        run(f"{keys}, depth: 3")
 
 
 def test_subsamples_are_nested_and_do_not_depend_on_batches(rng):

@@ -92,7 +92,7 @@ rule encode_codec:
     log:
         "logs/pools/{pool}/encode_codec.log",
     wildcard_constraints:
-        pool=one_of(name for name, pool in EXPERIMENT.pools.items() if pool.codec),
+        pool=one_of(name for name, pool in EXPERIMENT.pools.items() if pool.codec and not pool.design),
     conda:
         "../envs/dnacodec.yaml"
     threads: 1
@@ -106,4 +106,26 @@ rule encode_codec:
         + RECEIPT
 
 
-ruleorder: encode_codec > write_fasta > inner_code
+rule adopt_design:
+    input:
+        ticket=due(lambda wildcards: RECIPES.oligos(wildcards.pool)),
+        compiled=COMPILED,
+    output:
+        fasta="results/pools/{pool}/oligos.fasta",
+        summary="results/pools/{pool}/pool.json",
+    log:
+        "logs/pools/{pool}/adopt_design.log",
+    wildcard_constraints:
+        pool=one_of(name for name, pool in EXPERIMENT.pools.items() if pool.design),
+    conda:
+        "../envs/dnacodec.yaml"
+    threads: 1
+    resources:
+        mem_mb=scaled(1000, 20, files=stored_files),
+        runtime=scaled(10, 0.05, files=stored_files),
+    shell:
+        "dnacodec stage adopt_design {input.ticket[0]:q} {output.fasta:q} {output.summary:q} 2> {log:q}"
+        + RECEIPT
+
+
+ruleorder: adopt_design > encode_codec > write_fasta > inner_code

@@ -32,7 +32,8 @@ def close_run(unmade):
     }
     page, verdict = rules.report.output.page, rules.verdict.output.verdict
     if verdict in today:
-        last = f"Everything is verified against today's inputs and settings. See {page}"
+        subject = "All that may_fail does not excuse" if explained else "Everything"
+        last = f"{subject} is verified against today's inputs and settings. See {page}"
     elif not unmade:
         last = "The targets are up to date."
     else:

@@ -1,4 +1,4 @@
-ORDER_CHECKS = expand("results/pools/{pool}/oligos.order.json", pool=EXPERIMENT.pools)
+ORDER_CHECKS = expand("results/pools/{pool}/oligos.order.json", pool=EXPERIMENT.config.ordered_pools)
 
 
 rule order:

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 from dnacodec.experiments.sweeps import batches
 
 SWEEP_TABLES = expand("results/sweeps/{sweep}.tsv", sweep=EXPERIMENT.sweeps)
@@ -7,6 +9,11 @@ wildcard_constraints:
     sweep=NAME,
     batch="[0-9a-f]+",
     encoded="[0-9a-f]+",
+
+
+def of_swept_sample(wildcards):
+    sample = sweep_of(wildcards).batch_sample(wildcards.batch)
+    return reads_and_pools(SimpleNamespace(sample=sample)) if sample else []
 
 
 rule sweeps:
@@ -62,6 +69,7 @@ rule sweep_batch:
         ticket=due(lambda wildcards: RECIPES.sweep_batch(wildcards.sweep, wildcards.batch)),
         tasks=rules.sweep_tasks.output.tasks,
         pool=lambda wildcards: sweep_of(wildcards).pool_files(wildcards.batch),
+        sample=of_swept_sample,
         compiled=COMPILED,
     output:
         outcomes=batches.OUTCOMES,

@@ -65,6 +65,16 @@ def encode_codec(file: Path, output: Path, summary: Path, codec: str, primers: s
     write_json(summary, vars(pool) | {"codec": json.loads(codec)})
 
 
+@group.command("adopt_design")
+@paths("ticket", "output", "summary")
+def adopt_design(ticket: Path, output: Path, summary: Path) -> None:
+    """The oligos of a pool that was made elsewhere."""
+    from dnacodec.experiments.freshness.receipts import Ticket
+    from dnacodec.pipeline.encode import adopt_design as stage
+
+    stage.adopt_design(**Ticket.load(ticket).settings, fasta=output, summary=summary)
+
+
 @group.command()
 @paths("ticket", "output")
 @threads

@@ -37,7 +37,10 @@ class Recipes:
 
     @_once
     def oligos(self, pool: str) -> Recipe:
-        """Of `write_fasta`, or of `encode_codec`."""
+        """Of `write_fasta`, `encode_codec` or `adopt_design`."""
+        if self._experiment.pools[pool].design:
+            (design,), primers = self._experiment.pool_files(pool), self._experiment.tubes.primers(pool)
+            return Recipe(f"pools/{pool}/oligos", {"design": design, "primers": str(primers)}, [design])
         if self._experiment.pools[pool].codec:
             return Recipe(f"pools/{pool}/oligos", self._experiment.codec_arguments(pool), self._stored(pool))
         return Recipe(f"pools/{pool}/oligos", after=[self.inner_code(pool)])
@@ -52,7 +55,12 @@ class Recipes:
         return Recipe(f"tubes/{name}/order", settings, after=list(map(self.oligos, settings["pools"])))
 
     def orders(self) -> list[Recipe]:
-        return [*map(self.order, self._experiment.pools), *map(self.tube, self._experiment.config.tubes)]
+        config = self._experiment.config
+        return [
+            *map(self.oligos, config.pools),
+            *map(self.order, config.ordered_pools),
+            *map(self.tube, config.tubes),
+        ]
 
     @_once
     def simulate(self, sample: str) -> Recipe:
@@ -111,6 +119,18 @@ class Recipes:
         return self._with_work(sample, "result", stages)
 
     @_once
+    def titrate(self, sample: str) -> Recipe:
+        """The sample's result depends on all that its trials do."""
+        experiment, plan = self._experiment, self._experiment.titration(sample)
+        settings = {"work": asdict(experiment.sample_work(sample)), "plan": plan and plan.model_dump()}
+        return Recipe(f"samples/{sample}/titrate", settings, after=[self.sample_result(sample)])
+
+    def titration(self) -> list[Recipe]:
+        """Empty if no sample is titrated."""
+        after = [self.titrate(name) for name in self._experiment.samples if self._experiment.titration(name)]
+        return [Recipe("titration", after=after)] * bool(after)
+
+    @_once
     def sweep_encode(self, encoded: str) -> Recipe:
         sweep = self._experiment.sweep_with(encoded)
         files = [*sweep.stored_files(encoded), *sweep.pool_plugins(encoded)]
@@ -121,7 +141,10 @@ class Recipes:
         """A batch is named after its tasks, which are its settings."""
         sweep = self._experiment.sweeps[name]
         files, pool = [*sweep.batch_files(batch), *sweep.batch_plugins(batch)], sweep.batch_pool(batch)
-        return Recipe(f"sweeps/{name}/{batch}", None, files, [self.sweep_encode(pool)] if pool else [])
+        after = [self.sweep_encode(pool)] if pool else []
+        if sample := sweep.batch_sample(batch):
+            after = [*self._simulated(sample), *map(self.oligos, self._experiment.sample_pools(sample))]
+        return Recipe(f"sweeps/{name}/{batch}", None, files, after)
 
     @_once
     def sweep_table(self, name: str) -> Recipe:

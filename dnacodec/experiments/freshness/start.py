@@ -6,7 +6,7 @@ from pathlib import Path
 
 from dnacodec.experiments.freshness.receipts import listed_sheets
 
-_OF_FILES = ("files", "report.json", "depths.tsv.gz")
+_OF_FILES = ("files", "report.json", "depths.tsv.gz", "titration.tsv")
 _OF_STRANDS = ("strands.fasta", "strands.json")
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from dnacodec.core.errors import InputError
 from dnacodec.experiments import inputs, plugin_inputs, pools
 from dnacodec.experiments.config import Config
-from dnacodec.experiments.sweeps.grid import Grid
+from dnacodec.experiments.sweeps.grid import Grid, Sheet
 from dnacodec.experiments.sweeps.tasks import Task, Trial, content_name
 
 FASTA = "results/sweeps/.pools/{encoded}.fasta"
@@ -23,6 +23,8 @@ OUTCOMES = "results/sweeps/{sweep}/batches/{batch}.outcomes.json"
 BATCH_BASES = 10_000_000
 _TRIAL_BASES = 200_000
 """What any trial costs, however few its reads; so a batch holds at most 50."""
+_FRAME_BASES = 150
+"""A usual strand's. Estimates only size the jobs."""
 
 
 def load_tasks(path: Path) -> list[Task]:
@@ -30,8 +32,8 @@ def load_tasks(path: Path) -> list[Task]:
 
 
 class Sweep:
-    def __init__(self, name: str, config: Config, results: str) -> None:
-        self.name, self.grid, self._results = name, Grid(name, config), results
+    def __init__(self, name: str, config: Config, sheet: Sheet, results: str) -> None:
+        self.name, self.grid, self._sheet, self._results = name, Grid(name, config, sheet), sheet, results
         self._user_files: dict[str, list[str]] = {}
         self._plugin_files: dict[tuple[str | None, ...], list[str]] = {}
         self._source_bases: dict[str, float] = {}
@@ -52,6 +54,11 @@ class Sweep:
 
     def _files(self, trial: Trial) -> list[str]:
         """The user's files that a trial reads."""
+        if sample := trial.sample_name:
+            return [
+                *self._sheet.read_files(sample),
+                *self._sheet.channel_files(self._sheet.samples[sample].model),
+            ]
         if (name := content_name([trial.reads, trial.mates, trial.channel])) not in self._user_files:
             self._user_files[name] = (
                 inputs.channel_files(trial.channel)
@@ -61,6 +68,8 @@ class Sweep:
         return self._user_files[name]
 
     def _plugins(self, trial: Trial) -> list[str]:
+        if sample := trial.sample_name:
+            return [*self._sheet.sample_plugins(sample), *plugin_inputs.for_reconstruction(trial.decoder)]
         if (key := (trial.pool, trial.codec, trial.decoder)) not in self._plugin_files:
             self._plugin_files[key] = plugin_inputs.for_decoding(
                 self.grid.pools.get(trial.pool or ""), *key[1:]
@@ -68,6 +77,10 @@ class Sweep:
         return self._plugin_files[key]
 
     def _bases(self, trial: Trial) -> float:
+        if sample := trial.sample_name:
+            return self._sheet.expected_bases(sample) * trial.fraction
+        if trial.frames:
+            return trial.frames * trial.depth * _FRAME_BASES
         if (name := content_name([trial.pool, trial.reads])) not in self._source_bases:
             pool = self.grid.pools.get(trial.pool or "")
             self._source_bases[name] = (
@@ -83,7 +96,9 @@ class Sweep:
         groups: dict[str, dict[str, list[Task]]] = defaultdict(lambda: defaultdict(list))
         for task in tasks:
             trial = task.trial
-            source = [trial.reads, trial.mates] if trial.reads else [trial.pool, self._files(trial)]
+            source = (
+                [trial.reads, trial.mates] if trial.reads else [trial.pool, trial.sample, self._files(trial)]
+            )
             groups[content_name([source, self._plugins(trial)])][trial.reads_name].append(task)
         for group in groups.values():
             batch, cost = list[Task](), 0.0
@@ -139,6 +154,9 @@ class Sweep:
 
     def batch_pool(self, batch: str) -> str | None:
         return self._tasks(batch)[0].trial.pool
+
+    def batch_sample(self, batch: str) -> str | None:
+        return self._tasks(batch)[0].trial.sample_name
 
     def pool_files(self, batch: str) -> list[str]:
         pool = self.batch_pool(batch)

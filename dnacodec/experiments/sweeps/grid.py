@@ -2,12 +2,16 @@
 
 import dataclasses
 import itertools
+import json
 import math
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Protocol
 
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
+from dnacodec.channels.library import LIBRARY_KEYS
+from dnacodec.channels.spec import load_channel
 from dnacodec.core.errors import InputError, unknown_name
 from dnacodec.core.validation import validated
 from dnacodec.experiments.axes import MANUAL, MOST_TRIALS, Key, axis_values, flow_text, varied, with_value
@@ -22,17 +26,46 @@ from dnacodec.experiments.config import (
 )
 from dnacodec.experiments.inputs import about, expanded
 from dnacodec.experiments.pools import reading_keys, settings_json
+from dnacodec.experiments.samples import Sample
 from dnacodec.experiments.sweeps.tasks import HIGHEST, LOWEST, Task, Trial, content_name
 from dnacodec.formats.registry import OWN_CODEC
+from dnacodec.pipeline.sample_work import SampleWork
 
 _SEED = ("seed",)
-_READ_FROM_POOL = {"base", "files", "primers", "codec"}
+_READ_FROM_POOL = {"base", "files", "primers", "codec", "design", "sha256", "size"}
 """The keys of a pool that real reads have a use for, or that it must have."""
+_NOT_OF_FRAMES = {"loss", "skew", "reversed", "exact_depth", *LIBRARY_KEYS}
+"""The keys of a channel that decide how many reads a strand gets, and which part of it they show."""
+
+
+class Sheet(Protocol):
+    """What a sweep asks of the experiment about the samples that it names."""
+
+    @property
+    def samples(self) -> Mapping[str, Sample]: ...
+
+    def sample_work(self, sample: str) -> SampleWork: ...
+
+    def sample_plugins(self, sample: str) -> list[str]: ...
+
+    def read_files(self, sample: str) -> list[str]: ...
+
+    def expected_bases(self, sample: str) -> float: ...
+
+    def channel(self, name: str | None) -> str | None: ...
+
+    def channel_files(self, name: str | None) -> list[str]: ...
 
 
 def _column(key: Key) -> str:
     """`inner` for pool.inner, and `channel` for channel.base."""
     return key[0] if key[-1] == "base" else ".".join(key[1:] or key)
+
+
+def _columns(keys: list[Key]) -> list[str]:
+    """Keys that end alike, such as primers and pool.primers, are written in full."""
+    names = list(map(_column, keys))
+    return [name if names.count(name) == 1 else ".".join(key) for name, key in zip(names, keys, strict=True)]
 
 
 def _cells(key: Key, values: list[Any]) -> list[str]:
@@ -55,8 +88,8 @@ def _seeds(written: list[Any]) -> list[int]:
 
 
 class Grid:
-    def __init__(self, name: str, config: Config) -> None:
-        self._config, self._written = config, dict(config.sweeps[name])
+    def __init__(self, name: str, config: Config, sheet: Sheet) -> None:
+        self._config, self._sheet, self._written = config, sheet, dict(config.sweeps[name])
         self.idle: dict[str, str] = {}
         """The keys that have no effect, each with the reason and the remedy."""
         search, axes = self._written.pop("search", None), {}
@@ -66,10 +99,12 @@ class Grid:
         seeds = _seeds(axes.pop(_SEED, [self._written.get("seed", 0)]))
         self._written.pop("seed", None)
         self.searched = self._searched_key(search, axes)
+        if self.searched and self._written.get("frames"):
+            raise InputError("search finds where files come back, and frames decodes none; remove one")
         values = axes.pop(self.searched, [])
         if (count := math.prod(map(len, axes.values())) * len(seeds)) > MOST_TRIALS:
             raise InputError(f"has {count:,} trials; keep a sweep to {MOST_TRIALS:,}")
-        self.columns = [_column(key) for key in axes]
+        self.columns = _columns(list(axes))
         self.pools: dict[str, Pool] = {}
         self.points: list[tuple[list[str], list[Task]]] = []
         """The cells of `columns`, and the tasks."""
@@ -98,6 +133,11 @@ class Grid:
             self.idle["channel.cross_talk"] = (
                 "in a sweep, which has one pool and no tube; give samples the channel"
             )
+        if isinstance(channel, dict) and all(task.trial.frames for task in firsts):
+            for name in sorted(_NOT_OF_FRAMES.intersection(channel)):
+                self.idle[f"channel.{name}"] = (
+                    "on frames, which have a fixed number of whole reads; remove it"
+                )
         written = self._written.get("pool")
         peers = [pool for pool in self.pools.values() if pool.codec]
         for name in (
@@ -105,7 +145,7 @@ class Grid:
         ):
             if ("pool", name) in axes or len(peers) == len(self.pools):
                 self.idle[f"pool.{name}"] = "on the pools that have a codec; vary the codec's own parameters"
-        if not all(task.trial.reads for task in firsts):
+        if any(task.trial.pool for task in firsts):
             return
         if len(seeds) > 1 and not self.searched and all(task.trial.fraction == 1 for task in firsts):
             self.idle["seed"] = (
@@ -160,9 +200,41 @@ class Grid:
             self._config.check_channel_name(base)
         return keys
 
+    def _sample_trial(self, settings: dict[str, Any]) -> Trial:
+        """Here `pool` picks one of the sample's own."""
+        judged = settings.pop("pool", None)
+        point, rows = validated(Point, settings, MANUAL), self._sheet.samples
+        if point.sample not in rows:
+            if not rows:
+                raise InputError(
+                    f"names the sample '{point.sample}', but the config has no sample sheet; add one"
+                )
+            raise unknown_name("sample", str(point.sample), rows)
+        work = self._sheet.sample_work(point.sample)
+        if work.wants_strands:
+            raise InputError(f"the sample {work.name} recovers strands, which cannot fail; name another")
+        if judged is not None and str(judged) not in (own := [pool.name for pool in work.pools]):
+            raise InputError(
+                f"the sample {work.name} has no pool '{flow_text(judged)}'; name one of its own "
+                f"({', '.join(own) or 'it has none'}), or leave 'pool' out"
+            )
+        decode = {"effort": work.effort, "decoder": work.decoder} | point.decode.model_dump(
+            exclude_unset=True
+        )
+        channel = self._sheet.channel(rows[work.name].channel)
+        return Trial(
+            sample=json.loads(json.dumps(dataclasses.asdict(work))),
+            origin=channel and ("replayed" if load_channel(channel).replay_files else "simulated"),
+            judged=None if judged is None else str(judged),
+            fraction=float(point.fraction),
+            **decode,
+        )
+
     def _trial(self, settings: dict[str, Any]) -> Trial:
         codec = {"codec": settings["codec"]} if "codec" in settings else {}
         settings = {key: value for key, value in settings.items() if value is not None}
+        if "sample" in settings:
+            return self._sample_trial(settings)
         if "pool" in settings:
             settings["pool"] = self._pool_keys(settings["pool"], codec)
         if "channel" in settings:
@@ -189,6 +261,7 @@ class Grid:
             pool=pool,
             channel=point.channel.model_dump(exclude_defaults=True),
             depth=float(point.depth),
+            frames=point.frames or 0,
             **shared,
         )
 

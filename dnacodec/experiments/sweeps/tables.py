@@ -8,14 +8,25 @@ import pandas as pd
 
 from dnacodec.experiments.estimates import Estimate, Exact, Mean, Rate
 from dnacodec.experiments.study import RESULT_COLUMNS
-from dnacodec.experiments.sweeps.tasks import LOWEST
+from dnacodec.experiments.sweeps.tasks import FRAME_RATES, LOWEST
 from dnacodec.experiments.sweeps.trials import IMPOSSIBLE, Outcome
 
 _STRANDS = "strands recovered"
 _TRIAL_COLUMNS = ("recovered", "limit", "reads", "strands", "seconds", "message")
+_FRAME_COLUMNS = ("frames", "frame_errors", "undetected_errors")
+_AS_SETTINGS = {"reads": "read_files", "frames": "frames_asked"}
+"""In the table of trials, where these names are taken by counts."""
+
+
+def _of_frames(trials: list[Outcome]) -> dict[str, Estimate]:
+    frames = sum(trial.frames for trial in trials)
+    counts = sum(trial.frame_errors for trial in trials), sum(trial.undetected_errors for trial in trials)
+    return {metric: Rate(count, frames) for metric, count in zip(FRAME_RATES, counts, strict=True)}
 
 
 def _at_point(trials: list[Outcome]) -> dict[str, Estimate]:
+    if trials[0].frames:
+        return _of_frames(trials)
     return {
         "failure": Rate.of([not trial.recovered for trial in trials]),
         _STRANDS: Mean.of([trial.strands for trial in trials]),
@@ -61,10 +72,13 @@ def estimate_table(outline: dict[str, Any], outcomes: dict[str, list[Outcome]]) 
 
 def trial_table(outline: dict[str, Any], outcomes: dict[str, list[Outcome]]) -> pd.DataFrame:
     searched = outline["searched"][-1:]
+    of_frames = any(tried[0].frames for tried in outcomes.values())
+    measured = _TRIAL_COLUMNS + _FRAME_COLUMNS * of_frames
     rows = [
-        [*cells, *[trial.searched] * len(searched), seed, *(getattr(trial, name) for name in _TRIAL_COLUMNS)]
+        [*cells, *[trial.searched] * len(searched), seed, *(getattr(trial, name) for name in measured)]
         for cells, seeds in outline["points"]
         for name, seed in seeds.items()
         for trial in outcomes[name]
     ]
-    return pd.DataFrame(rows, columns=[*outline["columns"], *searched, "seed", *_TRIAL_COLUMNS])
+    settings = [_AS_SETTINGS.get(name, name) for name in outline["columns"]]
+    return pd.DataFrame(rows, columns=[*settings, *searched, "seed", *measured])

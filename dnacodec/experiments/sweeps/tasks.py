@@ -10,6 +10,8 @@ from dnacodec.experiments.axes import Key, with_value
 LOWEST = ("depth", "fraction", "molecules")
 HIGHEST = ("error_rate", "substitution", "insertion", "deletion", "loss", "skew")
 """What a search can look for: the lowest or the highest value at which the files still come back."""
+FRAME_RATES = ("frame error rate", "undetected error rate")
+"""The metrics of a sweep of `frames`."""
 
 
 def content_name(content: Any) -> str:
@@ -18,12 +20,21 @@ def content_name(content: Any) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Trial:
-    """One decode: of `depth` simulated reads per oligo of `pool`, or of a `fraction` of real `reads`."""
+    """One decode: of `depth` simulated reads per oligo of `pool`, or of a `fraction` of real `reads` or of a
+    `sample`."""
 
     pool: str | None = None
     """The `content_name` of its files and settings."""
     channel: dict[str, Any] = field(default_factory=dict)
     depth: float = 0.0
+    frames: int = 0
+    """If not 0, so many single strands are decoded, each from `depth` reads."""
+    sample: dict[str, Any] | None = None
+    """Its `SampleWork`."""
+    origin: str | None = None
+    """Of a sample whose reads are not real: simulated or replayed."""
+    judged: str | None = None
+    """The one pool of the sample that counts, if not all do."""
     reads: list[str] = field(default_factory=list)
     mates: list[str] = field(default_factory=list)
     fraction: float = 1.0
@@ -35,6 +46,10 @@ class Trial:
     seed: int = 0
     effort: int
     decoder: str
+
+    @property
+    def sample_name(self) -> str | None:
+        return self.sample["name"] if self.sample else None
 
     @property
     def reads_name(self) -> str:
