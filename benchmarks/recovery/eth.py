@@ -157,7 +157,7 @@ USUAL = {
 }
 DNA_RS = {"name": "dna-rs", "N": 42, "K": 39, "nuss": 15, "n": 823, "k": 742}
 """As in the authors' synthesised pool: 823 strands of 126 nt, which is 1.5 bit/nt."""
-PEERS = {"dna-rs-1.5": Row("Exactly 30 reads", "", 1.5, exactly(30), 0.25, "errors", codec=DNA_RS)}
+PEERS = {"dna-rs-1.5": Row("Exactly 30 reads", "", 1.5, exactly(30), 0.20, "errors", codec=DNA_RS)}
 GROUPS = {"limit": LIMITS, "other": OTHER, "usual": USUAL, "dna-rs": PEERS}
 ROWS = {name: row for rows in GROUPS.values() for name, row in rows.items()}
 
