@@ -1,5 +1,6 @@
 """`dnacodec decode`."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,20 @@ def _decode_samples(
     with showing_progress():
         report = decode_samples(reads, output, **settings).report
     click.echo(f"{output}: {report['message']}")
+
+
+def _pool_lines(report: dict[str, Any]) -> Iterator[str]:
+    measured = {pool["pool"]: pool for pool in report["metrics"]["pools"]}
+    for pool in report["pools"]:
+        line = f"{pool['name']}: {pool['recovered_strands']:,} strands recovered, {pool['needed_strands']:,} needed"
+        figures = measured.get(pool["name"], {})
+        if figures.get("reads_per_oligo") and figures["substitution"] is not None:
+            errors = sum(figures[kind] for kind in ("substitution", "insertion", "deletion"))
+            line += f"; {figures['reads_per_oligo']:.1f} reads per oligo, {errors:.1%} errors"
+            line += (
+                " (from a sample)" if figures["dropout"] is None else f", {figures['dropout']:.1%} dropout"
+            )
+        yield line
 
 
 @click.command("decode")
@@ -77,7 +92,7 @@ def _decode_samples(
 @click.option(
     "--per-sample",
     is_flag=True,
-    help="Decode each sample of the run alone, into FOLDER/SAMPLE, and write FOLDER/summary.tsv.",
+    help="Decode each sample of the run alone, into FOLDER/SAMPLE, with summary.tsv and metrics.tsv.",
 )
 @click.option(
     "--barcodes",
@@ -104,6 +119,12 @@ def _decode_samples(
     metavar="JSON",
     help="Write the verdict and the fate of every read, on failure too.",
 )
+@click.option(
+    "--metrics",
+    type=options.PATH,
+    metavar="FOLDER",
+    help="Count every read against the pools that come back, and write FOLDER/metrics.tsv and FOLDER/metrics/.",
+)
 @options.threads
 def command(
     reads: tuple[Path, ...], output: Path, per_sample: bool, barcodes: Path | None, **settings: Any
@@ -124,8 +145,6 @@ def command(
 
     with showing_progress():
         report = decode(reads, output, **settings).report
-    for pool in report["pools"]:
-        click.echo(
-            f"{pool['name']}: {pool['recovered_strands']:,} strands recovered, {pool['needed_strands']:,} needed"
-        )
+    for line in _pool_lines(report):
+        click.echo(line)
     click.echo(f"{output}: {report['message']}")

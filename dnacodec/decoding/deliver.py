@@ -11,15 +11,20 @@ from dnacodec.reads.files.writers import open_output
 _ROWS_AT_ONCE = 1 << 16
 
 
+def distinct_names(pools: Sequence[PoolProgress]) -> list[str]:
+    """Pools of one name, such as two files in another program's format, are numbered."""
+    names = [pool.name for pool in pools]
+    return [name if names.count(name) == 1 else f"{name}-{number}" for number, name in enumerate(names, 1)]
+
+
 def _folders(pools: Sequence[PoolProgress]) -> list[str]:
     """What each pool's paths begin with. Pools whose files' names clash get a folder each."""
     meant = [pool for pool in pools if not pool.aside]
     files = ([*pool.assembly.entries, *filter(None, [pool.assembly.unverified])] for pool in meant)
     tops = [top for each in files for top in {safe_name(item.entry.name).partition("/")[0] for item in each}]
-    names, clash = [pool.name for pool in pools], len(set(tops)) < len(tops)
+    clash = len(set(tops)) < len(tops)
     return [
-        (f"{name}/" if names.count(name) == 1 else f"{name}-{number}/") * (clash or pool.aside)
-        for number, (name, pool) in enumerate(zip(names, pools, strict=True), 1)
+        f"{name}/" * (clash or pool.aside) for name, pool in zip(distinct_names(pools), pools, strict=True)
     ]
 
 
@@ -35,11 +40,11 @@ def write_depths(pools: Sequence[PoolProgress], path: Path) -> None:
     """A table of the recovered strands, named as in the pool's FASTA, with their numbers of reads."""
     with open_output(path) as table:
         table.write(b"pool\tstrand\treads\n")
-        for pool in pools:
+        for name, pool in zip(distinct_names(pools), pools, strict=True):
             indices, depths = pool.strand_depths()
             for start in range(0, len(indices), _ROWS_AT_ONCE):
                 rows = slice(start, start + _ROWS_AT_ONCE)
-                table.write(text_rows(f"{pool.name}\tstrand_", indices[rows], "\t", depths[rows], "\n"))
+                table.write(text_rows(f"{name}\tstrand_", indices[rows], "\t", depths[rows], "\n"))
 
 
 def deliver(pools: Sequence[PoolProgress], folder: Path, overwrite: bool) -> list[Path]:

@@ -18,6 +18,7 @@ import numpy as np
 from dnacodec.core.arrays import ArrayFile, save_arrays, stored_arrays
 from dnacodec.core.batches import Reads
 from dnacodec.core.scratch import scratch_folder
+from dnacodec.decoding.account.examples import Examples
 from dnacodec.decoding.budget import QUICK_EFFORT, TIERS, Tier
 from dnacodec.decoding.explain.piece_coverage import sampled_coverage
 from dnacodec.decoding.model.calibrate import Calibration, calibrate
@@ -117,8 +118,7 @@ class Driver:
             return False
         from dnacodec.decoding.account.other_pools import may_hide_a_pool  # A plain decode need not load it.
 
-        payloads = (reads for file in self._files for reads in stored_payloads(file))
-        return whole[0].nameless or not may_hide_a_pool(whole, payloads, self.trimmed, self.threads)
+        return whole[0].nameless or not may_hide_a_pool(whole, self.payloads(), self.trimmed, self.threads)
 
     def result(self, most_effort: int | None = None) -> Decoded:
         """The whole decode of all reads. It does not depend on how they were added, and it is the last call."""
@@ -131,6 +131,12 @@ class Driver:
         self.calibrate()
         self.search()
         return self.recover()
+
+    def payloads(self) -> Iterator[Reads]:
+        """All that were added, in any order and lying either way."""
+        if parts := self.store.parts():
+            return (slab.reads for part in parts for _, slab in ClusterFile(part).slabs())
+        return (reads for file in self._files for reads in stored_payloads(file))
 
     def cluster(self, thorough: bool, job: int = 0) -> None:
         store, alone = self.store, self.store.jobs is None
@@ -222,6 +228,7 @@ class Driver:
             for pool, found in zip(pools, self.store.candidates(part), strict=True):
                 pool.add(found := found.within(pool.shape.indices))
                 pool.doubtful.append(found.doubtful())
+                pool.examples = pool.examples or Examples.of(part, found)
         return pools
 
     def _top_up(self, pools: Sequence[PoolProgress | None], tiers: Sequence[Tier]) -> None:

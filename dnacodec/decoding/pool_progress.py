@@ -7,6 +7,7 @@ import numpy as np
 
 from dnacodec.core.progress import progress
 from dnacodec.decoding.account.abundance import of_commonest_file
+from dnacodec.decoding.account.examples import Examples
 from dnacodec.decoding.explain.own_reads import OwnReads
 from dnacodec.decoding.search.candidates import Candidates
 from dnacodec.decoding.search.cluster_decoder import ClusterDecoder
@@ -16,6 +17,8 @@ from dnacodec.reads.clustering.pieces.coverage import Coverage
 
 _CONTAMINANT_SHARE = 0.1
 """Of the decoded reads. Index hopping and carry-over stay far below this, and a pool that was meant above it."""
+_MOST_SPELT = 500_000
+"""Strands whose bases can be held against a design of the user's. They take about 50 MB."""
 
 
 @dataclass
@@ -42,6 +45,9 @@ class PoolProgress:
     pieces: Coverage | None = None
     own_reads: OwnReads = field(default_factory=OwnReads)
     """Gathered by the retries, for the diagnosis."""
+    examples: Examples | None = None
+    messages: list[np.ndarray] | None = field(default_factory=list)
+    """What the verified strands are spelt from; None once they are too many to keep."""
 
     def __post_init__(self) -> None:
         self._indices = IndexSet(self.shape.indices)
@@ -76,6 +82,9 @@ class PoolProgress:
         self.verified.append(self.format.weighed(strands, depths))
         self.depths.append(depths)
         self._indices.add(strands.indices)
+        if self.messages is not None:
+            self.messages.append(candidates.messages[passed])
+            self.messages = self.messages if self.recovered <= _MOST_SPELT else None
 
     @property
     def complete(self) -> bool:

@@ -7,11 +7,21 @@ from typing import Any
 from dnacodec.core.errors import InputError, RecoveryError
 from dnacodec.core.files import Paths, as_paths, check_writable, write_json
 from dnacodec.core.progress import LOG
+from dnacodec.core.scratch import scratch_folder
 from dnacodec.core.threads import usable_threads
+from dnacodec.decoding.account.measured_pools import measure_decode
+from dnacodec.decoding.account.measures import Measures
 from dnacodec.decoding.budget import MOST_EFFORT
 from dnacodec.decoding.deliver import deliver
 from dnacodec.decoding.driver import Decoded, Driver, scratch_driver
 from dnacodec.decoding.early_stop import decode_early
+from dnacodec.decoding.explain.metric_tables import (
+    OLIGO_TABLE,
+    MeasuredSample,
+    pool_verdicts,
+    write_metric_tables,
+    write_oligo_counts,
+)
 from dnacodec.decoding.explain.report import decode_report
 from dnacodec.decoding.model.error_fitting import given_model
 from dnacodec.decoding.run_ending import Ending
@@ -63,10 +73,21 @@ def check_outputs(folder: Path, report: str | Path | None) -> None:
         check_writable(report)
 
 
-def delivered(decoded: Decoded, ending: Ending | None, folder: Path, overwrite: bool) -> Recovery:
+def delivered(
+    decoded: Decoded, ending: Ending | None, folder: Path, overwrite: bool, measures: Measures | None = None
+) -> Recovery:
     """Write the files that are confirmed."""
-    report = decode_report(*decoded)
+    report = decode_report(*decoded) | ({"metrics": measures.report(decoded.trimmed)} if measures else {})
     return Recovery(deliver(decoded.pools, folder, overwrite), ending.added_to(report) if ending else report)
+
+
+def _write_metrics(report: dict[str, Any], measures: Measures, source: str, folder: Path) -> None:
+    name = report["samples"][0]["name"] if len(report["samples"]) == 1 else source
+    with scratch_folder() as scratch:
+        write_oligo_counts(name, measures.oligos, scratch / OLIGO_TABLE)
+        write_metric_tables(
+            [MeasuredSample(name, report, pool_verdicts(report), scratch / OLIGO_TABLE)], folder
+        )
 
 
 def _check_watching(watch: bool, timeout: float | None, mates: Paths, salvage: bool) -> None:
@@ -100,6 +121,7 @@ def decode(
     salvage: bool = False,
     overwrite: bool = False,
     report: str | Path | None = None,
+    metrics: str | Path | None = None,
     threads: int | None = None,
 ) -> Recovery:
     """Recover the files of the pools in `reads` into `folder`.
@@ -128,6 +150,8 @@ def decode(
         salvage: Use what is readable of damaged files of reads.
         overwrite: Replace files in `folder` that have other content.
         report: Write the report to this JSON file, on failure too.
+        metrics: Count every read against the pools that came back, and write `metrics.tsv` and `metrics/` into
+            this folder. Without it, the report's figures for a large run rest on a sample.
         threads: All usable cores by default.
 
     Returns:
@@ -152,20 +176,25 @@ def decode(
     threads = usable_threads(threads)
     check_outputs(Path(folder), report)
     _check_watching(watch, timeout, mates, salvage)
+    if metrics is not None:
+        check_outputs(Path(metrics, "metrics"), None)
     ending: Ending | None
-    if watch:
-        decoded, ending = watch_folders(list(map(Path, as_paths(reads))), primers, timeout, settings, threads)
-    else:
-        with scratch_driver(settings, threads) as driver:
-            decoded, ending = feed(
-                driver, Trimming.of_files(reads, mates, primers, salvage, threads), early_stop
-            )
-        decoded.trimmed.check_not_empty()
+    with scratch_driver(settings, threads) as driver:
+        if watch:
+            folders = list(map(Path, as_paths(reads)))
+            driver, decoded, ending = watch_folders(folders, primers, timeout, driver)
+        else:
+            trimming = Trimming.of_files(reads, mates, primers, salvage, threads)
+            decoded, ending = feed(driver, trimming, early_stop)
+            decoded.trimmed.check_not_empty()
+        measures = measure_decode(driver, decoded, whole=metrics is not None)
     if pooling := decoded.trimmed.pooling:
         LOG.warning(
             "%s, so the verdict holds for none of them alone; use --per-sample to decode each", pooling
         )
-    recovery = delivered(decoded, ending, Path(folder), overwrite)
+    recovery = delivered(decoded, ending, Path(folder), overwrite, measures)
+    if metrics is not None:
+        _write_metrics(recovery.report, measures, decoded.trimmed.source, Path(metrics))
     if report is not None:
         write_json(report, recovery.report)
     if not recovery.report["recovered"]:

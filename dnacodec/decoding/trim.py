@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +21,10 @@ from dnacodec.decoding.store.deal_pieces import deal_pieces
 from dnacodec.decoding.store.scratch_files import part_count, payload_spool, write_payloads
 from dnacodec.reads.files.delivery import OTHER, UNCONVERTED, Delivery
 from dnacodec.reads.files.read_source import FileSource, ReadSource
+from dnacodec.reads.histograms import Histograms
 from dnacodec.reads.primers import Primers
 from dnacodec.reads.tally import MERGED, NOT_READS, PAYLOADS, UNMERGED_PAIRS, read_fates
+from dnacodec.reads.trimming.cross_talk import with_cross_talk
 from dnacodec.reads.trimming.payloads import MissingPrimersError, Trimmer
 
 BETWEEN_PAIRS = "|"
@@ -55,6 +57,10 @@ class Trimmed:
     """For each file of the delivery: its `path`, `role`, `reads`, and why it was `skipped`, or None."""
     samples: dict[str, int] = field(default_factory=dict)
     """The reads of each sample that the files and reads show."""
+    histograms: dict[str, list[list[int]]] = field(default_factory=dict)
+    passed_over: list[str] = field(default_factory=list)
+    """One in `passed_over_step` of the reads that lack the primers. Other pools are looked for among them."""
+    passed_over_step: int = 1
 
     def report(self) -> dict[str, Any]:
         """The keys of the JSON report that describe the reads (docs/reference/report.md)."""
@@ -95,7 +101,7 @@ class Trimmed:
             raise InputError(f"{self.source}: holds no reads; give the sequencer's FASTQ, FASTA or BAM files")
 
     def save(self, path: Path) -> None:
-        write_json(path, asdict(self))
+        write_json(path, vars(self))
 
     @classmethod
     def load(cls, path: Path) -> "Trimmed":
@@ -129,7 +135,9 @@ def _listed(delivery: Delivery) -> list[dict[str, Any]]:
 class Trimming:
     """The payloads of a source's reads, a part at a time. What the first part shows of the primers is kept."""
 
-    def __init__(self, source: ReadSource, primers: str | None, threads: int) -> None:
+    def __init__(self, source: ReadSource, primers: str | None, threads: int, *, strict: bool = True) -> None:
+        """Unless `strict`, it is no error if none of the reads has the given primers."""
+        self._strict, self._histograms = strict, Histograms()
         given, *others = [None] if primers is None else map(Primers.parse, primers.split(BETWEEN_PAIRS))
         self.source = source
         self._trimmer = Trimmer(given, Counter(), threads, _lengths_in_labels, tuple(filter(None, others)))
@@ -144,6 +152,7 @@ class Trimming:
     def _taken(self, count: float) -> Iterator[Reads]:
         for reads in self.source.reads(count):
             self._first_length = self._first_length or int(np.median(reads.lengths))
+            self._histograms.add(reads)
             yield reads
             self._reads += len(reads)
             progress("Reading", self._reads)
@@ -159,7 +168,7 @@ class Trimming:
         try:
             stream = self._trimmer.payloads(self._taken(count))
         except MissingPrimersError:
-            if self.source.exhausted:
+            if self.source.exhausted and self._strict:
                 raise
             stream = iter(())
         write_payloads(
@@ -169,7 +178,8 @@ class Trimming:
 
     def summary(self) -> Trimmed:
         trimmer, delivery, tally = self._trimmer, self.source.delivery, self.source.tally.copy()
-        tally.update(trimmer.tally)
+        # Without given primers, every pool that shows has been kept.
+        tally.update(with_cross_talk(trimmer.tally, trimmer.passed_over) if trimmer.given else trimmer.tally)
         return Trimmed(
             self.source.name,
             dict(sorted(tally.items())),
@@ -183,6 +193,9 @@ class Trimming:
             fragmented=trimmer.fragmented,
             files=_listed(delivery),
             samples=self.source.samples,
+            histograms=self._histograms.report(),
+            passed_over=trimmer.passed_over.reads.letters(),
+            passed_over_step=trimmer.passed_over.step,
         )
 
     def write_all(self, payloads: ArrayFile) -> Trimmed:

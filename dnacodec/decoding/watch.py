@@ -8,7 +8,6 @@ from pathlib import Path
 
 from dnacodec.core.errors import InputError
 from dnacodec.core.progress import LOG
-from dnacodec.core.scratch import scratch_folder
 from dnacodec.decoding.budget import QUICK_EFFORT
 from dnacodec.decoding.driver import Decoded, Driver
 from dnacodec.decoding.run_ending import CONFIRMED, END, INTERRUPTED, TIMEOUT, Ending
@@ -128,24 +127,20 @@ class _Watch:
 
 
 def watch_folders(
-    folders: Sequence[Path],
-    primers: str | None,
-    timeout: float | None,
-    settings: DecodeSettings,
-    threads: int,
-) -> tuple[Decoded, Ending]:
-    """Also ends with the run, after `timeout` seconds, or on KeyboardInterrupt."""
-    with scratch_folder() as scratch:
-        watch = _Watch(folders, primers, settings, threads, scratch)
-        try:
-            decoded, cause = watch.follow(time.monotonic() + (math.inf if timeout is None else timeout))
-            if decoded is None:
-                watch.source.close()
-                watch.take()
-        except KeyboardInterrupt:
-            decoded, cause = None, INTERRUPTED
-        if unconverted := watch.source.unconverted:
-            raise InputError(unconverted)
-        watch.source.list_other_files()
-        decoded = decoded or watch.driver.result(QUICK_EFFORT if cause == INTERRUPTED else None)
-        return decoded._replace(trimmed=watch.reads.summary()), Ending(cause)
+    folders: Sequence[Path], primers: str | None, timeout: float | None, like: Driver
+) -> tuple[Driver, Decoded, Ending]:
+    """Also ends with the run, after `timeout` seconds, or on KeyboardInterrupt. A watch may have to start over, so
+    it makes its own driver, with the settings of `like` and in its folder."""
+    watch = _Watch(folders, primers, like.settings, like.threads, like.store.folder)
+    try:
+        decoded, cause = watch.follow(time.monotonic() + (math.inf if timeout is None else timeout))
+        if decoded is None:
+            watch.source.close()
+            watch.take()
+    except KeyboardInterrupt:
+        decoded, cause = None, INTERRUPTED
+    if unconverted := watch.source.unconverted:
+        raise InputError(unconverted)
+    watch.source.list_other_files()
+    decoded = decoded or watch.driver.result(QUICK_EFFORT if cause == INTERRUPTED else None)
+    return watch.driver, decoded._replace(trimmed=watch.reads.summary()), Ending(cause)

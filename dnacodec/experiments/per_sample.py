@@ -8,9 +8,12 @@ from dnacodec.core.files import Paths, write_json
 from dnacodec.core.progress import LOG
 from dnacodec.core.scratch import scratch_folder
 from dnacodec.core.threads import usable_threads
+from dnacodec.decoding.account.measured_pools import measure_decode
 from dnacodec.decoding.driver import scratch_driver
+from dnacodec.decoding.explain.metric_tables import OLIGO_TABLE, write_oligo_counts
 from dnacodec.decoding.run import Recovery, check_outputs, delivered, feed, settings_of
 from dnacodec.decoding.trim import Trimming
+from dnacodec.experiments.metrics import write_metrics
 from dnacodec.experiments.summary import write_summary
 from dnacodec.reads.files.read_source import FileSource
 from dnacodec.reads.primers import Primers
@@ -54,6 +57,7 @@ def decode_samples(
     salvage: bool = False,
     overwrite: bool = False,
     report: str | Path | None = None,
+    metrics: str | Path | None = None,
     threads: int | None = None,
     **settings: Any,
 ) -> Recovery:
@@ -70,6 +74,7 @@ def decode_samples(
         salvage: Use what is readable of damaged files. Without it, such a file fails its own samples.
         overwrite: Replace files that have other content.
         report: Write the report to this JSON file, on failure too.
+        metrics: The folder for `metrics.tsv` and `metrics/`, if it is not `folder`.
         threads: All usable cores by default.
         **settings: The other keywords of `decode`, but for `watch` and `timeout`. They hold for each sample.
 
@@ -84,14 +89,17 @@ def decode_samples(
     if primers is not None:
         Primers.parse(primers)
     check_outputs(folder, report)
+    check_outputs(Path(metrics or folder, "metrics"), None)
     sorter = None if barcodes is None else GivenSamples(load_barcodes(barcodes))
     source = FileSource(reads, mates, salvage=salvage, keep_going=True, threads=threads, sorter=sorter)
 
-    def recover(sample: SampleReads) -> Recovery:
+    def recover(sample: SampleReads, results: Path) -> Recovery:
         try:
             with scratch_driver(decoding, threads) as driver:
                 decoded, ending = feed(driver, Trimming(sample.source(), primers, threads), early_stop)
-            return delivered(decoded, ending, folder / sample.name, overwrite)
+                measures = measure_decode(driver, decoded, whole=True)
+            write_oligo_counts(sample.name, measures.oligos, results / "metrics" / OLIGO_TABLE)
+            return delivered(decoded, ending, folder / sample.name, overwrite, measures)
         except InputError as error:
             return _refused(sample, error)
 
@@ -99,13 +107,13 @@ def decode_samples(
     with scratch_folder() as scratch:
         run = split_samples(source, scratch)
         for sample in run.samples:
-            recovery = recover(sample)
+            recovery = recover(sample, scratch / "reports" / sample.name)
             files, reports[sample.name] = files + recovery.files, recovery.report
             write_json(scratch / "reports" / sample.name / "report.json", recovery.report)
             LOG.info("%s: %s", sample.name, recovery.report["message"].removeprefix(f"{sample.name}: "))
-        write_summary(
-            [scratch / "reports" / name / "report.json" for name in reports], folder / "summary.tsv"
-        )
+        paths = [scratch / "reports" / name / "report.json" for name in reports]
+        write_summary(paths, folder / "summary.tsv")
+        write_metrics(paths, folder if metrics is None else Path(metrics))
     overall = _overall(reports, sum(share.records for share in run.unclassified), [*source.errors.values()])
     if report is not None:
         write_json(report, overall)

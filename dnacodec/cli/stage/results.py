@@ -57,6 +57,16 @@ def summary(ticket: Path, table: Path, reports: tuple[Path, ...]) -> None:
 
 
 @group.command()
+@paths("ticket", "results", "reports*")
+def metrics(ticket: Path, results: Path, reports: tuple[Path, ...]) -> None:
+    """The tables of what the samples' reads show."""
+    from dnacodec.experiments.freshness.receipts import Ticket
+    from dnacodec.experiments.metrics import write_metrics
+
+    write_metrics(reports, results, **Ticket.load(ticket).settings)
+
+
+@group.command()
 @paths("ticket", "output", "reports*")
 def verdict(ticket: Path, output: Path, reports: tuple[Path, ...]) -> None:
     """Fail unless every result is today's, and every sample gave what its pools hold."""

@@ -44,15 +44,22 @@ def read_oligos(path: str | Path, threads: int = 1) -> Reads:
     return Reads.join([where(records.reads, kept) for records, kept in _designed(path, threads)])
 
 
-def read_sequences(path: str | Path) -> tuple[list[str], Reads]:
-    """`read_oligos` with their names. Sequences with no name are numbered from 1."""
-    names: list[str] = []
-    batches = []
+def named_batches(path: str | Path) -> Iterator[tuple[list[str], Reads]]:
+    """`read_oligos` with their names, a batch at a time. Sequences with no name are numbered from 1."""
+    count = 0
     for records, kept in _designed(path):
-        for row in np.flatnonzero(kept).tolist():
-            names.append(records.name(row) or str(len(names) + 1))
-        batches.append(where(records.reads, kept))
-    return names, Reads.join(batches)
+        rows = np.flatnonzero(kept).tolist()
+        yield (
+            [records.name(row) or str(n) for n, row in enumerate(rows, count + 1)],
+            where(records.reads, kept),
+        )
+        count += len(rows)
+
+
+def read_sequences(path: str | Path) -> tuple[list[str], Reads]:
+    """All of `named_batches`."""
+    batches = list(named_batches(path))
+    return [name for names, _ in batches for name in names], Reads.join([reads for _, reads in batches])
 
 
 def read_clusters(path: str | Path) -> Iterator[Clusters]:

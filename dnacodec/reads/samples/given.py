@@ -12,7 +12,7 @@ from dnacodec.core.batches import Reads
 from dnacodec.core.errors import InputError
 from dnacodec.core.tables import read_table
 from dnacodec.reads.samples.inline import LONGEST_BARCODE, SHORTEST_BARCODE, BarcodeFinder
-from dnacodec.reads.samples.labels import SAMPLE_NAME, SampleKey
+from dnacodec.reads.samples.labels import RESERVED_NAMES, SAMPLE_NAME, SampleKey
 from dnacodec.reads.samples.marks import Mark, mismatches
 from dnacodec.reads.samples.sorter import MOST_INDEX_ERRORS, Files, Sorter
 from dnacodec.reads.trimming.samples import turned_over
@@ -85,7 +85,7 @@ def load_barcodes(path: str | Path) -> list[GivenSample]:
             tag, barcode = (
                 None if row.get(key, "") in _BLANKS else row[key] for key in GivenSample._fields[1:]
             )
-            if not re.fullmatch(SAMPLE_NAME, name) or name.casefold() == "summary.tsv":
+            if not re.fullmatch(SAMPLE_NAME, name) or name.casefold() in RESERVED_NAMES:
                 raise InputError(f"'{name}' cannot name a folder; use letters, digits and _ . + -")
             if name.casefold() in samples:
                 raise InputError(f"the sample '{name}' is given twice; give it one row")

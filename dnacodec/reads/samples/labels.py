@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 SAMPLE_NAME = r"\w[\w.+-]*"
+RESERVED_NAMES = ("summary.tsv", "metrics.tsv", "metrics")
+"""These lie beside the samples' folders."""
 BARCODE = re.compile(r"barcode\d+", re.IGNORECASE)
 UNCLASSIFIED = re.compile(r"undetermined|unclassified", re.IGNORECASE)
 _ILLUMINA_FILE = re.compile(r"(.+)_(S\d+)(_L\d{3})?_[RI]\d(?![^._-])")
@@ -96,7 +98,7 @@ def sample_names(keys: Iterable[SampleKey]) -> dict[SampleKey, str]:
         words += [key.number] if siblings[key[:2]] > 1 else []
         spelt = "_".join(filter(None, words)) or "".join(key.place[-1:])
         name = stem = re.sub(r"[^\w.+-]+", "_", spelt).strip("._+-")[:_LONGEST_NAME] or "sample"
-        taken, number = {"summary.tsv", *map(str.casefold, names.values())}, 1
+        taken, number = {*RESERVED_NAMES, *map(str.casefold, names.values())}, 1
         while name.casefold() in taken:
             name = f"{stem}_{(number := number + 1)}"
         names[key] = name

@@ -45,6 +45,8 @@ class Cut:
     """The rows of those that show a primer, and are too short or too long for its layout."""
     flanked: tuple[int, int]
     """How many payloads were found beside a primer, and how many of those have an open end."""
+    passed_over: np.ndarray
+    """The rows of those that gave no payload, since they lack the primers."""
 
 
 @dataclass(frozen=True)
@@ -109,7 +111,8 @@ class Plan:
         payloads = self.marked(payloads, layouts)
         rest = payloads if kept.all() else payloads.take(np.flatnonzero(kept))
         stubs[ours.rows[(ours.open_ends > 0) & ours.stop_within(inserts)]] = True
-        return Cut(rest, halves, fates, np.unique(owners[bare]), np.unique(owners[stubs]), ends)
+        passed_over = np.flatnonzero((fate == 1) | (fate == 2))
+        return Cut(rest, halves, fates, np.unique(owners[bare]), np.unique(owners[stubs]), ends, passed_over)
 
     def _mates(
         self, reads: Reads, payloads: Reads, rows: np.ndarray, layouts: np.ndarray

@@ -13,6 +13,7 @@ from dnacodec.core.progress import LOG
 from dnacodec.reads.in_order import map_in_order
 from dnacodec.reads.primers import NO_PRIMERS, Primers
 from dnacodec.reads.tally import MERGED, NO_PRIMER, OPEN_PAYLOADS, PAYLOADS, UNMERGED_PAIRS, USED
+from dnacodec.reads.thinned import Thinned
 from dnacodec.reads.trimming.cutting import NO_LAYOUT, Cut, Plan
 from dnacodec.reads.trimming.ends import mark_cycle_limit
 from dnacodec.reads.trimming.flanks import Flanking
@@ -66,6 +67,8 @@ class Trimmer:
     """The pairs of further pools to keep."""
     layouts: list[Flanking] = field(default_factory=list)
     """The commonest first. The list grows if a later batch brings a new pool."""
+    passed_over: Thinned = field(default_factory=Thinned)
+    """Of the reads that lack the primers."""
     _plan: Plan = field(default_factory=Plan)
     _joiners: dict[int, Joiner] = field(default_factory=dict)
     _flanked: np.ndarray = field(default_factory=lambda: np.zeros(2, np.int64))
@@ -100,6 +103,7 @@ class Trimmer:
             if self._settled:
                 return map(self._counted, filter(len, self._stream(itertools.chain([first], stream))))
             self.tally[NO_PRIMER] += len(first)
+            self.passed_over.add(first, np.arange(len(first)))
         if (skipped := self.tally[NO_PRIMER]) and not self._settled:
             sought = " or ".join(map(str, (self.given, *self.also_given)))
             raise MissingPrimersError(
@@ -213,6 +217,7 @@ class Trimmer:
             if self._has_new_lengths(reads, cut):
                 cut = self._plan.cut(reads)
             self.tally.update(cut.fates)
+            self.passed_over.add(reads, cut.passed_over)
             self._flanked += cut.flanked
             yield cut.payloads
             for layout, halves in cut.halves.items():

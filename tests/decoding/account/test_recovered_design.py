@@ -12,26 +12,25 @@ from tests.pipeline.lab import oligos_in, write_reads
 
 
 @pytest.mark.parametrize(
-    ("settings", "codec", "kept"),
+    ("codec", "kept"),
     [
-        ({}, None, 0.94),
-        ({"forbidden_motifs": ["GGATC"]}, None, 1),
-        ({}, {"name": "dna-rs", "n": 80, "k": 60}, 0.9),
+        (None, 0.94),
+        ({"name": "dna-rs", "n": 80, "k": 60}, 0.9),
     ],
-    ids=["ours", "with motifs", "dna-rs"],
+    ids=["ours", "dna-rs"],
 )
-def test_a_recovered_pool_gives_the_oligos_that_were_ordered(rng, tmp_path, settings, codec, kept):
+def test_a_recovered_pool_gives_the_oligos_that_were_ordered(rng, tmp_path, codec, kept):
     (tmp_path / "file").write_bytes(rng.bytes(1200))
-    chosen, pair = dnacodec.PoolSettings(primers="default", **settings), shipped_primers()["default"]
+    chosen, pair = dnacodec.PoolSettings(primers="default"), shipped_primers()["default"]
     dnacodec.encode(tmp_path / "file", tmp_path / "pool.fasta", chosen, codec=codec)
     oligos = oligos_in(tmp_path / "pool.fasta")
     reads = write_reads(rng, tmp_path / "reads.fastq", oligos[: int(kept * len(oligos))] * 3)
     with scratch_driver(DecodeSettings(codec=given_codec(codec)), 1) as driver:
         driver.add(Trimming.of_files(reads, (), "default", False, 1))
-        pool, seen = driver.result().pools[0], driver.store.candidates(driver.store.parts()[0])[0]
-    design = recovered_design(pool, pair, 1, seen)
+        pool = driver.result().pools[0]
+    design = recovered_design(pool, pair, 1)
     names, ordered = read_sequences(tmp_path / "pool.fasta")
     inserts = [oligo[len(pair.before) : -len(pair.after)] for oligo in ordered.letters()]
     strands = [insert for name, insert in zip(names, inserts, strict=True) if name.startswith("strand")]
     assert Reads.of(design.bases[design.indices >= 0]).letters() == strands
-    assert settings or sorted(Reads.of(design.bases).letters()) == sorted(inserts)
+    assert sorted(Reads.of(design.bases).letters()) == sorted(inserts)

@@ -1,0 +1,178 @@
+"""Count a sample's payloads against its pools' designs, and give the figures of docs/reference/metrics.md."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dnacodec.core.batches import OPEN_END, OPEN_START, Reads, offsets_of
+from dnacodec.decoding.account.assignment import Design
+from dnacodec.decoding.account.counts import Account, PoolCounts
+from dnacodec.decoding.account.hidden_errors import unhidden
+from dnacodec.decoding.account.overlap import DELETED, INSERTED, KINDS, UNREAD
+from dnacodec.decoding.trim import Trimmed
+from dnacodec.reads.tally import MERGED, OPEN_PAYLOADS, UNMERGED_PAIRS
+from dnacodec.reads.thinned import Thinned
+
+DEEPEST_BIN = 200
+"""Of a histogram of depths, which then stays short at any depth."""
+ERROR_KINDS = ("substitution", "insertion", "deletion")
+_OPEN = np.uint8(OPEN_START | OPEN_END)
+_ROWS_AT_ONCE = 1 << 14
+_PROBES, _FEWEST_PROBES, _RAGGED = 400, 10, 0.4
+"""If this share of a pool's reads do not begin and end with their oligo, the cause is no error of the reads. A
+margin in one direction gives half, and 12% errors about a quarter."""
+
+
+@dataclass(frozen=True)
+class DesignedPool:
+    name: str
+    oligos: Reads
+    """Without primers."""
+    names: np.ndarray
+    """bytes[oligos]."""
+    decoded: np.ndarray | None
+    """bool[oligos]; None where that is not known."""
+    decoder_depths: np.ndarray | None = None
+    """Where the design was made again from the files: the reads that each strand was decoded from."""
+    note: str | None = None
+
+
+class OligoCounts(NamedTuple):
+    pool: str
+    names: np.ndarray
+    depths: np.ndarray
+    decoded: np.ndarray | None
+    gc: np.ndarray
+    """Shares; NaN where the oligo's bases are not known."""
+
+
+@dataclass(frozen=True)
+class Measures:
+    """Of one sample."""
+
+    figures: list[dict[str, Any]]
+    """For each pool, as the report has them."""
+    oligos: list[OligoCounts] = field(default_factory=list)
+    """Of the pools for which every read was counted."""
+    unexplained: Thinned = field(default_factory=Thinned)
+
+    def report(self, trimmed: Trimmed) -> dict[str, Any]:
+        return {"reads": molecules_read(trimmed), **trimmed.histograms, "pools": self.figures}
+
+
+def molecules_read(trimmed: Trimmed) -> int:
+    """The sample's reads, with a pair counted once."""
+    return trimmed.reads - trimmed.tally.get(MERGED, 0) - trimmed.tally.get(UNMERGED_PAIRS, 0)
+
+
+def _opened(reads: Reads) -> Reads:
+    return replace(reads, flags=reads.flags | _OPEN)
+
+
+def _have_margins(design: Design, reads: Reads) -> bool:
+    """Whether filler, tags or cuts lie at the ends of some pool's reads."""
+    closed = np.flatnonzero(reads.flags & _OPEN != _OPEN)
+    probes = reads.take(closed[:: 1 + len(closed) // _PROBES])
+    found = design.assign(_opened(probes))
+    kinds = found.edits % KINDS
+    gains = ((kinds >= INSERTED) & (kinds < UNREAD)).astype(int) - (kinds == DELETED)
+    outside = probes.lengths - (found.stops - found.starts) - np.bincount(found.edit_rows, gains, len(probes))
+    flags = np.where(
+        found.flipped, (probes.flags & OPEN_START) << 1 | (probes.flags & OPEN_END) >> 1, probes.flags
+    )
+    ragged = (outside > 0) & (flags & _OPEN == 0)
+    ragged |= (found.starts > 0) & (flags & OPEN_START == 0)
+    ragged |= (found.stops < design.oligos.lengths[found.oligos]) & (flags & OPEN_END == 0)
+    pools = np.searchsorted(design.bounds, found.oligos, side="right")
+    totals = np.bincount(pools)[1:]
+    return bool(np.any((totals >= _FEWEST_PROBES) & (np.bincount(pools, ragged)[1:] > _RAGGED * totals)))
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.5g}")
+
+
+def error_figures(counts: PoolCounts) -> dict[str, Any]:
+    """The rates by position are scaled as the overall ones are, so that they add up to them."""
+    counted, places = counts.rates(), counts.by_position()
+    rates, by_position = counted and unhidden(counted), {"covered": places["covered"].tolist()}
+    for kind in ERROR_KINDS:
+        scale = rates[kind] / counted[kind] if rates and counted and counted[kind] else 1
+        by_position[kind] = [
+            _rounded(scale * errors / covered) if covered else None
+            for errors, covered in zip(places[kind].tolist(), by_position["covered"], strict=True)
+        ]
+    return {kind: rates and _rounded(rates[kind]) for kind in ERROR_KINDS} | {
+        "by_position": by_position,
+        "substitutions": counts.substitution_matrix.tolist(),
+    }
+
+
+def depth_figures(depths: np.ndarray, reads: int, trimmed: Trimmed) -> dict[str, Any]:
+    """`reads` may be fewer than the sum of the `depths`, which has both mates of a pair that was not joined."""
+    mean = float(depths.mean())
+    return {
+        "oligos": len(depths),
+        "reads": reads,
+        "reads_per_oligo": _rounded(reads / len(depths)),
+        "share": _rounded(reads / total) if (total := molecules_read(trimmed)) else None,
+        "dropout": _rounded(float(np.mean(depths == 0))),
+        "skew": round(max(0.0, float(depths.var()) - mean) ** 0.5 / mean, 3) if mean else None,
+        "oligos_by_reads": np.bincount(np.minimum(depths, DEEPEST_BIN)).tolist(),
+    }
+
+
+def _gc_shares(oligos: Reads) -> np.ndarray:
+    parts = (
+        oligos.part(at, min(at + _ROWS_AT_ONCE, len(oligos))) for at in range(0, len(oligos), _ROWS_AT_ONCE)
+    )
+    counts = [np.diff(offsets_of((part.bases == 1) | (part.bases == 2))[part.offsets]) for part in parts]
+    return np.asarray(np.concatenate(counts) / np.maximum(oligos.lengths, 1))
+
+
+def _oligo_counts(pool: DesignedPool, depths: np.ndarray) -> OligoCounts:
+    """A pool that was encoded again may differ from the order where that avoided motifs or other primers. A strand
+    that was decoded and yet has no read was spelt otherwise, and the label strands are then in doubt too."""
+    gc = _gc_shares(pool.oligos)
+    if pool.decoder_depths is None or pool.decoded is None:
+        return OligoCounts(pool.name, pool.names, depths, pool.decoded, gc)
+    respelt, labels = (depths == 0) & (pool.decoder_depths > 0), pool.decoded & (pool.decoder_depths == 0)
+    unread = labels & (depths == 0)
+    kept = ~(unread & (respelt.any() or 2 * unread.sum() > labels.sum()))
+    depths, gc = np.where(respelt, pool.decoder_depths, depths), np.where(respelt, np.nan, gc)
+    return OligoCounts(pool.name, pool.names[kept], depths[kept], pool.decoded[kept], gc[kept])
+
+
+def _figures(oligos: OligoCounts, open_payloads: int, trimmed: Trimmed) -> dict[str, Any]:
+    tally, depths = trimmed.tally, oligos.depths
+    second_mates = (
+        min(0.5, tally.get(UNMERGED_PAIRS, 0) / max(1, tally.get(OPEN_PAYLOADS, 0))) * open_payloads
+    )
+    undecoded = None if oligos.decoded is None else _rounded(float(np.mean((depths > 0) & ~oligos.decoded)))
+    return depth_figures(depths, int(depths.sum()) - round(second_mates), trimmed) | {"undecoded": undecoded}
+
+
+def measure(
+    pools: Sequence[DesignedPool], payloads: Iterable[Reads], trimmed: Trimmed, threads: int
+) -> Measures:
+    design, unexplained = Design.of([pool.oligos for pool in pools]), Thinned()
+    account, open_payloads = Account(design), np.zeros(len(pools) + 1, np.int64)
+    batches = iter(payloads)
+    first = list(itertools.islice(batches, 1))
+    margins = any(_have_margins(design, reads) for reads in first)
+    for reads in itertools.chain(first, batches):
+        oligos = account.add(_opened(reads) if margins else reads, threads).oligos
+        unexplained.add(reads, np.flatnonzero(oligos < 0))
+        owners = np.searchsorted(design.bounds, oligos[reads.flags & _OPEN > 0], side="right")
+        open_payloads += np.bincount(owners, minlength=len(open_payloads))
+    counts = [_oligo_counts(pool, account.pool(number).depths) for number, pool in enumerate(pools)]
+    figures = [
+        {"pool": pool.name, "expected": True, "note": pool.note}
+        | _figures(counts[number], int(open_payloads[number + 1]), trimmed)
+        | error_figures(account.pool(number))
+        for number, pool in enumerate(pools)
+    ]
+    return Measures(figures, counts, unexplained)
