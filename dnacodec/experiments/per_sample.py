@@ -57,7 +57,6 @@ def decode_samples(
     salvage: bool = False,
     overwrite: bool = False,
     report: str | Path | None = None,
-    metrics: str | Path | None = None,
     threads: int | None = None,
     **settings: Any,
 ) -> Recovery:
@@ -65,7 +64,8 @@ def decode_samples(
 
     Args:
         reads: The run's folder, or its files.
-        folder: Gets a folder of files for each sample, and `summary.tsv`.
+        folder: Gets a folder of files for each sample, `summary.tsv` and, unless `metrics` names another folder,
+            the tables of metrics.
         barcodes: A table with the columns `sample`, and `read_tag` or `inline_barcode`. By default the samples are
             those that the names of files and the marks of reads show.
         mates: As for `decode`.
@@ -74,7 +74,6 @@ def decode_samples(
         salvage: Use what is readable of damaged files. Without it, such a file fails its own samples.
         overwrite: Replace files that have other content.
         report: Write the report to this JSON file, on failure too.
-        metrics: The folder for `metrics.tsv` and `metrics/`, if it is not `folder`.
         threads: All usable cores by default.
         **settings: The other keywords of `decode`, but for `watch` and `timeout`. They hold for each sample.
 
@@ -85,11 +84,12 @@ def decode_samples(
         RecoveryError: A sample was not recovered. All samples are tried, and all results are written, first.
         InputError: A file or a setting cannot be used. If only some samples are affected, the others are decoded.
     """
+    metrics = Path(settings.pop("metrics", None) or folder)
     decoding, threads, folder = settings_of(**settings), usable_threads(threads), Path(folder)
     if primers is not None:
         Primers.parse(primers)
     check_outputs(folder, report)
-    check_outputs(Path(metrics or folder, "metrics"), None)
+    check_outputs(metrics / "metrics", None)
     sorter = None if barcodes is None else GivenSamples(load_barcodes(barcodes))
     source = FileSource(reads, mates, salvage=salvage, keep_going=True, threads=threads, sorter=sorter)
 
@@ -113,7 +113,7 @@ def decode_samples(
             LOG.info("%s: %s", sample.name, recovery.report["message"].removeprefix(f"{sample.name}: "))
         paths = [scratch / "reports" / name / "report.json" for name in reports]
         write_summary(paths, folder / "summary.tsv")
-        write_metrics(paths, folder if metrics is None else Path(metrics))
+        write_metrics(paths, metrics)
     overall = _overall(reports, sum(share.records for share in run.unclassified), [*source.errors.values()])
     if report is not None:
         write_json(report, overall)
