@@ -16,5 +16,6 @@ rule cluster:
     params:
         folder=sample_folder,
     shell:
-        "dnacodec stage cluster {input.ticket[0]:q} {params.folder:q} --job {wildcards.job} --jobs {wildcards.jobs} 1 --threads {threads} 2> {log:q}"
-        + RECEIPT
+        with_receipt(
+            "dnacodec stage cluster {input.ticket[0]:q} {params.folder:q} --job {wildcards.job} --jobs {wildcards.jobs} 1 --threads {threads} 2> {log:q}"
+        )

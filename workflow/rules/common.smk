@@ -91,3 +91,12 @@ def swept_files(wildcards):
 
 def study_file(wildcards):
     return f"config/studies/{wildcards.study}.yaml"
+
+
+def pools_in_tube(wildcards):
+    return EXPERIMENT.config.tubes[wildcards.tube].pools
+
+
+def of_swept_sample(wildcards):
+    sample = sweep_of(wildcards).batch_sample(wildcards.batch)
+    return reads_and_pools(SimpleNamespace(sample=sample)) if sample else []

@@ -12,4 +12,4 @@ rule compile_kernels:
         mem_mb=scaled(1500),
         runtime=scaled(15),
     shell:
-        "dnacodec stage compile 2> {log:q}; touch {output:q}" + RECEIPT
+        with_receipt("dnacodec stage compile 2> {log:q}; touch {output:q}")

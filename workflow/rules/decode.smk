@@ -17,8 +17,9 @@ rule calibrate:
         folder=sample_folder,
         jobs=cluster_count,
     shell:
-        "dnacodec stage calibrate {input.ticket[0]:q} {params.folder:q} --jobs {params.jobs} --threads {threads} 2> {log:q}"
-        + RECEIPT
+        with_receipt(
+            "dnacodec stage calibrate {input.ticket[0]:q} {params.folder:q} --jobs {params.jobs} --threads {threads} 2> {log:q}"
+        )
 
 
 rule decode:
@@ -40,5 +41,6 @@ rule decode:
         folder=sample_folder,
         jobs=job_counts,
     shell:
-        "dnacodec stage decode {params.folder:q} --job {wildcards.job} --jobs {params.jobs} --threads {threads} 2> {log:q}"
-        + RECEIPT
+        with_receipt(
+            "dnacodec stage decode {params.folder:q} --job {wildcards.job} --jobs {params.jobs} --threads {threads} 2> {log:q}"
+        )

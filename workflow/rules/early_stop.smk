@@ -22,5 +22,6 @@ rule early_stop:
     params:
         folder=sample_folder,
     shell:
-        "dnacodec stage early_stop {input.ticket[0]:q} {params.folder:q} --threads {threads} 2> {log:q}"
-        + RECEIPT
+        with_receipt(
+            "dnacodec stage early_stop {input.ticket[0]:q} {params.folder:q} --threads {threads} 2> {log:q}"
+        )

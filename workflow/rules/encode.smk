@@ -17,8 +17,10 @@ rule pack_files:
         paths=lambda wildcards: EXPERIMENT.pool_paths(wildcards.pool),
         settings=lambda wildcards: EXPERIMENT.pool_settings(wildcards.pool),
     shell:
-        "dnacodec stage pack --settings {params.settings:q} -- {output.bits:q} {output.layout:q}"
-        " {params.paths:q} 2> {log:q}" + RECEIPT
+        with_receipt(
+            "dnacodec stage pack --settings {params.settings:q} -- {output.bits:q} {output.layout:q}"
+            " {params.paths:q} 2> {log:q}"
+        )
 
 
 rule outer_code:
@@ -37,8 +39,10 @@ rule outer_code:
         mem_mb=scaled(1000, 3),
         runtime=scaled(10, 0.05),
     shell:
-        "dnacodec stage outer {input.bits:q} {input.layout:q} {output.payloads:q}"
-        " --threads {threads} 2> {log:q}" + RECEIPT
+        with_receipt(
+            "dnacodec stage outer {input.bits:q} {input.layout:q} {output.payloads:q}"
+            " --threads {threads} 2> {log:q}"
+        )
 
 
 rule inner_code:
@@ -58,8 +62,10 @@ rule inner_code:
         mem_mb=scaled(1000),
         runtime=scaled(10, 0.1),
     shell:
-        "dnacodec stage inner {input.payloads:q} {input.layout:q} {output.strands:q} {output.summary:q}"
-        " --threads {threads} 2> {log:q}" + RECEIPT
+        with_receipt(
+            "dnacodec stage inner {input.payloads:q} {input.layout:q} {output.strands:q} {output.summary:q}"
+            " --threads {threads} 2> {log:q}"
+        )
 
 
 rule write_fasta:
@@ -78,8 +84,11 @@ rule write_fasta:
         mem_mb=scaled(1000),
         runtime=scaled(10, 0.01),
     shell:
-        "dnacodec stage fasta {input.strands:q} {input.summary:q} {output.fasta:q}"
-        " --threads {threads} 2> {log:q}" + RECEIPT + " {input.summary:q}"
+        with_receipt(
+            "dnacodec stage fasta {input.strands:q} {input.summary:q} {output.fasta:q}"
+            " --threads {threads} 2> {log:q}",
+            "{input.summary:q}",
+        )
 
 
 rule encode_codec:
@@ -102,8 +111,9 @@ rule encode_codec:
     params:
         arguments=lambda wildcards: EXPERIMENT.codec_arguments(wildcards.pool),
     shell:
-        "dnacodec stage encode_codec {params.arguments:q} {output.fasta:q} {output.summary:q} 2> {log:q}"
-        + RECEIPT
+        with_receipt(
+            "dnacodec stage encode_codec {params.arguments:q} {output.fasta:q} {output.summary:q} 2> {log:q}"
+        )
 
 
 rule adopt_design:
@@ -124,8 +134,9 @@ rule adopt_design:
         mem_mb=scaled(1000, 20, files=stored_files),
         runtime=scaled(10, 0.05, files=stored_files),
     shell:
-        "dnacodec stage adopt_design {input.ticket[0]:q} {output.fasta:q} {output.summary:q} 2> {log:q}"
-        + RECEIPT
+        with_receipt(
+            "dnacodec stage adopt_design {input.ticket[0]:q} {output.fasta:q} {output.summary:q} 2> {log:q}"
+        )
 
 
 ruleorder: adopt_design > encode_codec > write_fasta > inner_code

@@ -22,7 +22,7 @@ def report_failed_jobs(unmade):
 def close_run(unmade):
     """Only results that this run has made or checked are shown."""
     today = outputs_of(workflow.dag.jobs) - unmade
-    reports = [RESULTS_FOLDER + path.removeprefix("results") for path in EXPERIMENT.sample_reports()]
+    reports = [path.replace("results", RESULTS_FOLDER, 1) for path in EXPERIMENT.sample_reports()]
     verdicts = verdicts_of([Path(path) for path in reports if path in today], EXPERIMENT.originals())
     explained = any(verdict.recovered is False for verdict in verdicts)
     failures = {
@@ -36,10 +36,10 @@ def close_run(unmade):
         last = f"{subject} is verified against today's inputs and settings. See {page}"
     elif not unmade:
         last = "The targets are up to date."
+    elif verdict in unmade and os.path.exists(page):
+        last = f"The run failed. See {page} for what failed, and what to do."
     else:
-        last = "The run failed." + f" See {page} for what failed, and what to do." * (
-            verdict in unmade and os.path.exists(page)
-        )
+        last = "The run failed."
     foreign = run_output.foreign_lines(EXPERIMENT.foreign_results())
     run_output.close([*verdict_table(verdicts), *run_output.failure_lines(failures), *foreign, last])
 

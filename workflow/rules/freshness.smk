@@ -1,4 +1,4 @@
-# See dnacodec/experiments/freshness/ledger.py. A rule takes `ticket=due(...)`, and ends with RECEIPT.
+# See dnacodec/experiments/freshness/ledger.py. A rule takes `ticket=due(...)`, and runs `with_receipt`.
 
 import json
 
@@ -12,7 +12,10 @@ LEDGER = ledger.Ledger(
 RECIPES = recipes.Recipes(EXPERIMENT)
 BATCHES = sample_batches.Batches(LEDGER, lambda: small_jobs())
 STARTED = str(LEDGER.markers / LEDGER.run)
-RECEIPT = "; dnacodec stage receipt {input.ticket:q} {output:q}"
+
+
+def with_receipt(command, also=""):
+    return f"{command}; dnacodec stage receipt {{input.ticket:q}} {{output:q}} {also}"
 
 
 def due(recipe_of):
@@ -54,25 +57,3 @@ def start_plan(wildcards):
     submitted = {each for job in jobs for each in workflow.persistence.external_jobids(job) if each}
     batches = BATCHES.plan({str(job.input.ticket[0]) for job in due_jobs})
     return json.dumps({"submitted": sorted(submitted), "outdated": sorted(outdated), "batches": batches})
-
-
-rule start:
-    input:
-        lambda wildcards: local(ledger.new_request()),
-    output:
-        marker=local(STARTED),
-    log:
-        "logs/start.log",
-    retries: 0
-    localrule: True
-    conda:
-        "../envs/dnacodec.yaml"
-    threads: 1
-    resources:
-        mem_mb=scaled(100),
-        runtime=scaled(5),
-    params:
-        plan=start_plan,
-        results=results_folder,
-    shell:
-        "printf %s {params.plan:q} | dnacodec stage start --plan - {params.results:q} {output.marker:q} 2>&1 | tee {log:q} >&2"

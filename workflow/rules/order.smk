@@ -28,5 +28,7 @@ rule order:
         paths=lambda wildcards: EXPERIMENT.pool_paths(wildcards.pool),
         flags=lambda wildcards: EXPERIMENT.order_arguments(wildcards.pool),
     shell:
-        "dnacodec order --name {wildcards.pool:q} --threads {threads} {params.flags:q}"
-        " -- {input.fasta:q} {params.paths:q} 2>&1 > /dev/null | tee {log:q} >&2" + RECEIPT
+        with_receipt(
+            "dnacodec order --name {wildcards.pool:q} --threads {threads} {params.flags:q}"
+            " -- {input.fasta:q} {params.paths:q} 2>&1 > /dev/null | tee {log:q} >&2"
+        )

@@ -21,5 +21,6 @@ rule reconstruct:
         folder=sample_folder,
         jobs=cluster_count,
     shell:
-        "dnacodec stage reconstruct {input.ticket[0]:q} {params.folder:q} --jobs {params.jobs} --threads {threads} 2> {log:q}"
-        + RECEIPT
+        with_receipt(
+            "dnacodec stage reconstruct {input.ticket[0]:q} {params.folder:q} --jobs {params.jobs} --threads {threads} 2> {log:q}"
+        )

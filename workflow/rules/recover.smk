@@ -24,5 +24,6 @@ rule recover:
         folder=sample_folder,
         jobs=job_counts,
     shell:
-        "dnacodec stage recover {input.ticket[0]:q} {params.folder:q} --jobs {params.jobs} --threads {threads} 2> {log:q}"
-        + RECEIPT
+        with_receipt(
+            "dnacodec stage recover {input.ticket[0]:q} {params.folder:q} --jobs {params.jobs} --threads {threads} 2> {log:q}"
+        )

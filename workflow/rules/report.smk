@@ -31,5 +31,7 @@ rule report:
     params:
         provenance=lambda wildcards: provenance(),
     shell:
-        "printf %s {params.provenance:q} | dnacodec report --provenance - -o {output.page:q}"
-        " --plots {output.plots:q} {input.results:q} > {log:q} 2>&1" + RECEIPT
+        with_receipt(
+            "printf %s {params.provenance:q} | dnacodec report --provenance - -o {output.page:q}"
+            " --plots {output.plots:q} {input.results:q} > {log:q} 2>&1"
+        )

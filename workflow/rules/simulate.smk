@@ -17,5 +17,6 @@ rule simulate:
     params:
         folder=sample_folder,
     shell:
-        "dnacodec stage simulate {input.ticket[0]:q} {params.folder:q} --threads {threads} 2> {log:q}"
-        + RECEIPT
+        with_receipt(
+            "dnacodec stage simulate {input.ticket[0]:q} {params.folder:q} --threads {threads} 2> {log:q}"
+        )

@@ -24,5 +24,7 @@ rule run_study:
     params:
         config=study_file,
     shell:
-        "dnacodec study run {params.config:q} -o {output.table:q} --plot {output.plot:q}"
-        " --threads {threads} 2> {log:q}" + RECEIPT
+        with_receipt(
+            "dnacodec study run {params.config:q} -o {output.table:q} --plot {output.plot:q}"
+            " --threads {threads} 2> {log:q}"
+        )

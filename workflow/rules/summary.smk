@@ -14,7 +14,9 @@ rule summary:
         mem_mb=scaled(500),
         runtime=scaled(5),
     shell:
-        "dnacodec stage summary {input.ticket[0]:q} {output.table:q} {input.reports:q} 2> {log:q}" + RECEIPT
+        with_receipt(
+            "dnacodec stage summary {input.ticket[0]:q} {output.table:q} {input.reports:q} 2> {log:q}"
+        )
 
 
 # A failed job loses its outputs, so only this last one fails when a recovery does.
@@ -37,5 +39,6 @@ rule verdict:
         mem_mb=scaled(500),
         runtime=scaled(5),
     shell:
-        "dnacodec stage verdict {input.ticket[0]:q} {output.verdict:q} {input.reports:q} 2>&1 | tee {log:q} >&2"
-        + RECEIPT
+        with_receipt(
+            "dnacodec stage verdict {input.ticket[0]:q} {output.verdict:q} {input.reports:q} 2>&1 | tee {log:q} >&2"
+        )

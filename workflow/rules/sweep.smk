@@ -11,11 +11,6 @@ wildcard_constraints:
     encoded="[0-9a-f]+",
 
 
-def of_swept_sample(wildcards):
-    sample = sweep_of(wildcards).batch_sample(wildcards.batch)
-    return reads_and_pools(SimpleNamespace(sample=sample)) if sample else []
-
-
 rule sweeps:
     input:
         SWEEP_TABLES,
@@ -42,7 +37,9 @@ rule sweep_encode:
             wildcards.encoded
         ),
     shell:
-        "dnacodec sweep encode {output.fasta:q} --threads {threads} {params.arguments:q} 2> {log:q}" + RECEIPT
+        with_receipt(
+            "dnacodec sweep encode {output.fasta:q} --threads {threads} {params.arguments:q} 2> {log:q}"
+        )
 
 
 # This file outlives a rerun of its batch, so that later runs and a cluster's jobs know what the batch holds.
@@ -84,8 +81,10 @@ rule sweep_batch:
     params:
         pool=lambda wildcards: sweep_of(wildcards).pool_arguments(wildcards.batch),
     shell:
-        "dnacodec sweep batch {input.tasks:q} {output.outcomes:q} {params.pool:q} --threads {threads}"
-        " 2> {log:q}" + RECEIPT
+        with_receipt(
+            "dnacodec sweep batch {input.tasks:q} {output.outcomes:q} {params.pool:q} --threads {threads}"
+            " 2> {log:q}"
+        )
 
 
 rule sweep_table:
@@ -107,5 +106,7 @@ rule sweep_table:
     params:
         outline=lambda wildcards: sweep_of(wildcards).outline_text(),
     shell:
-        "printf %s {params.outline:q} | dnacodec sweep gather - {output.table:q} {output.trials:q}"
-        " {input.outcomes:q} 2>&1 | tee {log:q} >&2" + RECEIPT
+        with_receipt(
+            "printf %s {params.outline:q} | dnacodec sweep gather - {output.table:q} {output.trials:q}"
+            " {input.outcomes:q} 2>&1 | tee {log:q} >&2"
+        )

@@ -17,4 +17,6 @@ rule trim:
     params:
         folder=sample_folder,
     shell:
-        "dnacodec stage trim {input.ticket[0]:q} {params.folder:q} --threads {threads} 2> {log:q}" + RECEIPT
+        with_receipt(
+            "dnacodec stage trim {input.ticket[0]:q} {params.folder:q} --threads {threads} 2> {log:q}"
+        )

@@ -3,10 +3,6 @@ from dnacodec.experiments.job_threads import job_threads
 TUBE_CHECKS = expand("results/tubes/{tube}/oligos.order.json", tube=EXPERIMENT.config.tubes)
 
 
-def pools_in_tube(wildcards):
-    return EXPERIMENT.config.tubes[wildcards.tube].pools
-
-
 rule tube:
     input:
         ticket=due(lambda wildcards: RECIPES.tube(wildcards.tube)),
@@ -35,5 +31,7 @@ rule tube:
         mem_mb=scaled(1000, 1),
         runtime=scaled(15, 0.3),
     shell:
-        "dnacodec stage tube {input.ticket[0]:q} {output.fasta:q} --threads {threads}"
-        " 2>&1 | tee {log:q} >&2" + RECEIPT
+        with_receipt(
+            "dnacodec stage tube {input.ticket[0]:q} {output.fasta:q} --threads {threads}"
+            " 2>&1 | tee {log:q} >&2"
+        )
