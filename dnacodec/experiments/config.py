@@ -247,6 +247,16 @@ class Point(Strict):
         return self
 
 
+def _headings(value: Any) -> Any:
+    """YAML reads a heading such as 2024 as a number."""
+    cells = value if isinstance(value, list) else _pool_names(value)
+    return (
+        [str(cell) if isinstance(cell, int | float) else cell for cell in cells]
+        if isinstance(cells, list)
+        else cells
+    )
+
+
 class Plugins(Strict):
     plugins: PathList = Field(default=[], description="Python files that add codes, channels and the like.")
 
@@ -260,6 +270,9 @@ class Config(Plugins):
     order: Order = Field(default=Order(), description="The limits that each pool is checked against.")
     titrate: Annotated[Titration | None, BeforeValidator(_titration_keys, bool | Titration | None)] = Field(
         default=None, description="Find the lowest depth of each sample and pool: true, or the keys below."
+    )
+    compare: Annotated[list[str], BeforeValidator(_headings)] | None = Field(
+        default=None, description="The sheet's columns that the report groups samples by; your own if unset."
     )
     sweeps: dict[Name, dict[str, Any]] = Field(
         default={}, description="Grids of trials, by name. Any value in them can be a list or a range."

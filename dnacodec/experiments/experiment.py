@@ -14,6 +14,7 @@ from dnacodec.core.user_paths import user_path
 from dnacodec.decoding.store.scratch_files import part_count
 from dnacodec.decoding.trim import BETWEEN_PAIRS
 from dnacodec.experiments import inputs, plugin_inputs, pools
+from dnacodec.experiments.compare import compared_columns
 from dnacodec.experiments.config import FIND_PRIMERS, Config, Titration, parse_config
 from dnacodec.experiments.idle_settings import idle_settings
 from dnacodec.experiments.inputs import about, expanded
@@ -59,6 +60,8 @@ class Experiment:
         """Refuse now what would otherwise fail a job later."""
         with about(f"{self.source}: order"):
             vendor_limits(**self.config.order.model_dump())
+        with about(f"{self.source}: compare"):
+            compared_columns(self.config.compare or [], self.samples)
         for name, pool in self.pools.items():
             with about(f"{self.source}: pools.{name}"):
                 pools.check_pool(pool)
