@@ -18,4 +18,6 @@ rule metrics:
     params:
         results=results_folder,
     shell:
-        "dnacodec stage metrics {input.ticket[0]:q} {params.results:q} {input.reports:q} 2> {log:q}" + RECEIPT
+        with_receipt(
+            "dnacodec stage metrics {input.ticket[0]:q} {params.results:q} {input.reports:q} 2> {log:q}"
+        )
