@@ -42,7 +42,7 @@ class Row:
     """The parameters that a user may get wrong by one."""
     needs_size: bool = False
     filler: int = 0
-    """Random bases after each strand."""
+    """Random bases after a strand of the usual length."""
 
 
 def _own(rng: np.random.Generator) -> Keys:
@@ -66,6 +66,19 @@ def _fountain(rs: int) -> Callable[[np.random.Generator], Keys]:
     return keys
 
 
+def _hedges(rng: np.random.Generator) -> Keys:
+    rate, length = [(1, 64), (1, 64), (2, 80), (3, 96)][rng.integers(4)]
+    return {"name": "hedges", "rate": rate, "length": length}
+
+
+def _aeon(**fixed: object) -> Callable[[np.random.Generator], Keys]:
+    def keys(rng: np.random.Generator) -> Keys:
+        redundancy = float(rng.choice([0.05, 0.1, 0.4, 0.4, 1.0]))
+        return {"name": "dna-aeon", "chunk_size": 14, "package_redundancy": redundancy, **fixed}
+
+    return keys
+
+
 _XOR_PARITY = {"name": "xor-parity", "length": 92, "groups": 3}
 FORMATS = {
     "dnacodec": Row(_own, (1, 300)),
@@ -76,6 +89,11 @@ FORMATS = {
     "DNA Fountain, rs: 0": Row(_fountain(0), (500, 1100), ("size", "rs"), needs_size=True),
     "Plug-in with parity alone": Row(lambda rng: _XOR_PARITY, (300, 900), ("length", "groups")),
     "Plug-in with a hash": Row(lambda rng: _XOR_PARITY | {"hashed": True}, (300, 900), ("groups",)),
+    "HEDGES": Row(_hedges, (1000, 3500), ("length",)),
+    "DNA-Aeon": Row(_aeon(sync=2), (500, 1100), ("sync", "chunk_size"), needs_size=True, filler=3),
+    "DNA-Aeon, one CRC and no header": Row(
+        _aeon(sync=0, insert_header=False), (500, 1100), ("chunk_size",), needs_size=True, filler=3
+    ),
 }
 
 
@@ -98,6 +116,7 @@ def make_pool(row: Row, keys: Keys, content: bytes) -> Pool:
     if "name" not in keys:
         return _own_pool(keys, content)
     with warnings.catch_warnings(action="ignore"):  # Pools with too little redundancy are wanted.
-        indices, oligos = load_codec(keys).write(content)
-    filler = np.random.default_rng(0).integers(4, size=(len(oligos), row.filler), dtype=np.uint8)
+        indices, oligos = (codec := load_codec(keys)).write(content)
+    shape = len(oligos), codec.strand_length + row.filler - oligos.shape[1]
+    filler = np.random.default_rng(0).integers(4, size=shape, dtype=np.uint8)
     return Pool(content, np.hstack([oligos, filler]), indices)

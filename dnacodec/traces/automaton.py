@@ -22,8 +22,9 @@ class Paths(NamedTuple):
 
     strands: np.ndarray
     values: np.ndarray
+    base_doubts: np.ndarray
     value_doubts: np.ndarray
-    """The chance that another value was chosen there."""
+    """The chances that the strand has another base there, and another value."""
     edge_doubts: np.ndarray
     """The chance that the strand takes any other edge there. In a tree that covers all choices so far."""
     missed: np.ndarray
@@ -31,8 +32,8 @@ class Paths(NamedTuple):
 
     @classmethod
     def none(cls, clusters: int, length: int) -> "Paths":
-        bases, doubts = np.zeros((2, clusters, length), np.uint8), np.ones((2, clusters, length), np.float32)
-        return cls(bases[0], bases[1], doubts[0], doubts[1], np.full(clusters, np.inf))
+        bases, doubts = np.zeros((2, clusters, length), np.uint8), np.ones((3, clusters, length), np.float32)
+        return cls(bases[0], bases[1], doubts[0], doubts[1], doubts[2], np.full(clusters, np.inf))
 
 
 class Automaton:
@@ -67,7 +68,7 @@ class Automaton:
             min(int(clusters.sizes.max(initial=0)), MAX_READS),
             max(nodes, prefixes),
         )
-        labels, doubts = np.zeros((count, length), np.uint8), np.ones((count, length, 2), np.float32)
+        labels, doubts = np.zeros((count, length), np.uint8), np.ones((count, length, 3), np.float32)
         missed, reads = np.full(count, np.inf), clusters.reads
         if most:
             lattice = Lattice(
@@ -94,4 +95,4 @@ class Automaton:
                 float(foreign_odds),
                 (labels, doubts, missed),
             )
-        return Paths(labels & 3, labels >> 2, doubts[..., 0], doubts[..., 1], missed)
+        return Paths(labels & 3, labels >> 2, doubts[..., 0], doubts[..., 1], doubts[..., 2], missed)

@@ -152,13 +152,12 @@ def _keep_nodes(lattice: Lattice, position: int, children: int, count: int, best
 
 
 @inlined
-def _trace_back(lattice: Lattice, count: int, labels: np.ndarray, doubts: np.ndarray) -> float:
-    """From the last nodes' scores, fill in the best path and the chances of the others. Gives its credit."""
+def _trace_back(lattice: Lattice, count: int, labels: np.ndarray, doubts: np.ndarray) -> None:
+    """From the last nodes' scores, fill in the best path and the chances of the others."""
     weights, side, node, whole = lattice.nodes.weights, len(labels) & 1, 0, 1e-300
     for other in range(count):
         whole += weights[side, other, SCORE]
         node = other if weights[side, other, SCORE] > weights[side, node, SCORE] else node
-    credit = weights[side, node, CREDIT] * (whole > 1e-300)
     for position in range(len(labels) - 1, -1, -1):
         later, earlier, taken = weights[1 - (position & 1)], weights[position & 1], -1
         earlier[0, SCORE] = 0.0
@@ -170,16 +169,16 @@ def _trace_back(lattice: Lattice, count: int, labels: np.ndarray, doubts: np.nda
             ):
                 taken = edge
         node, label = lattice.edges[taken, _PARENT], lattice.edges[taken, _LABEL]
-        other_values = other_edges = 0.0
+        other_bases = other_values = other_edges = 0.0
         for edge in range(lattice.firsts[position], lattice.firsts[position + 1]):
             row = lattice.edges[edge]
             chance = later[row[_CHILD], SCORE] * lattice.shares[edge]
             earlier[row[_PARENT], SCORE] += chance
+            other_bases += chance * (row[_LABEL] & 3 != label & 3)
             other_values += chance * (row[_LABEL] >> 2 != label >> 2)
             other_edges += chance * (edge != taken)
-        labels[position], doubts[position, 0] = label, other_values / whole
-        doubts[position, 1] = other_edges / whole
-    return float(credit)
+        labels[position], doubts[position, 0] = label, other_bases / whole
+        doubts[position, 1], doubts[position, 2] = other_values / whole, other_edges / whole
 
 
 def search_kernel(choices: Callable[..., Any], follow: Callable[..., Any]) -> Any:
@@ -243,15 +242,17 @@ def search_kernel(choices: Callable[..., Any], follow: Callable[..., Any]) -> An
             plant_root(uncoded, beam)
             root, weights = nodes.nodes[0, 0], nodes.weights[0, 0]
             root[0], root[1], root[_PREFIX], weights[SCORE], weights[CREDIT] = rules.root, 0, 0, 1.0, 1.0
-            prefixes, count, missed = 1, int(size > 0), foreign_odds
+            prefixes, count, missed, odds = 1, int(size > 0), foreign_odds, np.inf
             for position in range(length * count):
                 _weigh_prefixes(model, bands, beam, lattice.likely, size, position, prefixes, temper)
                 children, dropped = expand(rules, lattice, position, count, cutoff)
                 prefixes, best = _keep_prefixes(beam, lattice, prefixes, children, cutoff)
                 count, pruned = prune(nodes, children, best, cutoff)
                 credit = _keep_nodes(lattice, position, children, count, best)
-                missed += (dropped + pruned) * (position < rules.coded)
-                if credit < missed * HOPELESS:
+                if position < rules.coded:
+                    missed += dropped + pruned
+                    odds = missed / credit
+                if not count or odds * HOPELESS > 1:
                     count = 0
                     break
                 leader = descend(model, uncoded, bands, beam, size, position, prefixes, best)[0]
@@ -263,6 +264,7 @@ def search_kernel(choices: Callable[..., Any], follow: Callable[..., Any]) -> An
                     end_likelihood(model, bands, beam, size, slot) ** temper
                 )
             if count:
-                misses[cluster] = missed / _trace_back(lattice, count, labels[cluster], doubts[cluster])
+                _trace_back(lattice, count, labels[cluster], doubts[cluster])
+                misses[cluster] = odds
 
     return search_clusters

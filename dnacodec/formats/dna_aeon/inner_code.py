@@ -1,11 +1,11 @@
 """The inner code of DNA-Aeon: the bases are what an arithmetic decoder reads from the stream.
 
-So reading a strand is arithmetic encoding. A state is the coder's interval with its counts of bits, and then the
-context in the code book with the three running CRCs. A path ends where a bit that it settles contradicts a CRC.
+So reading a strand is arithmetic encoding. A state is the coder's interval with the times that it was doubled, and then
+the context in the code book with the running CRCs. Those are kept for each half of the interval, since an interval can
+straddle its middle for long, as in a run of zeros, and the CRCs must not wait for that to end.
 """
 
 import functools
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +28,8 @@ from dnacodec.traces.automaton import ANY_BASE, Automaton
 _TOP, _HALF, _QUARTER = 0xFFFF, 0x8000, 0x4000
 _ENDED, _HISTORY_MASK = -1, 4**8 - 1
 """After the stream, a state is the last bases and this mark."""
+_CRC_BITS = 25
+_CRC_MASK = (1 << _CRC_BITS) - 1
 _LEAST_BITS_PER_BASE = 1.0
 """No strand of any code book carries fewer, over a word."""
 
@@ -70,7 +72,9 @@ def _fed(register: int, bit: int, polynomial: int) -> int:
 
 @inlined
 def _checked(rules: Rules, place: int, bit: int, crcs: int) -> int:
-    """The three CRCs after one more bit of the stream, or -1 if that bit is wrong."""
+    """The three CRCs after one more bit of the stream, or -1 if that bit or an earlier one is wrong."""
+    if crcs < 0:
+        return crcs
     if place >= 8 * len(rules.roles):
         return crcs if bit == (place == 8 * len(rules.roles)) else -1
     role, group, packet, final = rules.roles[place >> 3], crcs & 255, crcs >> 8 & 255, crcs >> 16
@@ -87,42 +91,48 @@ def _checked(rules: Rules, place: int, bit: int, crcs: int) -> int:
 def choices(rules: Rules, position: int, coder: int, checks: int) -> tuple[int, int, int]:
     if checks == _ENDED:
         return ANY_BASE
-    sums, allowed = rules.book.sums[checks >> 24], 0
+    sums, allowed = rules.book.sums[checks >> 2 * _CRC_BITS], 0
     for base in range(4):
         allowed |= (sums[base + 1] > sums[base]) << base
     return allowed, ANY_BASE[1], ANY_BASE[2]
 
 
 @inlined
+def _open_share(low: int, high: int, lower: int, upper: int) -> int:
+    """The part of the interval that no CRC has ruled out."""
+    return (lower >= 0) * (_HALF - low) + (upper >= 0) * (high + 1 - _HALF)
+
+
+@inlined
 def follow(
     rules: Rules, position: int, coder: int, checks: int, value: int, base: int
 ) -> tuple[int, int, float]:
-    """A path's prior is its interval's share of all streams, doubled for each bit of a CRC that it has met."""
+    """A path's prior is its share of all valid streams."""
     if checks == _ENDED:
         return (coder << 2 | base) & _HISTORY_MASK, _ENDED, 0.25
-    low, high, pending, settled = coder & _TOP, coder >> 16 & _TOP, coder >> 32 & 0xFFFF, coder >> 48
-    span, doublings, crcs, bits = high - low + 1, pending, checks & 0xFFFFFF, 8 * len(rules.roles)
-    low, high = _narrowed(rules.book.sums[checks >> 24], base, low, high)
+    low, high, doubled, context = coder & _TOP, coder >> 16 & _TOP, coder >> 32, checks >> 2 * _CRC_BITS
+    lower, upper = (checks & _CRC_MASK) - 1, (checks >> _CRC_BITS & _CRC_MASK) - 1
+    if not doubled:
+        lower, upper = _checked(rules, 0, 0, 0), _checked(rules, 0, 1, 0)
+    share, bits = float(_open_share(low, high, lower, upper)), 8 * len(rules.roles)
+    low, high = _narrowed(rules.book.sums[context], base, low, high)
     if high < low:
         return 0, 0, 0.0
     while _offset(low, high) >= 0:
         offset = _offset(low, high)
-        low, high, pending = 2 * (low - offset), 2 * (high - offset) + 1, pending + 1
-        if offset != _QUARTER:
-            for number in range(pending):
-                crcs = _checked(rules, settled, offset >> 15 ^ min(number, 1), crcs)
-                if crcs < 0:
-                    return 0, 0, 0.0
-                doublings -= settled < bits and rules.roles[settled >> 3] == DATA
-                settled += 1
-            pending = 0
-    if settled + pending > bits:
+        low, high, doubled = 2 * (low - offset), 2 * (high - offset) + 1, doubled + 1
+        if offset == _QUARTER:
+            lower, upper = _checked(rules, doubled, 1, lower), _checked(rules, doubled, 0, upper)
+        else:
+            settled = upper if offset else lower
+            lower, upper = _checked(rules, doubled, 0, settled), _checked(rules, doubled, 1, settled)
+        share *= 1 + (doubled < bits and rules.roles[doubled >> 3] == DATA)
+    if doubled > bits:
         # The interval must hold the stream's continuation, which is a 1 and then zeros.
-        holds = settled == bits or (settled > bits and low == 0 and pending == 0)
-        return base, _ENDED, holds * math.ldexp((_TOP + 1) / span, doublings)
-    prior = (position + 1 < rules.length) * math.ldexp((high - low + 1) / span, doublings - pending)
-    context = rules.book.following[checks >> 24, base]
-    return settled << 48 | pending << 32 | high << 16 | low, context << 24 | crcs, prior
+        return base, _ENDED, (upper >= 0 or (lower >= 0 and low == 0)) * _HALF / share
+    checks = (rules.book.following[context, base] << _CRC_BITS | upper + 1) << _CRC_BITS | lower + 1
+    prior = (position + 1 < rules.length) * _open_share(low, high, lower, upper) / share
+    return doubled << 32 | high << 16 | low, checks, prior
 
 
 CODE = Automaton(choices, follow)

@@ -10,6 +10,7 @@ from dnacodec.formats.dna_aeon.code_book import WORD, bits_per_base
 from dnacodec.formats.spec import Codec
 
 NUMBER_BYTES, NUMBERS = 2, 1 << 16
+MOST_CHUNK_SIZE, LONGEST_SYNC = 200, 255
 HEADER_BYTES = 5
 """Before the file's name: the length of the last chunk, and a CRC."""
 
@@ -18,8 +19,8 @@ class DnaAeonParameters(Codec):
     title: ClassVar[str] = "DNA-Aeon"
     fixed_length: ClassVar[bool] = False
     draws_at_random: ClassVar[bool] = True
-    sync: int = Field(default=2, ge=0, le=255)
-    chunk_size: int = Field(default=14, ge=1, le=200)
+    sync: int = Field(default=2, ge=0, le=LONGEST_SYNC)
+    chunk_size: int = Field(default=14, ge=1, le=MOST_CHUNK_SIZE)
     package_redundancy: float = Field(default=0.4, ge=0, le=1000)
     error_detection: Literal["crc", "nocode"] = "crc"
     insert_header: bool = True
@@ -42,6 +43,11 @@ class DnaAeonParameters(Codec):
     @property
     def checked(self) -> bool:
         return self.error_detection == "crc"
+
+    @property
+    def final_crcs(self) -> int:
+        """Those that a packet must pass wherever it is wrong."""
+        return self.checked + (self.sync > 0)
 
     @property
     def packet_bytes(self) -> int:

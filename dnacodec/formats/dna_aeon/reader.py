@@ -1,7 +1,8 @@
 """DNA-Aeon strands to a file, and the odds that it is right."""
 
+import math
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -25,6 +26,8 @@ _SHARES_OF_SPARE, _FEWEST_SPARE = (1.0, 0.5, 0.2, 0.05), 32
 """No more errors can be located than a payload has bits, so the least sure packets are left out in steps."""
 _BITS_PER_READ = 12.0
 """The most evidence that a read gives. A packet with only one may be a stray from another pool."""
+_MOST_EXCESS = 2
+"""A pool is hardly ever longer than usual by more bases."""
 _UNTOLD_FOREIGN = 2.0**-12
 """Strands with no CRC cannot be told from foreign ones, so they are taken for ours, and left to the outer code."""
 _UNTOLD_REDUNDANCY = 1.0
@@ -57,21 +60,16 @@ class AeonFormat(TreeFormat[DnaAeonParameters]):
 
     @property
     def chunks(self) -> int:
-        assert self.codec.chunks is not None
-        return self.codec.chunks
+        """While it is still looked for, the most that it can be."""
+        return self.codec.chunks or self.placement.usual_indices
 
     @property
     def rules(self) -> inner_code.Rules:
         return inner_code.rules_of(self.codec, self.length)
 
     @property
-    def _final_checks(self) -> int:
-        """The CRCs that any wrong packet must pass."""
-        return self.codec.checked + (self.codec.sync > 0)
-
-    @property
     def foreign_odds(self) -> float:
-        return super().foreign_odds if self._final_checks else _UNTOLD_FOREIGN
+        return super().foreign_odds if self.codec.final_crcs else _UNTOLD_FOREIGN
 
     @property
     def total_is_bound(self) -> bool:
@@ -84,12 +82,23 @@ class AeonFormat(TreeFormat[DnaAeonParameters]):
             NUMBERS, untold if self.total_is_bound else self.codec.packets_for(self.chunks)
         )
 
+    @property
+    def _continued(self) -> int:
+        """The length that the pool's strands are taken to have."""
+        usual = self.codec.strand_length
+        return self.length if self.length <= usual + _MOST_EXCESS else usual
+
+    def likely_indices(self, decoded: np.ndarray, clusters: int) -> int:
+        return min(clusters, NUMBERS)
+
     def coded_length(self, inserts: np.ndarray) -> int:
         return int(inner_code.unspell(self.codec.gc, inserts, self.codec.stream_bytes)[1].max(initial=0))
 
     def strands_of(self, paths: Paths) -> Strands:
         streams, lengths = inner_code.unspell(self.codec.gc, paths.strands, self.codec.stream_bytes)
         evidence = evidence_of(paths.missed + paths.edge_doubts[np.arange(len(lengths)), lengths - 1])
+        # The search takes what follows a stream for filler, but the first bases of that are the stream's own.
+        paths.strands[:, : self._continued] = inner_code.spell(self.codec.gc, streams, self._continued)
         numbers, payloads = packets_in(self.codec, streams)
         return Strands(numbers, payloads, evidence, np.empty((len(numbers), 0), np.int8), evidence)
 
@@ -103,7 +112,7 @@ class AeonFormat(TreeFormat[DnaAeonParameters]):
 
     def _rewritten(self, chunks: np.ndarray, numbers: np.ndarray, size: int) -> Rewritten:
         """The packets with the numbers that were read."""
-        strands = np.ascontiguousarray(spell_packets(self.codec, chunks, numbers)[:, : self.length])
+        strands = np.ascontiguousarray(spell_packets(self.codec, chunks, numbers)[:, : self._continued])
 
         def write(content: bytes) -> tuple[np.ndarray, np.ndarray]:
             return numbers, spell_packets(
@@ -144,12 +153,14 @@ class AeonFormat(TreeFormat[DnaAeonParameters]):
         size = self.expected.size or len(guess.content or b"")
         return replace(guess, rewritten=lambda: self._rewritten(result.chunks, numbers, size))
 
+    def _doubts(self, strands: Strands) -> np.ndarray:
+        """A misreading that no model foresees must still pass the CRCs."""
+        least = LEAST_DOUBT / 256**self.codec.final_crcs
+        return np.maximum(1 / (1 + np.exp2(strands.evidence.astype(float))), least)
+
     def guess(self, strands: Strands, threads: int) -> Guess:
         strands, guesses = strands.take(np.argsort(-strands.evidence, kind="stable")), []
-        # A misreading that no model foresees must still pass the CRCs.
-        doubts = np.maximum(
-            1 / (1 + np.exp2(strands.evidence.astype(float))), LEAST_DOUBT / 256**self._final_checks
-        )
+        doubts = self._doubts(strands)
         spare = len(strands) - self.chunks
         for kept in dict.fromkeys(
             min(spare, max(int(share * spare), _FEWEST_SPARE)) for share in _SHARES_OF_SPARE
@@ -160,8 +171,23 @@ class AeonFormat(TreeFormat[DnaAeonParameters]):
                 return guess
         return min(guesses, key=lambda guess: guess.risk)
 
-    def misfit(self, strands: Strands) -> str | None:
-        sure = strands.take(strands.evidence >= VERIFIED).best_per_index()
-        if (chunks := chunk_count(sure.indices, sure.payloads, self.chunks)) in (None, self.chunks):
+    def fitted(self, strands: Strands) -> dict[str, Any] | None:
+        sure = strands.take(np.argsort(-strands.evidence, kind="stable")[: strands.verified_count()])
+        if (count := chunk_count(sure.indices, sure.payloads, self.codec.chunks)) is None:
             return None
-        return self.codec.misfit({"chunks": chunks}) + " or --size" * (self.expected.size is not None)
+        result = solved(count, sure.indices, sure.payloads, self._doubts(sure), len(sure))
+        if result.risk == np.inf:
+            return {"chunks": count} if count != self.codec.chunks and self.codec.chunks else None
+        headed = after_header(result.chunks)
+        keys = {
+            "chunks": count,
+            "insert_header": bool(headed and (headed.matches or self.codec.insert_header)),
+        }
+        if self.codec.chunks:
+            return keys
+        # Packets that were never read cannot be counted, so this is a lower bound.
+        return keys | {"package_redundancy": math.floor(1000 * (int(result.agree.sum()) / count - 1)) / 1000}
+
+    def misfit(self, strands: Strands) -> str | None:
+        keys = self.fitted(strands.best_per_index())
+        return self.codec.misfit(keys) if keys and keys["chunks"] != self.codec.chunks else None

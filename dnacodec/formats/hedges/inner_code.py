@@ -49,8 +49,19 @@ def history_of(bases: np.ndarray) -> int:
     return functools.reduce(lambda word, base: word << 2 | base, ([0, 1, 2, 3] * 8 + bases.tolist())[-31:])
 
 
-@functools.lru_cache(16)
-def rules_of(codec: HedgesParameters) -> Rules:
+@functools.lru_cache(64)
+def rules_of(codec: HedgesParameters, skipped: int = 0) -> Rules:
+    """For the strand without its first `skipped` bases, which must be of its `shared_head`."""
+    if skipped:
+        whole, head = rules_of(codec), spell(codec, np.zeros((1, 1), np.uint8))[0, :skipped]
+        return whole._replace(
+            root=history_of(np.append(to_bases(codec.left_primer), head)) & whole.history_mask,
+            coded=whole.coded - skipped,
+            primer=whole.primer + skipped,
+            salted_from=whole.salted_from - skipped,
+            widths=whole.widths[skipped:],
+            before=whole.before[skipped:],
+        )
     primer, bits = len(codec.left_primer), 8 * codec.message_bytes
     pattern = np.array(_PATTERNS[codec.rate])
     widths = pattern[(primer + np.arange(3 * bits + 1)) % len(pattern)]
@@ -73,6 +84,12 @@ def rules_of(codec: HedgesParameters) -> Rules:
         (done - widths)[:coded],
         bits - 8 * RUNOUT_BYTES,
     )
+
+
+def shared_head(codec: HedgesParameters) -> int:
+    """The bases that hold only the packet's number. All strands of a small pool begin alike for up to so many."""
+    rules = rules_of(codec)
+    return int(np.count_nonzero(rules.before + rules.widths <= 8))
 
 
 @inlined

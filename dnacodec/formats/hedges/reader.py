@@ -36,21 +36,37 @@ class HedgesFormat(TreeFormat[HedgesParameters]):
 
     @property
     def rules(self) -> inner_code.Rules:
-        return inner_code.rules_of(self.codec)
+        return inner_code.rules_of(self.codec, -self.placement.lead)
+
+    @classmethod
+    def shared_head(cls, codec: HedgesParameters) -> int:
+        return inner_code.shared_head(codec)
+
+    def likely_indices(self, decoded: np.ndarray, clusters: int) -> int:
+        """The highest index may be a misread one."""
+        return int(np.sort(decoded)[-2:].min()) + 1 if len(decoded) else 0
 
     def coded_length(self, inserts: np.ndarray) -> int:
         return self.rules.coded
 
     def strands_of(self, paths: Paths) -> Strands:
-        """A strand is verified for its address. Its bytes may still be open, which its bits' odds tell."""
-        address, (positions, powers) = 8 * ADDRESS_BYTES, inner_code.bit_places(self.rules)
+        """The evidence is for the bases and the address. Even so some bytes may be open, which the bits' odds tell."""
+        address, (positions, powers) = (
+            8 * ADDRESS_BYTES,
+            inner_code.bit_places(inner_code.rules_of(self.codec)),
+        )
         positions, powers = positions[: self.rules.free_bits], powers[: self.rules.free_bits]
-        messages = np.packbits(bits := paths.values[:, positions] >> powers & 1, axis=1)
-        chances = np.clip(paths.value_doubts[:, positions], 1e-13, 0.49)
+        skipped = (0, 0), (-self.placement.lead, 0)
+        values, value_doubts = np.pad(paths.values, skipped), np.pad(paths.value_doubts, skipped)
+        messages = np.packbits(bits := values[:, positions] >> powers & 1, axis=1)
+        chances = np.clip(value_doubts[:, positions], 1e-13, 0.49)
         llrs = np.ceil(LLR_SCALE * np.log(1 / chances - 1)).astype(np.int8) * (1 - 2 * bits.view(np.int8))
-        evidence = evidence_of(paths.missed + paths.value_doubts[:, positions[:address]].max(axis=1))
+        misplaced = paths.missed + value_doubts[:, positions[:address]].max(axis=1)
+        evidence = evidence_of(misplaced + paths.base_doubts[:, : self.rules.coded].max(axis=1))
         indices = messages[:, 0].astype(np.int64) * STRANDS + messages[:, 1]
-        return Strands(indices, messages[:, ADDRESS_BYTES:], evidence, llrs[:, address:], evidence)
+        return Strands(
+            indices, messages[:, ADDRESS_BYTES:], evidence, llrs[:, address:], evidence_of(misplaced)
+        )
 
     @property
     def _least_packets(self) -> int:
@@ -59,8 +75,11 @@ class HedgesFormat(TreeFormat[HedgesParameters]):
 
     def _packet_counts(self, strands: Strands) -> np.ndarray:
         """The verified strands of each packet that the pool has."""
+        placed = np.bincount(
+            strands.with_evidence(strands.index_evidence).verified_indices() // STRANDS, minlength=1
+        )
+        present = np.flatnonzero(placed >= max(_FEWEST_PRESENT, _PRESENT_SHARE * placed.max()))
         counts = np.bincount(strands.verified_indices() // STRANDS, minlength=MOST_PACKETS)
-        present = np.flatnonzero(counts >= max(_FEWEST_PRESENT, _PRESENT_SHARE * counts.max()))
         return counts[: max(self._least_packets, present.max(initial=0) + 1)]
 
     @property
@@ -86,14 +105,16 @@ class HedgesFormat(TreeFormat[HedgesParameters]):
         least_sure = abs(ours.llrs).reshape(len(ours), shape[1], 8).min(axis=2) / LLR_SCALE
         payloads[rows] = ours.payloads
         chances[rows] = np.clip(
-            1 / (1 + np.exp(least_sure)) + doubts(ours)[:, None], LEAST_DOUBT, _MOST_DOUBT
+            1 / (1 + np.exp(least_sure)) + doubts(ours.with_evidence(ours.index_evidence))[:, None],
+            LEAST_DOUBT,
+            _MOST_DOUBT,
         )
         return decoded_packet(payloads, chances)
 
     def _rewritten(self, stream: bytes, size: int) -> Rewritten:
         def write(content: bytes) -> tuple[np.ndarray, np.ndarray]:
             indices, strands = spell_packets(self.codec, padded(content, len(stream)))
-            return indices, np.ascontiguousarray(strands[:, : self.length])
+            return indices, np.ascontiguousarray(strands[:, -self.placement.lead :][:, : self.rules.coded])
 
         indices, strands = write(stream)
         return Rewritten(indices, strands, stand_ins(write, size, self.new_reader), 0, indices // STRANDS)
@@ -113,7 +134,7 @@ class HedgesFormat(TreeFormat[HedgesParameters]):
         return replace(guess, content=stream[:stated])
 
     def guess(self, strands: Strands, threads: int) -> Guess:
-        if not np.any(strands.evidence >= VERIFIED):
+        if not np.any(strands.index_evidence >= VERIFIED):
             return Guess(None)
         packets = [self._packet(strands, number) for number in range(len(self._packet_counts(strands)))]
         stream, risk = b"".join(packet.data for packet in packets), sum(packet.risk for packet in packets)

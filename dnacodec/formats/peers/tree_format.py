@@ -22,12 +22,16 @@ _NODES = (256, 1024, 4096, 8192)
 """By effort: the states that the search keeps. Its reads and prefixes are as many as for our own code."""
 _LEAST_CORRELATION = 0.08
 """All reads are weighed, PCR copies too, so that many of them count as a dozen at most."""
-_SAMPLED_READS, _PROBES = (1000, 8000), 96
-"""Reads whose largest clusters are searched for strands. The second sample is for a pool that is rare."""
+_SAMPLES = ((1000, 96), (8000, 768))
+"""Reads, and the largest of their clusters, that are searched for strands. The second finds a pool that is rare."""
+_RANKING_PROBES, _CLEAR_GAIN = 48, 2 * VERIFIED
+"""The clusters on which layouts are compared, and the bits by which one must beat the likeliest."""
 _ENOUGH = 6
 """Decoded clusters that show where the strands lie."""
 _STEADY = 0.6
 """The share of reads with one length from which that length is relied on."""
+_NOISY = 0.04
+"""With more edits per base, reads that are too short have lost their bases to deletions, and were not cut."""
 _UNKNOWN_ERRORS, _LEAST_ERRORS = 0.02, 0.005
 """Edits per base where no cluster has two reads, and at least."""
 _FLAWLESS, _EXACT_BATCH = ErrorModel.uniform(1e-7, 1e-7, 1e-7), 4096
@@ -49,7 +53,8 @@ def evidence_of(odds: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class TreeFormat(HashlessFormat[Spec]):
-    """Bases before the strands are left to the decoder's margins, so `placement.lead` is 0."""
+    """Bases before the strands are left to the decoder's margins. `placement.lead` is 0, or else negative where
+    trimming took some of the strands' `shared_head` for a part of the primer."""
 
     decoders: ClassVar[dict[str, str]] = {"joint": "dnacodec's joint search along the code's tree"}
     code: ClassVar[Automaton]
@@ -61,11 +66,21 @@ class TreeFormat(HashlessFormat[Spec]):
         """For `code`."""
 
     @abstractmethod
-    def strands_of(self, paths: Paths) -> Strands: ...
+    def strands_of(self, paths: Paths) -> Strands:
+        """It may also mend `paths.strands`, where the message tells bases that the search left free."""
 
     @abstractmethod
     def coded_length(self, inserts: np.ndarray) -> int:
         """The bases that these decoded strands need."""
+
+    @abstractmethod
+    def likely_indices(self, decoded: np.ndarray, clusters: int) -> int:
+        """`Placement.usual_indices`, from the indices in a sample and the number of the run's clusters."""
+
+    @classmethod
+    def shared_head(cls, codec: Spec) -> int:
+        """The first bases that all strands of a pool may have in common, and that follow from `codec`."""
+        return 0
 
     @classmethod
     def layouts(cls, codec: Spec, size: int | None) -> list[Spec]:
@@ -77,8 +92,8 @@ class TreeFormat(HashlessFormat[Spec]):
         return FOREIGN_ODDS
 
     @classmethod
-    def reading(cls, codec: Spec, expected: Expected, filler: int | None = None) -> Self:
-        return cls(codec, expected, Placement(0, filler, cls.indices_bound, 0))
+    def reading(cls, codec: Spec, expected: Expected, filler: int | None = None, lead: int = 0) -> Self:
+        return cls(codec, expected, Placement(lead, filler, cls.indices_bound, 0))
 
     @property
     def efforts(self) -> int:
@@ -100,7 +115,8 @@ class TreeFormat(HashlessFormat[Spec]):
             )
             for column, part in zip(paths, found, strict=True):
                 column[rows] = part
-        return self.inner_result(paths.strands, self.strands_of(paths))
+        strands = self.strands_of(paths)
+        return self.inner_result(paths.strands, strands)
 
     @classmethod
     def exact(cls, codec: Spec, expected: Expected, bases: np.ndarray) -> tuple[Self, Strands]:
@@ -115,48 +131,60 @@ class TreeFormat(HashlessFormat[Spec]):
         near = sorted(
             cls.layouts(codec, expected.size), key=lambda each: abs(each.strand_length - bases.shape[1])
         )
-        best = max(near[:3], key=lambda layout: read(layout, bases[:_PROBES])[1].verified_count())
+        best = max(near[:3], key=lambda layout: read(layout, bases[:_RANKING_PROBES])[1].verified_count())
         parts: list[tuple[Self, Strands]] = [
             read(best, bases[start : start + _EXACT_BATCH]) for start in range(0, len(bases), _EXACT_BATCH)
         ]
         return parts[0][0], Strands.join([strands for _, strands in parts])
 
-    def _filler(self, clusters: Clusters, least: int) -> int | None:
+    def _filler(self, clusters: Clusters, least: int, noisy: bool) -> int | None:
         """Negative if the reads end within the format's own filler."""
         lengths = clusters.reads.lengths[clusters.reads.flags & (OPEN_START | OPEN_END) == 0]
-        counts, usual = np.bincount(lengths, minlength=1), self.codec.strand_length
+        counts, usual = np.bincount(lengths, minlength=1), self.placement.lead + self.codec.strand_length
         if counts.max() > _STEADY * len(lengths):
             return int(counts.argmax()) - usual if counts.argmax() >= least else None
-        return 0 if self.codec.fixed_length and len(lengths) and np.median(lengths) <= usual + 1 else None
+        excess = np.median(lengths) - usual if len(lengths) else np.inf
+        return 0 if self.codec.fixed_length and excess <= 1 and (noisy or excess >= -1) else None
 
-    def _placed(self, probes: Clusters, model: ErrorModel) -> tuple[Self, int]:
-        """As the clusters that decode with an open end show it, and their number."""
-        both = probes.take(np.arange(2 * len(probes)) // 2, np.arange(2 * len(probes)) % 2)
+    def _fit(self, probes: Clusters, model: ErrorModel) -> float:
+        """The evidence for all strands that a quick search finds."""
+        evidence = self.decode_inner(self.prepared(probes), model, Attempt()).strands.evidence
+        return float(evidence[evidence >= VERIFIED].sum())
+
+    def _placed(self, probes: Clusters, model: ErrorModel, clusters: int) -> tuple[Self, int]:
+        """As the probes that decode with an open end show it, and their number."""
         for effort in range(2):
-            messages, strands, _ = self.decode_inner(self.prepared(both), model, Attempt(effort))
+            messages, strands, _ = self.decode_inner(self.prepared(probes), model, Attempt(effort))
             if len(rows := np.flatnonzero(strands.evidence >= VERIFIED)) >= _ENOUGH:
                 break
         filler = self._filler(
-            both.take(rows) if len(rows) else probes, self.coded_length(self.spell(messages[rows]))
+            probes.take(rows) if len(rows) else probes,
+            self.coded_length(self.spell(messages[rows])),
+            sum(model.rates()) > _NOISY,
         )
-        highest = np.sort(strands.indices[rows])[-2:].min(initial=self.indices_bound) * (len(rows) > 0)
-        return replace(self, placement=Placement(0, filler, self.indices_bound, int(highest) + 1)), len(rows)
+        placement = replace(
+            self.placement, filler=filler, usual_indices=self.likely_indices(strands.indices[rows], clusters)
+        )
+        return replace(self, placement=placement), len(rows)
 
     @classmethod
     def found(cls, codec: Spec, expected: Expected, run: Run) -> Findings:
-        layouts = [cls.reading(each, expected) for each in cls.layouts(codec, expected.size)]
-        for reads in _SAMPLED_READS:
+        layouts, clusters = cls.layouts(codec, expected.size), sum(map(len, run.parts))
+        readers = [
+            cls.reading(each, expected, None, -cut)
+            for each in layouts
+            for cut in range(cls.shared_head(each) + 1)
+        ]
+        for reads, most in _SAMPLES:
             sample = run.sample(reads)
-            probes = sample.take(
-                np.argsort(-sample.sizes, kind="stable")[: _PROBES * reads // _SAMPLED_READS[0]]
-            )
+            rows = np.argsort(-sample.sizes, kind="stable")[:most].repeat(2)
+            probes = sample.take(rows, np.arange(len(rows)) % 2)
             model = ErrorModel.uniform(*[max(errors := _errors(probes), _LEAST_ERRORS) / 3] * 3)
-            placed = []
-            for layout in layouts:
-                placed.append(layout._placed(probes, model))
-                if placed[-1][1] >= min(_ENOUGH, len(probes) / 2):
-                    break
-            pool, count = max(placed, key=lambda each: each[1])
-            if count >= _ENOUGH or len(sample) == sum(map(len, run.parts)):
+            few, pool = probes.part(0, min(len(probes), _RANKING_PROBES)), readers[0]
+            if len(readers) > 1:
+                fits = np.array([reader._fit(few, model) for reader in readers])
+                pool = readers[int(np.argmax(fits - _CLEAR_GAIN * (np.arange(len(fits)) > 0)))]
+            pool, count = pool._placed(probes, model, clusters)
+            if count >= _ENOUGH or len(sample) == clusters:
                 break
         return Findings([Sighting(pool, errors, expected.name, count >= _ENOUGH)], sought=codec.sought)
