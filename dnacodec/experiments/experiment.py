@@ -237,10 +237,10 @@ class Experiment:
             pools=expected,
             decoder=self._decoder(sample),
             model=self.channel(row.model),
+            design=next(iter(self.design_files(sample)), None),
         )
         if row.wants_strands:
-            design = next(iter(self.design_files(sample)), None)
-            return replace(work, wants_strands=True, design=design, length=row.length)
+            return replace(work, wants_strands=True, length=row.length)
         may_hold_ours = any(not pool.codec for pool in expected) or not (expected or told)
         return replace(
             work,

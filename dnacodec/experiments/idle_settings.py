@@ -27,7 +27,10 @@ def _idle_columns(row: Sample, config: Config) -> Iterator[tuple[set[str], str]]
             "when strands are recovered; write 'files' under 'recover' to decode",
         )
     else:
-        yield {"design", "length"}, "when files are recovered; write 'strands' under 'recover' to use it"
+        yield (
+            {"length"} | ({"design"} if row.pool else set()),
+            "when files are recovered; write 'strands' under 'recover' to use it",
+        )
         if (row.decoder or config.decode.decoder) == "published":
             yield {"effort"}, _ONE_EFFORT
     if row.pool not in {*config.pools, *config.tubes} and len(row.pool_names) == 1:

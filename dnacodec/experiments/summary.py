@@ -6,7 +6,18 @@ from pathlib import Path
 from dnacodec.core.tsv import write_tsv
 from dnacodec.experiments.verdict import Originals, Verdict, verdicts_of
 
-COLUMNS = ("sample", "recovered", "reads", "strands", "needed", "limit", "message", "pool")
+COLUMNS = (
+    "sample",
+    "recovered",
+    "reads",
+    "strands",
+    "needed",
+    "limit",
+    "message",
+    "pool",
+    "pool_reads",
+    "reads_per_oligo",
+)
 _MOST_SHOWN = 40
 
 

@@ -34,6 +34,8 @@ class Verdict:
     """Whether the files were held against the pool's input."""
     excused: bool = False
     """Whether it failed, and the sheet allows that. Other files than the stored ones are never excused."""
+    pool_reads: int | None = None
+    reads_per_oligo: float | None = None
 
     @property
     def subject(self) -> str:
@@ -84,6 +86,7 @@ def _sample_verdicts(
     names, verdicts = list(dict.fromkeys([*expected, *pools])), []
     strays = ", ".join(name for name, pool in pools.items() if name not in expected and pool["recovered"])
     earlier = "if the reads are of an earlier pool, clear the sample's 'pool'"
+    measured = {pool["pool"]: pool for pool in report.get("metrics", {}).get("pools", ())}
     for name in names:
         if name in pools:
             verdict = _of_pool(whole, pools[name], len(names) == 1)
@@ -106,6 +109,10 @@ def _sample_verdicts(
                 f"none of its strands was read, but {strays} came back; check the primers, or, {earlier}"
             )
             verdict = replace(verdict, limit="other files", message=message)
+        if figures := measured.get(name):
+            verdict = replace(
+                verdict, pool_reads=figures["reads"], reads_per_oligo=figures["reads_per_oligo"]
+            )
         allowed = name in expected and expected[name].get("may_fail") and verdict.limit != "other files"
         verdicts.append(replace(verdict, excused=bool(allowed and not verdict.recovered)))
     yield from verdicts

@@ -20,6 +20,7 @@ from dnacodec.decoding.trim import Trimming
 from dnacodec.formats.native.container import FILE
 from dnacodec.formats.native.manifest import read_manifest
 from dnacodec.formats.protocol import Expected
+from dnacodec.pipeline.sample_metrics import measure_files, measure_strands, write_counts
 from dnacodec.pipeline.sample_work import ExpectedPool, SampleReads, SampleWork, stored_hashes
 from dnacodec.reads.files.read_source import FileSource
 from dnacodec.reads.samples.given import GivenSample, GivenSamples
@@ -29,7 +30,8 @@ def open_reads(reads: SampleReads, threads: int) -> Trimming:
     given = [GivenSample(*fields) for fields in reads.barcodes]
     sorter = GivenSamples(given, only=given[0].sample) if given else None
     source = FileSource(reads.paths, reads.mates, salvage=reads.salvage, threads=threads, sorter=sorter)
-    return Trimming(source, reads.primers, threads)
+    # A blank, or a barcode that holds other pools, is a failed sample and no failed job.
+    return Trimming(source, reads.primers, threads, strict=False)
 
 
 def decode_settings(work: SampleWork) -> DecodeSettings:
@@ -82,12 +84,16 @@ def with_users_names(work: SampleWork, decoded: Decoded) -> Decoded:
     return decoded._replace(pools=pools)
 
 
-def _write_files(work: SampleWork, decoded: Decoded, ending: Ending | None, folder: Path) -> dict[str, Any]:
+def _write_files(
+    work: SampleWork, driver: Driver, decoded: Decoded, ending: Ending | None, folder: Path
+) -> dict[str, Any]:
     decoded = with_users_names(work, decoded)
     (folder / "files").mkdir(parents=True, exist_ok=True)
     deliver(decoded.pools, folder / "files", overwrite=False)
     write_depths(decoded.pools, folder / "depths.tsv.gz")
-    report = decode_report(*decoded)
+    measures = measure_files(work, driver, decoded)
+    write_counts(work.name, measures, decoded.trimmed, folder / "metrics")
+    report = decode_report(*decoded) | {"metrics": measures.report(decoded.trimmed)}
     write_json(folder / "report.json", report := ending.added_to(report) if ending else report)
     return report
 
@@ -105,6 +111,9 @@ def _write_strands(work: SampleWork, driver: Driver, folder: Path) -> dict[str, 
         driver.threads,
         work.decoder,
     )
+    measures = measure_strands(work, driver, folder / "strands.fasta")
+    write_counts(work.name, measures, driver.trimmed, folder / "metrics")
+    report["metrics"] = measures.report(driver.trimmed)
     write_json(folder / "strands.json", report)
     return report
 
@@ -120,7 +129,11 @@ def finish_sample(
 
     `decoded` is None for a sample that wants strands, whose `driver` has only clustered the reads.
     """
-    report = _write_files(work, decoded, ending, folder) if decoded else _write_strands(work, driver, folder)
+    report = (
+        _write_files(work, driver, decoded, ending, folder)
+        if decoded
+        else _write_strands(work, driver, folder)
+    )
     LOG.info("%s", report["message"])
 
 

@@ -92,9 +92,9 @@ def measure_strands(work: SampleWork, driver: Driver, fasta: Path) -> Measures:
     return measure(pools, driver.payloads(), driver.trimmed, driver.threads)
 
 
-def write_counts(sample: str, measures: Measures, driver: Driver, folder: Path) -> None:
+def write_counts(sample: str, measures: Measures, trimmed: Trimmed, folder: Path) -> None:
     """What the experiment's tables need beside the report."""
     write_oligo_counts(sample, measures.oligos, folder / OLIGO_TABLE)
-    payloads, trimmed = measures.unexplained, driver.trimmed
+    payloads = measures.unexplained
     samples = (payloads.reads.letters(), payloads.step), (trimmed.passed_over, trimmed.passed_over_step)
     write_unexplained(samples, folder / UNEXPLAINED)

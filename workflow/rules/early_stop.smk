@@ -9,6 +9,7 @@ rule early_stop:
         files=directory("results/samples/{sample}/files"),
         report="results/samples/{sample}/report.json",
         depths="results/samples/{sample}/depths.tsv.gz",
+        metrics=directory("results/samples/{sample}/metrics"),
     log:
         "logs/samples/{sample}/early_stop.log",
     wildcard_constraints:

@@ -7,6 +7,7 @@ rule reconstruct:
     output:
         fasta="results/samples/{sample}/strands.fasta",
         report="results/samples/{sample}/strands.json",
+        metrics=directory("results/samples/{sample}/metrics"),
     log:
         "logs/samples/{sample}/reconstruct.log",
     wildcard_constraints:

@@ -10,6 +10,7 @@ rule recover:
         files=directory("results/samples/{sample}/files"),
         report="results/samples/{sample}/report.json",
         depths="results/samples/{sample}/depths.tsv.gz",
+        metrics=directory("results/samples/{sample}/metrics"),
     log:
         "logs/samples/{sample}/recover.log",
     wildcard_constraints:

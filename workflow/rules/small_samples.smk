@@ -56,6 +56,7 @@ rule small_sample:
         files=directory("results/samples/{sample}/files"),
         report="results/samples/{sample}/report.json",
         depths="results/samples/{sample}/depths.tsv.gz",
+        metrics=directory("results/samples/{sample}/metrics"),
     log:
         "logs/samples/{sample}/recover.log",
     wildcard_constraints:
@@ -82,6 +83,7 @@ rule small_strands:
     output:
         fasta="results/samples/{sample}/strands.fasta",
         report="results/samples/{sample}/strands.json",
+        metrics=directory("results/samples/{sample}/metrics"),
     log:
         "logs/samples/{sample}/reconstruct.log",
     wildcard_constraints:

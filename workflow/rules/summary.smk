@@ -25,6 +25,7 @@ rule verdict:
         ticket=due(lambda wildcards: verdict_recipe()),
         reports=EXPERIMENT.sample_reports(),
         summary=rules.summary.output.table,
+        metrics=rules.metrics.output.table,
         page=rules.report.output.page,
     output:
         verdict="results/verified.txt",

@@ -12,6 +12,7 @@ from dnacodec.decoding.account.assignment import Design
 from dnacodec.decoding.account.counts import Account, PoolCounts
 from dnacodec.decoding.account.hidden_errors import unhidden
 from dnacodec.decoding.account.overlap import DELETED, INSERTED, KINDS, UNREAD
+from dnacodec.decoding.account.skew import skew_of
 from dnacodec.decoding.trim import Trimmed
 from dnacodec.reads.tally import MERGED, OPEN_PAYLOADS, UNMERGED_PAIRS
 from dnacodec.reads.thinned import Thinned
@@ -113,14 +114,13 @@ def error_figures(counts: PoolCounts) -> dict[str, Any]:
 
 def depth_figures(depths: np.ndarray, reads: int, trimmed: Trimmed) -> dict[str, Any]:
     """`reads` may be fewer than the sum of the `depths`, which has both mates of a pair that was not joined."""
-    mean = float(depths.mean())
     return {
         "oligos": len(depths),
         "reads": reads,
         "reads_per_oligo": _rounded(reads / len(depths)),
         "share": _rounded(reads / total) if (total := molecules_read(trimmed)) else None,
         "dropout": _rounded(float(np.mean(depths == 0))),
-        "skew": round(max(0.0, float(depths.var()) - mean) ** 0.5 / mean, 3) if mean else None,
+        "skew": skew_of(depths),
         "oligos_by_reads": np.bincount(np.minimum(depths, DEEPEST_BIN)).tolist(),
     }
 

@@ -160,6 +160,20 @@ class Recipes:
         settings = {"originals": self._experiment.originals(), "own": own}
         return Recipe("summary", settings, after=self._sample_results())
 
+    def metrics(self) -> Recipe:
+        """It alone holds each sample against the pools that the sample does not name."""
+        experiment, summary = self._experiment, self.summary()
+        pools = {
+            name: {
+                "fasta": f"{experiment.results}/pools/{name}/oligos.fasta",
+                "primers": pool.settings().primers,
+            }
+            for name, pool in experiment.pools.items()
+        }
+        expected = {name: experiment.sample_pools(name) for name in experiment.samples}
+        settings = summary.settings | {"pools": pools, "expected": expected}
+        return Recipe("metrics", settings, after=[*summary.after, *map(self.oligos, pools)])
+
     def report(self, provenance: str) -> Recipe:
         tables = map(self.sweep_table, self._experiment.sweeps)
         return Recipe("report", provenance, after=[*self._sample_results(), *self.orders(), *tables])
@@ -168,5 +182,5 @@ class Recipes:
         """With the config and the sheet among its files, an edit during the run does not pass either."""
         sheet = self._experiment.sheet
         files = [*configs, *([sheet] if sheet else [])]
-        after = [self.summary(), self.report(provenance)]
+        after = [self.summary(), self.metrics(), self.report(provenance)]
         return Recipe("verdict", self._experiment.originals(), files, after)
