@@ -7,7 +7,7 @@ from dnacodec.core.jit import kernel
 
 _LONGEST = 5000
 """Longer reads count as this long, which keeps the histogram short."""
-ALL_SCORED = 50_000
+_ALL_SCORED = 50_000
 """So many reads have their qualities looked at. Of each further so many, ever fewer stand for the rest."""
 _ERROR_CHANCES = 10 ** (-np.arange(NO_QUALITY + 1) / 10)
 
@@ -36,7 +36,7 @@ class Histograms:
 
     def add(self, reads: Reads) -> None:
         if len(reads.qualities):
-            step = 1 + int(self._lengths.sum()) // ALL_SCORED
+            step = 1 + int(self._lengths.sum()) // _ALL_SCORED
             _count_qualities(reads.qualities, reads.offsets, step, _ERROR_CHANCES, self._qualities)
         self._lengths += np.bincount(np.minimum(reads.lengths, _LONGEST), minlength=_LONGEST + 1)
 

@@ -66,11 +66,13 @@ def test_the_summary_has_a_row_for_each_pool_with_the_users_columns():
             "limit",
             "message",
             "pool",
+            "pool_reads",
+            "reads_per_oligo",
             "Weeks",
             "my_limit",
         ],
-        ["s", "True", "99", "12", "10", "", "1 file recovered and verified", "photo", "4", "'=A1"],
-        ["s", "False", "99", "0", "10", "depth", "sequence deeper", "song", "4", "'=A1"],
+        ["s", "True", "99", "12", "10", "", "1 file recovered and verified", "photo", "", "", "4", "'=A1"],
+        ["s", "False", "99", "0", "10", "depth", "sequence deeper", "song", "", "", "4", "'=A1"],
     ]
 
 

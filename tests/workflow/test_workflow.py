@@ -89,7 +89,7 @@ def test_the_workflow_gives_what_the_library_does_on_one_thread(experiment, tmp_
     monkeypatch.chdir(folder)  # The report names the reads as they were given.
     reads = "results/samples/simulated/reads.fastq.gz"
     alone = dnacodec.decode(reads, tmp_path / "out", primers="default", effort=1, threads=1).report
-    alone["pools"][0]["name"] = "demo"
+    alone["pools"][0]["name"] = alone["metrics"]["pools"][0]["pool"] = "demo"
     assert alone == report(folder, "simulated")
 
 
