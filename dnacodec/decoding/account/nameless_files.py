@@ -52,6 +52,11 @@ class NamelessFiles:
     def _slabs(self) -> Iterator[Clusters]:
         return (slab for part in self.store.parts() for _, slab in ClusterFile(part).slabs())
 
+    def _unclaimed(self, number: int) -> Iterator[Clusters]:
+        """The clusters in which no other pool has verified a strand."""
+        for slab, _, taken in self.store.slabs(number):
+            yield slab.keep(~np.isin(slab.owners, taken)) if len(taken) else slab
+
     def _reads(self, chosen: Callable[[Reads], np.ndarray]) -> Iterator[Reads]:
         return (slab.reads.take(np.flatnonzero(chosen(slab.reads))) for slab in self._slabs())
 
@@ -119,9 +124,9 @@ class NamelessFiles:
         """Confirm the pool's file or explain its failure. Gives the files among the reads that it leaves."""
         if (rewritten := pool.assembly.rewritten) is None:
             if not pool.finished:
-                blame(pool, self._first_pass(number), self._slabs(), self.threads)
+                blame(pool, self._first_pass(number), self._unclaimed(number), self.threads)
             return []
-        others = [story for story in confirm(pool, self._slabs(), self.threads) if story.unrelated]
+        others = [story for story in confirm(pool, self._unclaimed(number), self.threads) if story.unrelated]
         if not (pool.complete and others and others[0].strands >= _WORTH_DECODING * pool.shape.data_strands):
             return []
         design = Design.of([Reads.of(rewritten.strands)], flanked=True)
