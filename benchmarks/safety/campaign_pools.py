@@ -87,6 +87,7 @@ FORMATS = {
     "DNA Fountain, rs: 2": Row(_fountain(2), (500, 1100), ("size", "rs"), needs_size=True),
     "DNA Fountain, rs: 1": Row(_fountain(1), (500, 1100), ("size", "rs"), needs_size=True),
     "DNA Fountain, rs: 0": Row(_fountain(0), (500, 1100), ("size", "rs"), needs_size=True),
+    "Goldman": Row(lambda rng: {"name": "goldman"}, (100, 600)),
     "Plug-in with parity alone": Row(lambda rng: _XOR_PARITY, (300, 900), ("length", "groups")),
     "Plug-in with a hash": Row(lambda rng: _XOR_PARITY | {"hashed": True}, (300, 900), ("groups",)),
     "HEDGES": Row(_hedges, (1000, 3500), ("length",)),

@@ -4,14 +4,14 @@ A `Finder` looks for its pools in a run, and gives a `Format` for each. The deco
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
 from dnacodec.channels.model import ErrorModel
-from dnacodec.core.batches import Clusters
+from dnacodec.core.batches import Clusters, Reads
 from dnacodec.formats.native.extraction import Recovered, is_complete
 from dnacodec.formats.native.inner.protocol import Attempt
 from dnacodec.formats.native.label import Label
@@ -137,6 +137,12 @@ class Format(ABC):
         """Clusters that lie the right way, less any bases that are no part of `shape.length`."""
         return clusters
 
+    @property
+    def address_reader(self) -> Callable[[Reads], np.ndarray] | None:
+        """For strands that may differ in their addresses alone: gives that of each prepared read, or -1 if it is
+        not plain. A cluster that shows several is then decoded as so many."""
+        return None
+
     @abstractmethod
     def decode_inner(self, clusters: Clusters, model: ErrorModel, attempt: Attempt) -> InnerResult:
         """On one thread. There may be no clusters."""
@@ -168,6 +174,10 @@ class Format(ABC):
     def design(self, assembly: Assembly, strands: Strands, primers: Primers, threads: int) -> Oligos | None:
         """The pool that a complete `assembly` was written as; None if that cannot be known."""
         return assembly.rewritten and Oligos(assembly.rewritten.indices, assembly.rewritten.strands)
+
+    def loci(self, indices: np.ndarray) -> np.ndarray | None:
+        """Where strands overlap, int[count, shape.length]: equal numbers for the copies of one base, or -1."""
+        return None
 
     def column(self, verified: Strands, known: Sequence[np.ndarray]) -> Column | None:
         """The column after those whose words are `known`; None if the codes cannot be decoded by columns."""

@@ -13,6 +13,7 @@ BUILT_IN = {
     "dna-fountain": "dna_fountain.codec.DnaFountain",
     "hedges": "hedges.codec.Hedges",
     "dna-aeon": "dna_aeon.codec.DnaAeon",
+    "goldman": "goldman.codec.Goldman",
 }
 """Each is imported only when it is used, so that a decode does not wait for the others."""
 PUBLISHED = tuple(name for name in BUILT_IN if name != OWN_CODEC)

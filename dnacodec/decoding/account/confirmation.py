@@ -35,7 +35,9 @@ def _heard(search: RivalSearch, parts: np.ndarray | None, slabs: Iterable[Cluste
         cycles.add(assigned)
         bunching.add(assigned)
         rivals.append(search.among(clusters, assigned, threads))
-    return Hearing(depths, cycles, stories(Rivals.merged(rivals), depths, bunching, parts))
+    merged = Rivals.merged(rivals)
+    loci = search.pool.format.loci(search.indices[merged.rows])
+    return Hearing(depths, cycles, stories(merged, depths, bunching, parts, loci))
 
 
 def _told(story: Story) -> str:

@@ -20,6 +20,8 @@ _TELLING_PATTERN = 3
 """Two faulty molecules do not differ from their strands in the same three bases."""
 _FEW_RECURRING = 0.05
 """While fewer of all possible changes recur, sharing three with other variants is as telling."""
+_FEWEST_ECHOES = 2
+"""Two faulty molecules may have one error in common, but hardly two, and nor do three."""
 _FEWEST_FAR = 2
 _BUNCHED = 1.5
 """How much more often than by chance two reads of a strand must share an error, for it to be no noisy cycle. A
@@ -95,6 +97,15 @@ def _in_step(differences: np.ndarray, faulty_cycles: np.ndarray) -> np.ndarray:
     return in_step
 
 
+def _echoed(differences: np.ndarray, loci: np.ndarray) -> np.ndarray:
+    """Which variants differ as others do in the same bases of the file, where strands overlap."""
+    rows, places = np.nonzero(differences * (loci[:, : differences.shape[1]] >= 0))
+    _, which, counts = np.unique(
+        UNKNOWN * loci[rows, places] + differences[rows, places], return_inverse=True, return_counts=True
+    )
+    return np.bincount(rows, counts[which] - 1, len(differences)) >= _FEWEST_ECHOES
+
+
 def _leads_everywhere(far: Rivals, own: np.ndarray, parts: np.ndarray) -> bool:
     """Whether the rivals are all over each part that they touch, and in each have clearly fewer reads."""
     count, touched = parts.max() + 1, np.bincount(parts[far.rows]).nonzero()[0]
@@ -110,14 +121,24 @@ def _has_a_rare_part(far: Rivals, own: np.ndarray, parts: np.ndarray) -> bool:
     return bool(depths.min() < np.sqrt(depths.max() * _mean_reads(far.reads)) < depths.max())
 
 
-def stories(rivals: Rivals, depths: np.ndarray, bunching: Bunching, parts: np.ndarray | None) -> list[Story]:
-    """`depths` are the reads that were assigned to each designed strand, and `parts` as in `Rewritten`."""
+def stories(
+    rivals: Rivals,
+    depths: np.ndarray,
+    bunching: Bunching,
+    parts: np.ndarray | None,
+    loci: np.ndarray | None = None,
+) -> list[Story]:
+    """`depths` are the reads that were assigned to each designed strand. `parts` is as in `Rewritten`, and
+    `loci` are the `Format.loci` of the rivals."""
     own = np.maximum(0, depths - np.bincount(rivals.rows, rivals.reads * rivals.assigned, len(depths)))
     every = own + np.bincount(rivals.rows, rivals.reads, len(depths))
     depth, told = max(1.0, _mean_reads(every[own > 0])), []
     mild, severe = bunching.faulty_cycles()
     far, near = rivals.take(rivals.far), rivals.take(~rivals.far)
-    near = near.take(_in_step(near.differences, mild)) if len(near.rows) else near
+    if len(near.rows) and loci is None:
+        near = near.take(_in_step(near.differences, mild))
+    elif loci is not None:
+        near = near.take(_echoed(near.differences, loci[~rivals.far]))
     for group, fewest in ((far, _FEWEST_FAR), (near, 1)):
         if len(group.rows) >= fewest:
             share = min(1.0, _mean_reads(group.reads) / depth)

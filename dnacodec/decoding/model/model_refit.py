@@ -22,6 +22,10 @@ def examples_of(
     decoder: ClusterDecoder, clusters: Clusters, found: Candidates, most: int = _EXAMPLE_STRANDS
 ) -> Examples:
     verified = found.verified()
+    if (
+        decoder.format.address_reader
+    ):  # A strand that shares its cluster would be fitted to the others' reads.
+        verified = verified.take(verified.depths == clusters.sizes[verified.clusters])
     verified = verified.take(np.arange(0, len(verified), 1 + len(verified) // most))
     strands, reads = decoder.spell(verified), decoder.reads_of(clusters, verified, _EXAMPLE_READS)
     return Examples.of(strands, with_ends_filled(reads, strands) if decoder.margins.longest_gap else reads)

@@ -12,7 +12,7 @@ COLUMNS = 9
 
 @dataclass(frozen=True)
 class Candidates:
-    """At most one candidate strand for each cluster."""
+    """At most one candidate strand for each cluster, unless its reads show several addresses."""
 
     clusters: np.ndarray
     flipped: np.ndarray
@@ -54,6 +54,8 @@ class Candidates:
     def doubtful(self) -> Strands:
         return self.strands.take(self.strands.evidence < VERIFIED)
 
-    def best_per_cluster(self) -> "Candidates":
-        order = np.lexsort((-self.strands.index_evidence, -self.strands.evidence, self.clusters))
-        return self.take(order[np.diff(self.clusters[order], prepend=-1) != 0])
+    def best_per_cluster(self, by_address: bool = False) -> "Candidates":
+        """With `by_address`, the best for each of a cluster's addresses."""
+        keys = self.clusters * (self.strands.indices.max(initial=0) + 1) + self.strands.indices * by_address
+        order = np.lexsort((-self.strands.index_evidence, -self.strands.evidence, keys))
+        return self.take(order[np.diff(keys[order], prepend=-1) != 0])

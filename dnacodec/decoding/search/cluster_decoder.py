@@ -15,6 +15,7 @@ from dnacodec.decoding.search.piece_decoder import decode_pieces, have_placed_re
 from dnacodec.formats.native.inner.protocol import Attempt
 from dnacodec.formats.protocol import Format
 from dnacodec.formats.strands import VERIFIED
+from dnacodec.reads.clustering.by_address import parted_by_address
 from dnacodec.reads.clustering.pieces.pileup import in_pieces
 from dnacodec.reads.margins import Margins
 
@@ -91,6 +92,11 @@ class ClusterDecoder:
         """`decode` as one task, on one thread."""
         efforts = range(efforts.start, min(efforts.stop, self.efforts))
         chosen, parts = clusters.take(rows), []
+        if (read := self.format.address_reader) and len(rows):
+            chosen, parents = parted_by_address(
+                chosen, lambda each: read(self.prepared(each).reads), self.flips
+            )
+            rows = rows[parents]
         waiting = self.fits(chosen)
         if len(broken := np.flatnonzero(waiting & in_pieces(chosen))):
             pieces = chosen.take(broken)

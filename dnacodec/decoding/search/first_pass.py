@@ -15,7 +15,6 @@ from dnacodec.decoding.search.candidates import Candidates
 from dnacodec.decoding.search.until_whole import search_until_whole
 from dnacodec.decoding.store.scratch_files import ClusterFile
 from dnacodec.decoding.store.workspace import save_candidates
-from dnacodec.formats.strands import VERIFIED
 from dnacodec.reads.in_order import map_in_order
 
 _TASK_READS, _FEWEST_TASK_READS, _LEAST_TASKS = 30_000, 500, 32
@@ -32,9 +31,14 @@ def _decode_span(file: ClusterFile, calibration: Calibration, start: int, stop: 
             if efforts := range(first, min(last, pool.effort) + 1):
                 batches.append(pool.decoder.decode_rows(clusters, rows, efforts))
                 waiting[batches[-1].verified().clusters] = False
-    best = (Candidates.join(batches).best_per_cluster() for batches in found)
+    best = (
+        Candidates.join(batches).best_per_cluster(pool.decoder.format.address_reader is not None)
+        for pool, batches in zip(pools, found, strict=True)
+    )
     # A doubtful strand is of no use once another pool has verified its cluster.
-    kept = (each.take(waiting[each.clusters] | (each.strands.evidence >= VERIFIED)) for each in best)
+    kept = (
+        each.take(waiting[each.clusters] | np.isin(each.clusters, each.verified().clusters)) for each in best
+    )
     return [replace(each, clusters=each.clusters + start) for each in kept]
 
 

@@ -4,7 +4,7 @@ import hashlib
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
@@ -63,6 +63,8 @@ class HashlessFormat(Format, Generic[Spec]):
     codec: Spec
     expected: Expected
     placement: Placement
+    most_risk: ClassVar[float] = MOST_RISK
+    confirmed_by: ClassVar[str] = "spare parity"
 
     @classmethod
     def restored(cls, codec: Spec, saved: dict[str, Any]) -> Self:
@@ -101,7 +103,7 @@ class HashlessFormat(Format, Generic[Spec]):
 
     @abstractmethod
     def guess(self, strands: Strands, threads: int) -> Guess:
-        """From one strand for each index."""
+        """From the `candidates`."""
 
     def fitted(self, strands: Strands) -> dict[str, Any] | None:
         """The parameters that only all strands show together, whatever `codec` says of them.
@@ -178,8 +180,12 @@ class HashlessFormat(Format, Generic[Spec]):
         hashed, note = self.expected.sha256 is not None, "; ".join(filter(None, [note, guess.remark]))
         return Assembly([as_file(FILE_NAME, content)], note=note, rewritten=rewritten, hashed=hashed)
 
+    def candidates(self, strands: Strands) -> Strands:
+        """Those that `guess` is to choose from."""
+        return strands.best_per_index()
+
     def decode_outer(self, strands: Strands, threads: int) -> Assembly:
-        guess = self.guess(strands.best_per_index(), threads)
+        guess = self.guess(self.candidates(strands), threads)
         return replace(self._judged(guess), learnt=guess.learnt)
 
     def _judged(self, guess: Guess) -> Assembly:
@@ -187,8 +193,8 @@ class HashlessFormat(Format, Generic[Spec]):
             return self._confirmed_file(guess, content, "it matches the given SHA-256")
         if (content := guess.content) is None or guess.misfit:
             return Assembly(doubt=guess.doubt, misfit=guess.misfit)
-        if self.expected.sha256 is None and guess.risk < MOST_RISK:
-            note = "confirmed by spare parity"
+        if self.expected.sha256 is None and guess.risk < self.most_risk:
+            note = f"confirmed by {self.confirmed_by}"
             if guess.padding is not None:
                 note += "; the format stores no length, so padding may follow, "
                 note += (
@@ -198,10 +204,11 @@ class HashlessFormat(Format, Generic[Spec]):
                 )
             return self._confirmed_file(guess, content, note)
         doubt = guess.doubt
-        if guess.risk < MOST_RISK:
-            doubt = "spare parity confirms a file, but its SHA-256 is not the one given; check --sha256 and --size"
+        if guess.risk < self.most_risk:
+            doubt = f"{self.confirmed_by} confirms a file, but its SHA-256 is not the one given"
+            doubt += "; check --sha256 and --size"
         unverified = as_file(f"{FILE_NAME}.unverified", content)
-        return Assembly(unverified=unverified, doubt=doubt, settled=guess.risk < MOST_RISK)
+        return Assembly(unverified=unverified, doubt=doubt, settled=guess.risk < self.most_risk)
 
     def saved(self) -> dict[str, Any]:
         return saved_codec(self.codec, self.expected) | {"placement": asdict(self.placement)}

@@ -14,6 +14,7 @@ from dnacodec.formats.peers.hashless_format import CERTAIN, HashlessFormat, Spec
 from dnacodec.formats.peers.placement import Placement
 from dnacodec.formats.protocol import Expected, Findings, InnerResult, Run, Sighting
 from dnacodec.formats.strands import VERIFIED, Strands
+from dnacodec.reads.clustering.by_address import parted_by_address
 from dnacodec.reads.clustering.distance import Pairs, distances
 from dnacodec.traces.automaton import Automaton, Paths
 from dnacodec.traces.beam import FOREIGN_ODDS
@@ -146,6 +147,11 @@ class TreeFormat(HashlessFormat[Spec]):
         excess = np.median(lengths) - usual if len(lengths) else np.inf
         return 0 if self.codec.fixed_length and excess <= 1 and (noisy or excess >= -1) else None
 
+    def _parted(self, clusters: Clusters) -> Clusters:
+        if not ((read := self.address_reader) and len(clusters)):
+            return clusters
+        return parted_by_address(clusters, lambda each: read(self.prepared(each).reads), (False, True))[0]
+
     def _fit(self, probes: Clusters, model: ErrorModel) -> float:
         """The evidence for all strands that a quick search finds."""
         evidence = self.decode_inner(self.prepared(probes), model, Attempt()).strands.evidence
@@ -176,7 +182,7 @@ class TreeFormat(HashlessFormat[Spec]):
             for cut in range(cls.shared_head(each) + 1)
         ]
         for reads, most in _SAMPLES:
-            sample = run.sample(reads)
+            sample = readers[0]._parted(whole := run.sample(reads))
             rows = np.argsort(-sample.sizes, kind="stable")[:most].repeat(2)
             probes = sample.take(rows, np.arange(len(rows)) % 2)
             model = ErrorModel.uniform(*[max(errors := _errors(probes), _LEAST_ERRORS) / 3] * 3)
@@ -185,6 +191,6 @@ class TreeFormat(HashlessFormat[Spec]):
                 fits = np.array([reader._fit(few, model) for reader in readers])
                 pool = readers[int(np.argmax(fits - _CLEAR_GAIN * (np.arange(len(fits)) > 0)))]
             pool, count = pool._placed(probes, model, clusters)
-            if count >= _ENOUGH or len(sample) == clusters:
+            if count >= _ENOUGH or len(whole) == clusters:
                 break
         return Findings([Sighting(pool, errors, expected.name, count >= _ENOUGH)], sought=codec.sought)

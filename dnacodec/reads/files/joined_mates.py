@@ -22,6 +22,8 @@ _PADDED_SHARE = 0.1
 """Of a file's records. A tool may merge the pairs that overlap well, and join only the others."""
 _SURE_PAD = 5
 """So many N in the very middle of a record are no failed cycles."""
+_WORD, _LEAST_VARIETY = 12, 0.6
+"""A record with a smaller share of distinct words is mostly a repeat. A mate's words are reverse complements."""
 
 
 class Parted(NamedTuple):
@@ -85,6 +87,13 @@ def _padded(head: Head) -> Padded | None:
     return Padded(pad, turned=not open_alike(seconds.letters()))
 
 
+def _is_varied(letters: str) -> bool:
+    """The halves of a tandem repeat may fit each other, although they are one read."""
+    return len({letters[start : start + _WORD] for start in range(len(letters))}) > _LEAST_VARIETY * len(
+        letters
+    )
+
+
 def _end_to_end(head: Head) -> EndToEnd | None:
     reads, forms = head.reads, [EndToEnd()]
     if head.fixed_length and head.machine_named:
@@ -93,7 +102,7 @@ def _end_to_end(head: Head) -> EndToEnd | None:
     merged, _, best = max(
         ((*overlaps(*form.split(reads)[:2]), form) for form in forms), key=lambda each: each[1]
     )
-    if np.mean(merged.lengths > 0) > 0.5:
+    if np.mean((merged.lengths > 0) & list(map(_is_varied, head.letters))) > 0.5:
         return best
     # An archive's records may show a primer at their start and another at their middle.
     archived = head.fixed_length and "length=" in head.names[0] and len(head) >= 2 * OPENING
