@@ -123,7 +123,7 @@ def _pool_lines(report: dict[str, Any]) -> Iterator[str]:
     "--metrics",
     type=options.PATH,
     metavar="FOLDER",
-    help="Count every read against the pools that come back, and write FOLDER/metrics.tsv and FOLDER/metrics/.",
+    help="Count all reads against the pools that come back, and write FOLDER/metrics.tsv and FOLDER/metrics/.",
 )
 @options.threads
 def command(

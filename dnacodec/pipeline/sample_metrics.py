@@ -22,6 +22,8 @@ from dnacodec.reads.files.sources import read_oligos
 
 _DESIGN = "design"
 """The name of the pool that a sample's `design` stands for."""
+_LEAST_EXPLAINED = 0.4
+"""Of the payloads in verified strands. Mates that were not joined are two payloads and one read."""
 
 
 def _among(strands: Reads, oligos: Reads, threads: int) -> np.ndarray:
@@ -46,7 +48,8 @@ def _oligos_of(pool: ExpectedPool, trimmed: Trimmed) -> tuple[np.ndarray, Reads]
 
 def _ordered(expected: ExpectedPool, decoded: Decoded, threads: int) -> DesignedPool:
     pool = next((pool for pool in decoded.pools if pool.given_name == expected.name), None)
-    is_earlier = pool and not expected.codec and pool.shape.name != read_manifest(expected.manifest).name
+    label = None if expected.codec else read_manifest(expected.manifest).name
+    is_earlier = pool and label not in (None, pool.shape.name)
     if pool and is_earlier and (earlier := rewritten_pool(pool, expected.name, decoded.trimmed, threads)):
         return replace(earlier, note="the reads are of an earlier design, so they are counted against that")
     names, oligos = _oligos_of(expected, decoded.trimmed)
@@ -54,7 +57,8 @@ def _ordered(expected: ExpectedPool, decoded: Decoded, threads: int) -> Designed
         return DesignedPool(expected.name, oligos, names, _decoded(pool, oligos, threads))
     kinds, _, numbers = np.char.partition(names, b"_").T
     indices = np.where(kinds == b"strand", numbers.astype(np.int64), -1)
-    return DesignedPool(expected.name, oligos, names, (indices < 0) | (decoder_depths(pool, indices) > 0))
+    verified = (indices < 0) | (decoder_depths(pool, indices) > 0)
+    return DesignedPool(expected.name, oligos, names, verified, label=label, indices=indices)
 
 
 def _users_design(path: str, decoded: Decoded, threads: int) -> DesignedPool:
@@ -74,6 +78,14 @@ def measure_files(work: SampleWork, driver: Driver, decoded: Decoded) -> Measure
     measures = measure_decode(driver, decoded, whole=True, given=given)
     for figures in measures.figures[len(given) :] if work.pools else ():
         figures["expected"] = False
+    verified = {
+        name: pool.payloads() for name, pool in zip(distinct_names(decoded.pools), decoded.pools, strict=True)
+    }
+    for figures in measures.figures[: len(given)]:
+        if figures["reads"] < _LEAST_EXPLAINED * verified.get(figures["pool"], 0):
+            figures["note"] = (
+                "most of the reads that were decoded fit no oligo of the design; check that it is theirs"
+            )
     return measures
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from dnacodec.core.batches import Clusters, Reads
 from dnacodec.decoding.account.assignment import Design
 from dnacodec.decoding.account.counts import Account
+from dnacodec.decoding.account.decoded_clusters import by_clusters
 from dnacodec.decoding.account.measures import DesignedPool, Measures, depth_figures, error_figures, measure
 from dnacodec.decoding.account.recovered_design import recovered_design
 from dnacodec.decoding.deliver import distinct_names
@@ -43,8 +44,16 @@ def rewritten_pool(pool: PoolProgress, name: str, trimmed: Trimmed, threads: int
     if design is None or pool.shape.total_is_bound or len(design.indices) < pool.shape.total_strands:
         return None
     depths, labels = decoder_depths(pool, design.indices), design.indices < 0
-    names = _oligo_names(design.indices)
-    return DesignedPool(name, Reads.of(design.bases), names, labels | (depths > 0), decoder_depths=depths)
+    names, label = _oligo_names(design.indices), None if pool.nameless else pool.shape.name
+    return DesignedPool(
+        name,
+        Reads.of(design.bases),
+        names,
+        labels | (depths > 0),
+        depths,
+        label=label,
+        indices=design.indices,
+    )
 
 
 def _from_verified_strands(pool: PoolProgress, name: str, trimmed: Trimmed, why: str) -> dict[str, Any]:
@@ -72,7 +81,9 @@ def measure_decode(
     trimmed, designs, partial = decoded.trimmed, list(given), []
     sampled = not whole and trimmed.payloads > LARGE_RUN
     why = (
-        "the run is large; --metrics counts them all" if sampled else "the pool's other oligos are not known"
+        "the run is large; --metrics counts the others too"
+        if sampled
+        else "the pool's other oligos are not known"
     )
     for name, pool in zip(distinct_names(decoded.pools), decoded.pools, strict=True):
         if not pool.complete or any(name == each.name for each in given):
@@ -81,5 +92,8 @@ def measure_decode(
             designs.append(design)
         else:
             partial.append(_from_verified_strands(pool, name, trimmed, why))
-    measures = measure(designs, driver.payloads(), trimmed, driver.threads) if designs else Measures([])
+    if not designs:
+        return Measures(partial)
+    payloads, shortcut = by_clusters(driver, designs)
+    measures = measure(designs, payloads, trimmed, driver.threads, shortcut)
     return replace(measures, figures=measures.figures + partial)

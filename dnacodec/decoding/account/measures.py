@@ -1,7 +1,7 @@
 """Count a sample's payloads against its pools' designs, and give the figures of docs/reference/metrics.md."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -39,6 +39,18 @@ class DesignedPool:
     decoder_depths: np.ndarray | None = None
     """Where the design was made again from the files: the reads that each strand was decoded from."""
     note: str | None = None
+    label: str | None = None
+    """With `indices`, for a pool of ours: the name that the decoder knows it by."""
+    indices: np.ndarray | None = None
+    """Of each oligo's strand; -1 for a label strand."""
+
+
+class Shortcut(NamedTuple):
+    """The reads that count towards the depths alone."""
+
+    credited: Mapping[str, np.ndarray]
+    """By a pool's name, for each oligo: those that need no aligning."""
+    others: Iterable[Reads]
 
 
 class OligoCounts(NamedTuple):
@@ -146,33 +158,55 @@ def _oligo_counts(pool: DesignedPool, depths: np.ndarray) -> OligoCounts:
     return OligoCounts(pool.name, pool.names[kept], depths[kept], pool.decoded[kept], gc[kept])
 
 
-def _figures(oligos: OligoCounts, open_payloads: int, trimmed: Trimmed) -> dict[str, Any]:
+def _figures(oligos: OligoCounts, open_share: float, trimmed: Trimmed) -> dict[str, Any]:
     tally, depths = trimmed.tally, oligos.depths
-    second_mates = (
-        min(0.5, tally.get(UNMERGED_PAIRS, 0) / max(1, tally.get(OPEN_PAYLOADS, 0))) * open_payloads
-    )
+    second_mates = open_share * min(0.5, tally.get(UNMERGED_PAIRS, 0) / max(1, tally.get(OPEN_PAYLOADS, 0)))
     undecoded = None if oligos.decoded is None else _rounded(float(np.mean((depths > 0) & ~oligos.decoded)))
-    return depth_figures(depths, int(depths.sum()) - round(second_mates), trimmed) | {"undecoded": undecoded}
+    return depth_figures(depths, round(int(depths.sum()) * (1 - second_mates)), trimmed) | {
+        "undecoded": undecoded
+    }
 
 
 def measure(
-    pools: Sequence[DesignedPool], payloads: Iterable[Reads], trimmed: Trimmed, threads: int
+    pools: Sequence[DesignedPool],
+    payloads: Iterable[Reads],
+    trimmed: Trimmed,
+    threads: int,
+    shortcut: Shortcut | None = None,
 ) -> Measures:
+    """With a `shortcut`, the `payloads` are an even sample."""
     design, unexplained = Design.of([pool.oligos for pool in pools]), Thinned()
-    account, open_payloads = Account(design), np.zeros(len(pools) + 1, np.int64)
+    account, rest, open_payloads = Account(design), Account(design), np.zeros(len(pools) + 1, np.int64)
     batches = iter(payloads)
     first = list(itertools.islice(batches, 1))
     margins = any(_have_margins(design, reads) for reads in first)
-    for reads in itertools.chain(first, batches):
-        oligos = account.add(_opened(reads) if margins else reads, threads).oligos
+
+    def counted(reads: Reads, into: Account) -> np.ndarray:
+        oligos = into.add(_opened(reads) if margins else reads, threads).oligos
         unexplained.add(reads, np.flatnonzero(oligos < 0))
-        owners = np.searchsorted(design.bounds, oligos[reads.flags & _OPEN > 0], side="right")
+        return oligos
+
+    for reads in itertools.chain(first, batches):
+        owners = np.searchsorted(
+            design.bounds, counted(reads, account)[reads.flags & _OPEN > 0], side="right"
+        )
         open_payloads += np.bincount(owners, minlength=len(open_payloads))
-    counts = [_oligo_counts(pool, account.pool(number).depths) for number, pool in enumerate(pools)]
-    figures = [
-        {"pool": pool.name, "expected": True, "note": pool.note}
-        | _figures(counts[number], int(open_payloads[number + 1]), trimmed)
-        | error_figures(account.pool(number))
-        for number, pool in enumerate(pools)
-    ]
-    return Measures(figures, counts, unexplained)
+    credited, others = shortcut or Shortcut({}, ())
+    for reads in others:
+        counted(reads, rest)
+    measures = Measures([], [], unexplained)
+    for number, pool in enumerate(pools):
+        counts = account.pool(number)
+        oligos = _oligo_counts(pool, counts.depths + rest.pool(number).depths + credited.get(pool.name, 0))
+        sampled = f"the errors are counted in a sample of {counts.reads:,} reads" * bool(shortcut)
+        measures.oligos.append(oligos)
+        measures.figures.append(
+            {
+                "pool": pool.name,
+                "expected": True,
+                "note": "; ".join(filter(None, (pool.note, sampled))) or None,
+            }
+            | _figures(oligos, int(open_payloads[number + 1]) / max(1, counts.reads), trimmed)
+            | error_figures(counts)
+        )
+    return measures

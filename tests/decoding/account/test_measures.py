@@ -8,7 +8,7 @@ import pytest
 
 import dnacodec
 from dnacodec.core.batches import Reads
-from dnacodec.decoding.account import measured_pools
+from dnacodec.decoding.account import decoded_clusters, measured_pools
 from dnacodec.decoding.account.measures import ERROR_KINDS, DesignedPool, measure
 from dnacodec.decoding.account.skew import skew_of
 from dnacodec.decoding.trim import Trimmed
@@ -73,6 +73,19 @@ def test_a_decode_counts_each_oligo_of_the_pool_that_it_recovered(rng, tmp_path,
         each["oligo"]: int(each["reads"]) for each in table_in(tmp_path / "tables/metrics/oligos.tsv.gz")
     }
     assert all(counts[name] == truth[name] for name in names if name.startswith("strand") or not settings)
+
+
+def test_counting_a_large_run_by_clusters_gives_what_aligning_every_read_does(rng, tmp_path, monkeypatch):
+    oligos = make_pool(tmp_path, {"file": rng.bytes(2500)})
+    drawn = [oligos[row] for row in rng.integers(len(oligos), size=6 * len(oligos))]
+    reads, found = write_reads(rng, tmp_path / "reads.fastq", misread(rng, drawn, 0.02, 0.02, 0.02)), []
+    for most in (10**6, 200):
+        monkeypatch.setattr(decoded_clusters, "MOST_ALIGNED", most)
+        report = dnacodec.decode(reads, tmp_path / "out", metrics=tmp_path, threads=1).report
+        found.append((report["metrics"]["pools"][0], table_in(tmp_path / "metrics/oligos.tsv.gz")))
+    (whole, each_read), (quick, by_clusters) = found
+    assert each_read == by_clusters and whole["note"] is None and "a sample of" in quick["note"]
+    assert quick["by_position"]["covered"][50] < 300 and quick["deletion"] == pytest.approx(0.02, rel=0.2)
 
 
 def test_a_large_run_is_sampled_and_says_so(rng, tmp_path, monkeypatch):
