@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dnacodec.core.batches import UNKNOWN, Reads
+from dnacodec.core.batches import OPEN_END, OPEN_START, UNKNOWN, Reads, ranges, turned_flags
 from dnacodec.core.jit import kernel
 from dnacodec.decoding.account.assignment import Assigned, Design
 from dnacodec.decoding.account.overlap import DELETED, INSERTED, KINDS, UNREAD
@@ -94,6 +94,21 @@ class Account:
         self.unexplained += int(np.count_nonzero(assigned.oligos < 0))
         self.tied += int(np.count_nonzero(assigned.tied))
         return assigned
+
+    def add_missing_ends(self, assigned: Assigned, flags: np.ndarray) -> None:
+        """After `add`. What a read lacks beside a primer that it shows was deleted, and not cut off."""
+        rows, oligos = np.flatnonzero(assigned.oligos >= 0), self.design.oligos
+        numbers, flags = assigned.oligos[rows], turned_flags(flags, assigned.flipped)[rows]
+        lengths = oligos.offsets[numbers + 1] - oligos.offsets[numbers]
+        for end, starts, stops in (
+            (OPEN_START, 0 * rows, assigned.starts[rows]),
+            (OPEN_END, assigned.stops[rows], lengths),
+        ):
+            sizes = (stops - starts) * (flags & end == 0)
+            places, owners = ranges(starts, sizes), np.repeat(numbers, sizes)
+            pools = np.searchsorted(self.design.bounds, owners, side="right") - 1
+            bases = oligos.bases[oligos.offsets[owners] + places]
+            np.add.at(self._events, (pools, places, bases % UNKNOWN, DELETED), bases < UNKNOWN)
 
     def pool(self, number: int) -> PoolCounts:
         first, last = self.design.bounds[number : number + 2]

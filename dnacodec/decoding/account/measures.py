@@ -2,16 +2,16 @@
 
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from dnacodec.core.batches import OPEN_END, OPEN_START, Reads, offsets_of
+from dnacodec.core.batches import Reads, offsets_of
 from dnacodec.decoding.account.assignment import Design
 from dnacodec.decoding.account.counts import Account, PoolCounts
 from dnacodec.decoding.account.hidden_errors import unhidden
-from dnacodec.decoding.account.overlap import DELETED, INSERTED, KINDS, UNREAD
+from dnacodec.decoding.account.read_ends import OPEN, have_margins, opened
 from dnacodec.decoding.account.skew import skew_of
 from dnacodec.decoding.trim import Trimmed
 from dnacodec.reads.tally import MERGED, OPEN_PAYLOADS, UNMERGED_PAIRS
@@ -20,11 +20,7 @@ from dnacodec.reads.thinned import Thinned
 DEEPEST_BIN = 200
 """Of a histogram of depths, which then stays short at any depth."""
 ERROR_KINDS = ("substitution", "insertion", "deletion")
-_OPEN = np.uint8(OPEN_START | OPEN_END)
 _ROWS_AT_ONCE = 1 << 14
-_PROBES, _FEWEST_PROBES, _RAGGED = 400, 10, 0.4
-"""If this share of a pool's reads do not begin and end with their oligo, the cause is no error of the reads. A
-margin in one direction gives half, and 12% errors about a quarter."""
 
 
 @dataclass(frozen=True)
@@ -79,29 +75,6 @@ class Measures:
 def molecules_read(trimmed: Trimmed) -> int:
     """The sample's reads, with a pair counted once."""
     return trimmed.reads - trimmed.tally.get(MERGED, 0) - trimmed.tally.get(UNMERGED_PAIRS, 0)
-
-
-def _opened(reads: Reads) -> Reads:
-    return replace(reads, flags=reads.flags | _OPEN)
-
-
-def _have_margins(design: Design, reads: Reads) -> bool:
-    """Whether filler, tags or cuts lie at the ends of some pool's reads."""
-    closed = np.flatnonzero(reads.flags & _OPEN != _OPEN)
-    probes = reads.take(closed[:: 1 + len(closed) // _PROBES])
-    found = design.assign(_opened(probes))
-    kinds = found.edits % KINDS
-    gains = ((kinds >= INSERTED) & (kinds < UNREAD)).astype(int) - (kinds == DELETED)
-    outside = probes.lengths - (found.stops - found.starts) - np.bincount(found.edit_rows, gains, len(probes))
-    flags = np.where(
-        found.flipped, (probes.flags & OPEN_START) << 1 | (probes.flags & OPEN_END) >> 1, probes.flags
-    )
-    ragged = (outside > 0) & (flags & _OPEN == 0)
-    ragged |= (found.starts > 0) & (flags & OPEN_START == 0)
-    ragged |= (found.stops < design.oligos.lengths[found.oligos]) & (flags & OPEN_END == 0)
-    pools = np.searchsorted(design.bounds, found.oligos, side="right")
-    totals = np.bincount(pools)[1:]
-    return bool(np.any((totals >= _FEWEST_PROBES) & (np.bincount(pools, ragged)[1:] > _RAGGED * totals)))
 
 
 def _rounded(value: float) -> float:
@@ -179,17 +152,17 @@ def measure(
     account, rest, open_payloads = Account(design), Account(design), np.zeros(len(pools) + 1, np.int64)
     batches = iter(payloads)
     first = list(itertools.islice(batches, 1))
-    margins = any(_have_margins(design, reads) for reads in first)
+    margins = any(have_margins(design, reads) for reads in first)
 
     def counted(reads: Reads, into: Account) -> np.ndarray:
-        oligos = into.add(_opened(reads) if margins else reads, threads).oligos
-        unexplained.add(reads, np.flatnonzero(oligos < 0))
-        return oligos
+        assigned = into.add(opened(reads) if margins else reads, threads)
+        if trimmed.primers and not (margins or trimmed.fragmented):
+            into.add_missing_ends(assigned, reads.flags)
+        unexplained.add(reads, np.flatnonzero(assigned.oligos < 0))
+        return assigned.oligos
 
     for reads in itertools.chain(first, batches):
-        owners = np.searchsorted(
-            design.bounds, counted(reads, account)[reads.flags & _OPEN > 0], side="right"
-        )
+        owners = np.searchsorted(design.bounds, counted(reads, account)[reads.flags & OPEN > 0], side="right")
         open_payloads += np.bincount(owners, minlength=len(open_payloads))
     credited, others = shortcut or Shortcut({}, ())
     for reads in others:

@@ -15,8 +15,8 @@ from dnacodec.decoding.trim import Trimmed
 from tests.pipeline.lab import make_pool, misread, table_in, write_reads
 
 
-def measured(oligos, reads, tally=None):
-    trimmed = Trimmed("run", tally or {"used": len(reads)}, [], [], len(reads), 1)
+def measured(oligos, reads, tally=None, primers=()):
+    trimmed = Trimmed("run", tally or {"used": len(reads)}, list(primers), [], len(reads), 1)
     pool = DesignedPool("p", Reads.of(oligos), np.zeros(len(oligos), "S1"), None)
     return measure([pool], [reads if isinstance(reads, Reads) else Reads.of(reads)], trimmed, 1).figures[0]
 
@@ -40,6 +40,13 @@ def test_margins_are_no_errors(rng, handled):
     oligos = random_oligos(rng, 200, 100)
     figures = measured(oligos, misread(rng, list(map(handled, oligos)), 0.01, 0, 0))
     assert figures["reads"] == 200 and figures["insertion"] + figures["deletion"] < 0.001
+
+
+@pytest.mark.parametrize(("primers", "rate"), [(["default"], 0.02), ([], 0)])
+def test_a_long_gap_at_an_end_is_a_deletion_only_beside_a_primer(rng, primers, rate):
+    oligos = random_oligos(rng, 100, 100)
+    reads = [oligo[20:] for oligo in oligos[:5]] + [oligo[:80] for oligo in oligos[5:10]] + oligos[10:]
+    assert measured(oligos, misread(rng, reads, 0, 0, 0), primers=primers)["deletion"] == rate
 
 
 def test_mates_that_were_not_joined_count_as_one_read(rng):
