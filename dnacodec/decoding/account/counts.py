@@ -108,7 +108,7 @@ class Account:
             places, owners = ranges(starts, sizes), np.repeat(numbers, sizes)
             pools = np.searchsorted(self.design.bounds, owners, side="right") - 1
             bases = oligos.bases[oligos.offsets[owners] + places]
-            np.add.at(self._events, (pools, places, bases % UNKNOWN, DELETED), bases < UNKNOWN)
+            np.add.at(self._events[..., DELETED], (pools, places, bases % UNKNOWN), bases < UNKNOWN)
 
     def pool(self, number: int) -> PoolCounts:
         first, last = self.design.bounds[number : number + 2]
