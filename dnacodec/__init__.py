@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from dnacodec.core.errors import DnacodecError, InputError, RecoveryError
     from dnacodec.decoding.run import Recovery, decode
     from dnacodec.experiments.per_sample import decode_samples
+    from dnacodec.experiments.titration.run import titrate
     from dnacodec.formats.native.settings import PoolSettings
     from dnacodec.pipeline.encode.layout_file import PoolSummary
     from dnacodec.pipeline.encode.run import encode
@@ -31,6 +32,7 @@ __all__ = [
     "reconstruct",
     "simulate",
     "snakefile",
+    "titrate",
 ]
 # Imported on first use, so that `dnacodec --help` does not wait for numba.
 _MODULES = {
@@ -38,6 +40,7 @@ _MODULES = {
     "core.errors": ("DnacodecError", "InputError", "RecoveryError"),
     "decoding.run": ("Recovery", "decode"),
     "experiments.per_sample": ("decode_samples",),
+    "experiments.titration.run": ("titrate",),
     "pipeline.encode.layout_file": ("PoolSummary",),
     "pipeline.encode.run": ("encode",),
     "pipeline.uncoded.profile": ("profile",),

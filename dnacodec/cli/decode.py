@@ -11,7 +11,7 @@ from dnacodec.cli import options
 from dnacodec.cli.display import showing_progress
 
 
-def _note_typed_effort(effort: int, decoder: str) -> None:
+def note_typed_effort(effort: int, decoder: str) -> None:
     """The library takes the highest effort for its default, and only here is it known that the user chose it."""
     from dnacodec.decoding.budget import MOST_EFFORT
     from dnacodec.decoding.settings import warn_of_idle_effort
@@ -135,7 +135,7 @@ def command(
     Only a file that matches its stored hash is written, and the exit code is 0 only if all do.
     With --codec, a file that nothing confirms gets a name ending in .unverified, and the exit code is 1.
     """
-    _note_typed_effort(settings["effort"], settings["decoder"])
+    note_typed_effort(settings["effort"], settings["decoder"])
     if per_sample:
         _decode_samples(reads, output, barcodes=barcodes, **settings)
         return

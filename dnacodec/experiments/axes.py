@@ -25,6 +25,8 @@ _LIST_KEYS = {
     "by_position",
 }
 """One value of these is a list, so it takes a list of lists to vary them."""
+_CODEC_LIST_KEYS = {("dna-aeon", "gc")}
+"""The same, in one codec only: DNA Fountain's gc is a number."""
 _NUMBER = r"(\d+(?:\.\d+)?)"
 _INFORMAL_RANGE = re.compile(rf"{_NUMBER}\s*(?:\.\.\.?|-|\u2013|:|to)\s*{_NUMBER}")
 
@@ -68,7 +70,8 @@ def varied(settings: dict[str, Any], parents: Key = ()) -> Iterator[tuple[Key, A
     for name, value in settings.items():
         key = (*parents, str(name))
         if isinstance(value, list):
-            if name not in _LIST_KEYS or any(isinstance(item, list) for item in value):
+            takes_list = name in _LIST_KEYS or (str(settings.get("name")), name) in _CODEC_LIST_KEYS
+            if not takes_list or any(isinstance(item, list) for item in value):
                 yield key, value
         elif _is_range(value):
             yield key, value

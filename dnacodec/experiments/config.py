@@ -150,6 +150,10 @@ class Titration(Strict):
         default=[], description="The reads per oligo to try; those where the curve turns if unset."
     )
     seed: NonNegativeInt = Field(default=0, description="The seed of the subsamples.")
+    effort: Effort = Field(
+        default=2,
+        description="Of the trials, where higher ones take long to fail; the sample's own if you set one.",
+    )
 
 
 def _titration_keys(value: Any) -> Any:

@@ -18,7 +18,7 @@ from dnacodec.experiments.compare import compared_columns
 from dnacodec.experiments.config import FIND_PRIMERS, Config, Titration, parse_config
 from dnacodec.experiments.idle_settings import idle_settings
 from dnacodec.experiments.inputs import about, expanded
-from dnacodec.experiments.samples import Sample, load_samples
+from dnacodec.experiments.samples import Sample, for_pools, load_samples
 from dnacodec.experiments.shared_files import real_paths, shared_files
 from dnacodec.experiments.sweeps.batches import Sweep
 from dnacodec.experiments.tubes import Selection, Tubes
@@ -170,7 +170,9 @@ class Experiment:
         """The user's files; a simulated sample has none."""
         if sample not in self._read_files:
             row = self.samples[sample]
-            self._read_files[sample] = inputs.sequencer_files([*row.reads, *row.mates])
+            self._read_files[sample] = inputs.sequencer_files(
+                for_pools([*row.reads, *row.mates], self.sample_pools(sample))
+            )
         return self._read_files[sample]
 
     def design_files(self, sample: str) -> list[str]:
@@ -198,16 +200,17 @@ class Experiment:
             **pools.reading_keys(self.pools[pool], row.codec, row.sha256, row.size),
         )
 
-    def sample_reads(self, sample: str) -> SampleReads:
-        row = self.samples[sample]
-        pairs = dict.fromkeys(str(self.tubes.primers(pool)) for pool in self.sample_pools(sample))
+    def sample_reads(self, sample: str, only: str | None = None) -> SampleReads:
+        row, wanted = self.samples[sample], [only] if only else self.sample_pools(sample)
+        pairs = dict.fromkeys(str(self.tubes.primers(pool)) for pool in wanted)
         mixed = (
             len(pairs) > 1 and str(NO_PRIMERS) in pairs
         )  # Only discovery keeps reads with primers and without.
         primers = row.primers or (FIND_PRIMERS if mixed or not pairs else BETWEEN_PAIRS.join(pairs))
         return SampleReads(
-            paths=expanded(row.reads) or [f"{self.results}/samples/{sample}/reads.fastq.gz"],
-            mates=expanded(row.mates),
+            paths=expanded(for_pools(row.reads, wanted))
+            or [f"{self.results}/samples/{sample}/reads.fastq.gz"],
+            mates=expanded(for_pools(row.mates, wanted)),
             primers=None if primers.lower() == FIND_PRIMERS else primers,
             salvage=row.salvage,
             barcodes=[list(each) for each in self._barcodes(sample)],
@@ -254,7 +257,26 @@ class Experiment:
     def titration(self, sample: str) -> Titration | None:
         row, usual = self.samples[sample], self.config.titrate
         wanted = usual is not None if row.titrate is None else row.titrate
-        return (usual or Titration()) if wanted and not row.wants_strands else None
+        if not wanted or row.wants_strands:
+            return None
+        chosen = self.config.decode.model_dump(include={"effort"}, exclude_unset=True)
+        chosen |= row.model_dump(include={"effort"}, exclude_none=True)
+        return Titration(**chosen | (usual.model_dump(exclude_unset=True) if usual else {}))
+
+    def titrated_parts(self, sample: str) -> list[SampleWork]:
+        """A pool whose reads lie in files of their own is decoded from those, which costs far less."""
+        work = self.sample_work(sample)
+        if not self.samples[sample].sorted_by_pool:
+            return [work]
+        return [
+            replace(
+                work,
+                pools=[pool],
+                reads=self.sample_reads(sample, pool.name),
+                deep_search=work.deep_search and not pool.codec,
+            )
+            for pool in work.pools
+        ]
 
     def simulation(self, sample: str) -> dict[str, Any]:
         """The arguments of `simulate`."""

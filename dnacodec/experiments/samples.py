@@ -36,6 +36,7 @@ from dnacodec.reads.samples.given import GivenSample, checked_barcode
 
 _BLANKS = ("", "NA", "N/A")
 """R writes NA in an empty cell."""
+_EACH_POOL = "{pool}"
 _NUMBERS = ("depth", "seed", "effort")
 
 
@@ -44,6 +45,23 @@ def _split_paths(cell: Any) -> Any:
         return cell
     parts = [cell] if names_files(cell) else re.split(r"\s*[,;]\s*", cell)
     return [part for part in parts if part]
+
+
+def _is_for_each_pool(pattern: str) -> bool:
+    return _EACH_POOL in pattern and not names_files(pattern)
+
+
+def for_pools(patterns: list[str], pools: list[str]) -> list[str]:
+    """With {pool} written out as each of `pools`."""
+    if not pools and (stray := next(filter(_is_for_each_pool, patterns), None)):
+        raise InputError(
+            f"{stray}: has {_EACH_POOL}, but the sample names no pool of the config; fill in 'pool'"
+        )
+    return [
+        pattern.replace(_EACH_POOL, pool)
+        for pattern in patterns
+        for pool in (pools if _is_for_each_pool(pattern) else [_EACH_POOL])
+    ]
 
 
 def _lower(cell: Any) -> Any:
@@ -66,7 +84,10 @@ class Sample(Strict):
         default=None,
         description="Pools or tubes of the config, between commas. All must come back. Real reads need none.",
     )
-    reads: Files = Field(default=[], description="Real reads: files, folders or patterns, between commas.")
+    reads: Files = Field(
+        default=[],
+        description="Real reads: files, folders or patterns, between commas. {pool} stands for each pool's name.",
+    )
     mates: Files = Field(
         default=[], description="The second file of each pair. Mates among `reads` are found without it."
     )
@@ -146,6 +167,11 @@ class Sample(Strict):
     @property
     def pool_names(self) -> list[str]:
         return self.pool.split(",") if self.pool else []
+
+    @property
+    def sorted_by_pool(self) -> bool:
+        """Whether each of its files holds the reads of one pool."""
+        return bool(self.reads) and all(map(_is_for_each_pool, self.reads + self.mates))
 
     def dispensable(self, pools: list[str]) -> list[str]:
         """The names under `may_fail`, if these are the sample's pools."""

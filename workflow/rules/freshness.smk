@@ -54,6 +54,8 @@ def start_plan(wildcards):
     outdated = outputs_of(due_jobs)
     if LEDGER.is_due(verdict_recipe()):
         outdated.add(f"{RESULTS_FOLDER}/verified.txt")
+    if not TITRATED:
+        outdated.add(f"{RESULTS_FOLDER}/titration.tsv")
     submitted = {each for job in jobs for each in workflow.persistence.external_jobids(job) if each}
     batches = BATCHES.plan({str(job.input.ticket[0]) for job in due_jobs})
     return json.dumps({"submitted": sorted(submitted), "outdated": sorted(outdated), "batches": batches})

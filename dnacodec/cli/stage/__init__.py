@@ -3,10 +3,12 @@
 import click
 
 from dnacodec.cli.display import showing_progress
-from dnacodec.cli.stage import decode, encode, results, samples
+from dnacodec.cli.stage import decode, encode, results, samples, titration
 
 _JOBS = {
-    name: job for part in (encode, decode, samples, results) for name, job in part.group.commands.items()
+    name: job
+    for part in (encode, decode, samples, titration, results)
+    for name, job in part.group.commands.items()
 }
 
 

@@ -58,12 +58,15 @@ def summary(ticket: Path, table: Path, reports: tuple[Path, ...]) -> None:
 
 @group.command()
 @paths("ticket", "results", "reports*")
-def metrics(ticket: Path, results: Path, reports: tuple[Path, ...]) -> None:
+@click.option("--titration", type=click.Path(path_type=Path))
+def metrics(ticket: Path, results: Path, reports: tuple[Path, ...], titration: Path | None) -> None:
     """The tables of what the samples' reads show."""
     from dnacodec.experiments.freshness.receipts import Ticket
     from dnacodec.experiments.metrics import write_metrics
+    from dnacodec.experiments.titration.table import lowest_depths, read_table
 
-    write_metrics(reports, results, **Ticket.load(ticket).settings)
+    lowest = lowest_depths(read_table(titration) if titration else ())
+    write_metrics(reports, results, lowest_depths=lowest, **Ticket.load(ticket).settings)
 
 
 @group.command()

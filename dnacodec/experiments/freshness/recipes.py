@@ -122,7 +122,10 @@ class Recipes:
     def titrate(self, sample: str) -> Recipe:
         """The sample's result depends on all that its trials do."""
         experiment, plan = self._experiment, self._experiment.titration(sample)
-        settings = {"work": asdict(experiment.sample_work(sample)), "plan": plan and plan.model_dump()}
+        settings = {
+            "parts": list(map(asdict, experiment.titrated_parts(sample))),
+            "plan": plan and plan.model_dump(),
+        }
         return Recipe(f"samples/{sample}/titrate", settings, after=[self.sample_result(sample)])
 
     def titration(self) -> list[Recipe]:
@@ -172,7 +175,9 @@ class Recipes:
         }
         expected = {name: experiment.sample_pools(name) for name in experiment.samples}
         settings = summary.settings | {"pools": pools, "expected": expected}
-        return Recipe("metrics", settings, after=[*summary.after, *map(self.oligos, pools)])
+        return Recipe(
+            "metrics", settings, after=[*summary.after, *map(self.oligos, pools), *self.titration()]
+        )
 
     def report(self, provenance: str) -> Recipe:
         tables = map(self.sweep_table, self._experiment.sweeps)

@@ -210,7 +210,7 @@ class Grid:
                     f"names the sample '{point.sample}', but the config has no sample sheet; add one"
                 )
             raise unknown_name("sample", str(point.sample), rows)
-        work = self._sheet.sample_work(point.sample)
+        work = self._sheet.sample_work(str(point.sample))
         if work.wants_strands:
             raise InputError(f"the sample {work.name} recovers strands, which cannot fail; name another")
         if judged is not None and str(judged) not in (own := [pool.name for pool in work.pools]):
@@ -218,7 +218,7 @@ class Grid:
                 f"the sample {work.name} has no pool '{flow_text(judged)}'; name one of its own "
                 f"({', '.join(own) or 'it has none'}), or leave 'pool' out"
             )
-        decode = {"effort": work.effort, "decoder": work.decoder} | point.decode.model_dump(
+        decode: dict[str, Any] = {"effort": work.effort, "decoder": work.decoder} | point.decode.model_dump(
             exclude_unset=True
         )
         channel = self._sheet.channel(rows[work.name].channel)

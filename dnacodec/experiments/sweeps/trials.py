@@ -33,7 +33,6 @@ from dnacodec.reads.files.read_source import GivenReads
 from dnacodec.reads.files.sources import read_batches, read_oligos
 from dnacodec.reads.subsample import subsampled
 from dnacodec.reads.tally import read_fates
-from dnacodec.reads.trimming.payloads import MissingPrimersError
 
 IMPOSSIBLE = "impossible"
 """The `limit` of a trial whose pool cannot be made."""
@@ -159,21 +158,18 @@ class _Bench:
         """Where several pools count, `strands` is that of the one with the least."""
         work = replace(work, effort=trial.effort, decoder=trial.decoder)
         batches = subsampled(open_reads(work.reads, self.threads).source.reads(), trial.fraction, trial.seed)
+        reads = Trimming(GivenReads(batches, work.name), work.reads.primers, self.threads, strict=False)
         with scratch_driver(decode_settings(work), self.threads) as driver:
-            try:
-                trimmed = driver.add(
-                    Trimming(GivenReads(batches, work.name), work.reads.primers, self.threads)
-                )
-            except MissingPrimersError as error:
-                return Outcome(
-                    series=self._series(trial), searched=searched, limit="primers", message=str(error)
-                )
-            start = time.process_time()
+            trimmed, start = driver.add(reads), time.process_time()
             report = decode_report(*with_users_names(work, driver.result()))
         pools = [
             pool for pool in report["pools"] if not pool["trace"] and trial.judged in (None, pool["name"])
         ]
-        absent = {"recovered": False, "limit": "label", "message": f"no label of {trial.judged} was found"}
+        absent: dict[str, Any] = {
+            "recovered": False,
+            "limit": "label",
+            "message": f"no label of {trial.judged} was found",
+        }
         verdict = next(iter(pools), absent) if trial.judged else report
         return Outcome(
             series=self._series(trial),
