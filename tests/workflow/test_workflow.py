@@ -140,3 +140,9 @@ def test_scattered_jobs_give_what_the_batch_did(experiment):
     result = run(folder, "results/samples/from-the-freezer/report.json")
     assert (folder / "results/samples/from-the-freezer/work/calls/1-of-2").is_dir(), result.stdout
     assert report(folder, "from-the-freezer") == batched
+
+
+def test_one_file_can_be_asked_for_in_a_fresh_folder(tmp_path):
+    init_folder(tmp_path)
+    result = run(tmp_path, "--dry-run", "results/summary.tsv")
+    assert result.returncode == 0 and "MissingInput" not in result.stdout, result.stdout

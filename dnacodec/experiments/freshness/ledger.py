@@ -15,7 +15,7 @@ from typing import Any
 
 from dnacodec.core.files import write_text
 from dnacodec.experiments.freshness.file_states import input_states, library_fingerprint
-from dnacodec.experiments.freshness.receipts import TICKETS, Ticket, valid_marker
+from dnacodec.experiments.freshness.receipts import Ticket, ticket_path, valid_marker
 
 RECEIPTS = ".receipts"
 MARKERS = f"{RECEIPTS}/runs"
@@ -83,5 +83,5 @@ class Ledger:
 
 def new_request() -> str:
     """The input of `start`. Snakemake leaves a missing file unmade unless its job has a new input."""
-    write_text(path := TICKETS.with_name("request"), f"{time.time_ns()}\n")
+    write_text(path := ticket_path("request"), f"{time.time_ns()}\n")
     return str(path)

@@ -19,6 +19,11 @@ TICKETS = Path(".snakemake/dnacodec/tickets")
 _SNAKEMAKE_MARK = ".snakemake_timestamp"
 
 
+def ticket_path(key: str) -> Path:
+    """In a folder of its own: Snakemake lists a folder once, and then takes any later file there for missing."""
+    return TICKETS / key / key
+
+
 @dataclass(frozen=True)
 class Ticket:
     job: str
@@ -44,7 +49,7 @@ class Ticket:
 
     @property
     def path(self) -> Path:
-        return TICKETS / self.key
+        return ticket_path(self.key)
 
     def save(self) -> None:
         if not self.path.is_file() or not self.path.stat().st_size:
@@ -123,7 +128,7 @@ def audit(last: Ticket) -> None:
     earlier, waiting = dict[str, Ticket](), list(last.after)
     while waiting:
         if (key := waiting.pop()) not in earlier:
-            earlier[key] = Ticket.load(TICKETS / key)
+            earlier[key] = Ticket.load(ticket_path(key))
             waiting += earlier[key].after
     _refuse_changes([last, *earlier.values()])
     if stale := [ticket.job for ticket in earlier.values() if valid_marker(ticket) is None]:
