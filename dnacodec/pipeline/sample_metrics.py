@@ -20,7 +20,7 @@ from dnacodec.pipeline.ordered_oligos import ordered_oligos
 from dnacodec.pipeline.sample_work import ExpectedPool, SampleWork
 from dnacodec.reads.files.sources import read_oligos
 
-_DESIGN = "design"
+DESIGN_POOL = "design"
 """The name of the pool that a sample's `design` stands for."""
 _LEAST_EXPLAINED = 0.4
 """Of the payloads in verified strands. Mates that were not joined are two payloads and one read."""
@@ -67,7 +67,7 @@ def _users_design(path: str, decoded: Decoded, threads: int) -> DesignedPool:
     meant = [
         each for each in zip(distinct_names(decoded.pools), decoded.pools, strict=True) if not each[1].trace
     ]
-    name, pool = meant[0] if len(meant) == 1 else (_DESIGN, None)
+    name, pool = meant[0] if len(meant) == 1 else (DESIGN_POOL, None)
     return DesignedPool(name, oligos, names, None if len(meant) > 1 else _decoded(pool, oligos, threads))
 
 
@@ -93,7 +93,7 @@ def measure_strands(work: SampleWork, driver: Driver, fasta: Path) -> Measures:
     """An oligo counts as decoded if it was reconstructed exactly."""
     designs = {pool.name: _oligos_of(pool, driver.trimmed) for pool in work.pools}
     if work.design:
-        designs = {_DESIGN: ordered_oligos(work.design, driver.trimmed.primers)}
+        designs = {DESIGN_POOL: ordered_oligos(work.design, driver.trimmed.primers)}
     if not designs:
         return Measures([])
     strands = read_oligos(fasta) if fasta.stat().st_size else Reads.of([])

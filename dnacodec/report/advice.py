@@ -1,4 +1,4 @@
-"""Say in plain words how much margin a sample had, or what limited it and what to do."""
+"""Say in plain words how much margin a pool had in a sample, or what limited it and what to do."""
 
 from dataclasses import dataclass
 
@@ -8,6 +8,7 @@ from dnacodec.decoding.explain.run_faults import BLANK, NO_READS, UNEXPLAINED
 from dnacodec.reads.read_length import read_lengths
 from dnacodec.reads.tally import NO_PRIMER, OTHER_POOL, TOO_SHORT
 from dnacodec.report.documents import DecodedPool, SampleReport
+from dnacodec.report.outcomes import Outcome
 
 _CAUSES = {
     "depth": "There are too few reads: too many strands were never read.",
@@ -17,10 +18,11 @@ _CAUSES = {
     "read length": "The reads are too short: they end before their oligos do.",
     "unconfirmed": "A file was put together, but nothing confirms that it is right.",
     "parameters": "The reads do not fit the parameters that were given for the other software's format.",
-    "label": "No pool was found: none of the strands that say how to decode one could be read.",
+    "label": "The pool was not found: none of the strands that say how to decode it could be read.",
     NO_READS: "The sample holds no reads that could be decoded.",
     BLANK: "A read of the run is blank: the sequencer saw no signal, and wrote only G or N.",
     UNEXPLAINED: "Something is unexplained: the reads should give strands, and do not.",
+    "other files": "What came back is not what the pool holds today.",
     "format": "The pool was written by a newer version of dnacodec.",
 }
 _CHECKS = [
@@ -49,6 +51,7 @@ _REMEDIES = {
     NO_READS: ["Check the sample's index or barcode, its files and its primers."],
     BLANK: ["Ask the sequencing facility to repeat the run. The library need not be made again."],
     UNEXPLAINED: _CHECKS,
+    "other files": ["Check that the sample sheet names the right pool, and that its files have not changed."],
     "format": ["Upgrade dnacodec, and decode again."],
 }
 _PROBABLY_LOST = "Few new strands still turn up, so too many are probably missing from the sample itself."
@@ -100,12 +103,12 @@ def _sequencing_steps(pool: DecodedPool, report: SampleReport) -> list[str]:
     return steps
 
 
-def advise(report: SampleReport) -> Advice:
-    pool, limit = report.main_pool, report.limit or ""
-    if report.recovered is not False:
+def advise(outcome: Outcome) -> Advice:
+    report, pool, limit = outcome.report, outcome.decoded, outcome.limit or ""
+    if outcome.recovered is not False:
         return Advice(_margin(pool) if pool else "", [])
     finding, steps = _CAUSES.get(limit, ""), list(_REMEDIES.get(limit, []))
-    if pool and limit not in ("format", "parameters"):
+    if pool and limit not in ("format", "parameters", "other files"):
         more = _sequencing_steps(pool, report)
         steps = steps + more if limit in ("loss", "unconfirmed", "read length") else more + steps
         if pool.depth_factor and (pool.futile_chance or 0) >= OPEN_QUESTION:

@@ -11,7 +11,9 @@ from dnacodec.core.validation import parse_json
 from dnacodec.decoding.explain.report import REPORT_FORMAT
 from dnacodec.pipeline.ordering.order import ORDER_FORMAT
 
-REMEDY = "give the JSON of 'dnacodec decode --report' or 'dnacodec order', or a sweep's TSV"
+REMEDY = (
+    "give the JSON of 'dnacodec decode --report' or 'dnacodec order', or the TSV of a sweep or a titration"
+)
 
 
 class _Part(BaseModel):
@@ -67,6 +69,10 @@ class DecodedPool(PoolShape):
     """The name that the pool gives itself, where `name` may be the user's."""
     recovered: bool
     trace: bool
+    limit: str | None = None
+    message: str | None = None
+    parameters_from: str | None = None
+    skipped_steps: list[str] = []
     depth_factor: float | None
     futile_chance: float | None = None
     reads_needed: _ReadsNeeded | None = None
@@ -92,6 +98,34 @@ class DecodedPool(PoolShape):
         return sum(self.errors.get(kind, 0) for kind in self.errors_by_position)
 
 
+class PoolMetrics(_Part):
+    """A pool's reads, counted against its design (docs/reference/metrics.md)."""
+
+    pool: str
+    expected: bool = True
+    note: str | None = None
+    oligos: NonNegativeInt | None = None
+    reads: NonNegativeInt | None = None
+    reads_per_oligo: float | None = None
+    share: float | None = None
+    dropout: float | None = None
+    undecoded: float | None = None
+    skew: float | None = None
+    substitution: float | None = None
+    insertion: float | None = None
+    deletion: float | None = None
+    oligos_by_reads: list[NonNegativeInt] | None = None
+    by_position: dict[str, list[float | None]] | None = None
+    substitutions: list[list[NonNegativeInt]] | None = None
+
+
+class Metrics(_Part):
+    reads: NonNegativeInt | None = None
+    read_lengths: list[tuple[NonNegativeInt, NonNegativeInt]] = []
+    qualities: list[tuple[NonNegativeInt, NonNegativeInt]] = []
+    pools: list[PoolMetrics] = []
+
+
 class SampleReport(_Part):
     """Of a decode or, with `recovered` None, of strands reconstructed with no code."""
 
@@ -104,11 +138,7 @@ class SampleReport(_Part):
     limit: str | None = None
     payloads: Fates | None = None
     pools: list[DecodedPool] = []
-
-    @property
-    def main_pool(self) -> DecodedPool | None:
-        """The one that decides the verdict."""
-        return min(self.pools, key=lambda pool: (pool.trace, pool.recovered), default=None)
+    metrics: Metrics = Metrics()
 
 
 class _Spread(_Part):

@@ -11,7 +11,9 @@ from typing import Any
 from dnacodec import __version__
 from dnacodec.channels.spec import load_channel
 from dnacodec.core.plugin_sources import plugin_versions
+from dnacodec.experiments.compare import compared_columns, own_columns
 from dnacodec.experiments.experiment import Experiment
+from dnacodec.experiments.verdict import Originals
 
 _PACKAGES = ("snakemake", "numpy", "numba", "scipy", "biopython", "matplotlib")
 _ERROR = "dnacodec: error: "
@@ -28,10 +30,21 @@ class Provenance:
     """The settings in force for each row of the sample sheet."""
     origins: dict[str, str] = field(default_factory=dict)
     """For each sample, where its reads came from."""
+    own_columns: list[str] = field(default_factory=list)
+    """The user's own columns of the sheet."""
+    originals: Originals = field(default_factory=dict)
+    """For each sample, the pools that must come back, and the files that they hold today."""
+    channels: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """The keys that the config's own channels set."""
     failures: dict[str, str] = field(default_factory=dict)
     """For each failed job, by its log, the reason."""
     missing: list[str] = field(default_factory=list)
     """The results that failed jobs prevented."""
+
+    def kind_of_reads(self, sample: str) -> str | None:
+        """`simulated` or `replayed`; None for reads from files."""
+        kind, colon, _ = self.origins.get(sample, "").partition(":")
+        return kind if colon else None
 
 
 def _origin(experiment: Experiment, name: str) -> str:
@@ -57,14 +70,22 @@ def provenance_json(
         | row.own_columns
         for name, row in experiment.samples.items()
     }
+    compare = experiment.config.compare
     provenance = Provenance(
         versions | {package: version(package) for package in _PACKAGES} | plugin_versions(),
-        experiment.config.model_dump(mode="json", exclude_none=True),
+        experiment.config.model_dump(mode="json", exclude_none=True)
+        | ({} if compare is None else {"compare": compared_columns(compare, experiment.samples)}),
         {
             name: {key: cell for key, cell in row.items() if cell not in (None, [], "")}
             for name, row in samples.items()
         },
         {name: _origin(experiment, name) for name in samples},
+        own_columns(experiment.samples),
+        experiment.originals(),
+        {
+            name: channel.model_dump(mode="json", exclude_defaults=True)
+            for name, channel in experiment.config.channels.items()
+        },
         {log: failure_reason(Path(log)) for log in sorted(failed_logs)},
         list(missing),
     )

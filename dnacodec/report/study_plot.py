@@ -89,4 +89,4 @@ def plot_study(table: pd.DataFrame, study: Study, path: str | Path) -> None:
         _draw_panel(figure.add_subplot(rows, columns, number + 1), table, study, x, metric)
     figure.suptitle(study.title, fontsize="medium", wrap=True)
     with atomic_path(path) as scratch:
-        figure.savefig(scratch, dpi=80)
+        figure.savefig(scratch, dpi=80, metadata={"CreationDate": None} if scratch.suffix == ".pdf" else None)

@@ -21,6 +21,7 @@ from dnacodec.formats.native.manifest import given_manifest
 from dnacodec.reads.clustering.agreement import Agreement
 from dnacodec.report.advice import advise
 from dnacodec.report.documents import SampleReport
+from dnacodec.report.outcomes import sample_outcomes
 from tests.pipeline.lab import make_pool, oligos_in, sequence
 from tests.reads.formats import fastq, mates_of
 from tests.reads.simulated import random_letters, turned
@@ -106,7 +107,9 @@ def test_a_blank_second_read_is_named(rng, oligos, decode):
     firsts = mates_of(oligos * 5, 150)[0]
     report = decode(firsts, ["G" * 150] * len(firsts))
     assert report["limit"] == "blank reads" and "s_R2.fq: 100% of its reads are blank" in report["message"]
-    assert "2 x 150" not in report["message"] + str(advise(SampleReport.model_validate(report)))
+    assert "2 x 150" not in report["message"] + str(
+        advise(sample_outcomes("s", SampleReport.model_validate(report))[0])
+    )
 
 
 def test_a_run_is_not_told_to_use_the_kit_that_it_used(rng, oligos, decode):

@@ -12,7 +12,7 @@ from dnacodec.decoding.search import join_contigs
 from dnacodec.decoding.store import scratch_files
 from dnacodec.decoding.trim import Trimming
 from dnacodec.reads.files.read_source import GivenReads
-from dnacodec.report import plots
+from dnacodec.report import sample_plots
 from dnacodec.report.documents import SampleReport
 from tests.pipeline.lab import files_in, make_pool, write_reads
 from tests.reads.simulated import Pool, noisy, turned
@@ -40,8 +40,8 @@ def test_a_pool_and_its_label_come_back_from_pieces_and_the_report_shows_them(rn
     assert pool.error_rate == pytest.approx(0.02, rel=0.3)
     assert 70 <= pool.pieces.median_length <= 80
     assert pool.pieces.coverage[0] == pytest.approx(2 / 14, abs=0.03)
-    assert f"median {pool.pieces.median_length}" in plots.piece_lengths_plot(pool.pieces)
-    assert "pieces that cover it" in plots.coverage_plot(pool.pieces)
+    assert f"median {pool.pieces.median_length}" in str(sample_plots.piece_lengths_plot(pool.pieces))
+    assert "pieces that cover it" in str(sample_plots.coverage_plot(pool.pieces))
 
 
 def test_the_inner_code_supplies_bases_that_no_piece_has_at_either_end(rng, tmp_path, strands):

@@ -1,8 +1,6 @@
-import base64
 import contextlib
 import json
 import re
-from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 import numpy as np
@@ -19,29 +17,17 @@ from dnacodec.reads.files.writers import open_output
 from dnacodec.report.advice import advise
 from dnacodec.report.documents import SampleReport
 from dnacodec.report.gc_loss import loss_by_gc, strand_gc
+from dnacodec.report.outcomes import sample_outcomes
 from dnacodec.report.page import write_page
 from dnacodec.report.provenance import Provenance, provenance_json
 from tests.pipeline.lab import make_pool, sequence, write_reads
+from tests.report.reader import Page
 
 MARKUP = "<img src=x onerror=alert(1)>$^$"
 
 
-class Page(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.tags, self.links, self.text = set(), [], ""
-        self.feed(path.read_text())
-        self.text = " ".join(self.text.split())
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
-        self.links += [value for name, value in attributes if name in ("src", "href")]
-
-    def handle_data(self, data):
-        self.text += data
-
-    def plots(self):
-        return [base64.b64decode(link.partition(",")[2]).decode() for link in self.links if link[0] != "#"]
+def advice_on(report):
+    return advise(sample_outcomes("s", SampleReport.model_validate(report))[0])
 
 
 @pytest.fixture(scope="module")
@@ -77,9 +63,9 @@ def test_a_page_is_self_contained_and_the_same_each_time(lab, tmp_path):
     assert all(link.startswith(("#", "data:image/svg+xml")) for link in page.links)
     assert not page.tags & {"script", "link"} and MARKUP in page.text
     assert "Every file came back" in page.text
-    assert f"{pool['total_strands'] - pool['data_strands']} spare strands" in page.text
+    assert f"{pool['total_strands'] - pool['data_strands']} spare" in page.text
     files = [tmp_path / f"plots/{kind}/good.svg" for kind in ("reads", "depths", "errors", "gc")]
-    assert page.plots() == [path.read_text() for path in files]
+    assert all(path.read_text() in (tmp_path / "one.html").read_text() for path in files)
     assert all(ElementTree.parse(path).getroot().tag.endswith("svg") for path in files)
 
 
@@ -96,7 +82,7 @@ def test_the_page_lists_the_files_of_the_delivery(lab, tmp_path):
 def test_a_failure_says_what_limited_it_and_what_to_do(lab, tmp_path):
     write_page([lab / "bad/report.json"], tmp_path / "page.html")
     text = Page(tmp_path / "page.html").text
-    assert "Recovery failed" in text and "strands short" in text
+    assert "Recovery failed" in text and re.search(r"✗ loss \d+ short", text)
     assert re.search("What limited it Too many strands are missing.*What to do Prepare a new library", text)
 
 
@@ -117,7 +103,7 @@ def test_a_failure_says_what_limited_it_and_what_to_do(lab, tmp_path):
 def test_every_limit_has_a_cause_and_a_remedy(lab, limit):
     reads = {"total": 1000, "fates": {"used": 600, "no primer found": 400}}
     report = report_of(lab, "bad") | {"limit": limit, "reads": reads}
-    advice = advise(SampleReport.model_validate(report))
+    advice = advice_on(report)
     assert (
         advice.finding and advice.steps[1:] and advice.steps[-1].startswith("40% of the reads show no primer")
     )
@@ -126,16 +112,16 @@ def test_every_limit_has_a_cause_and_a_remedy(lab, limit):
 def test_a_depth_factor_becomes_a_number_of_reads(lab):
     report = report_of(lab, "bad") | {"limit": "depth", "reads": {"total": 1000, "fates": {}}}
     report["pools"][0]["depth_factor"] = 3.5
-    assert "3.5 times as deep (some 2,500 more reads)" in advise(SampleReport.model_validate(report)).steps[0]
+    assert "3.5 times as deep (some 2,500 more reads)" in advice_on(report).steps[0]
 
 
 def test_short_reads_and_open_questions_reach_the_page(lab):
     report = report_of(lab, "bad")
     report["pools"][0] |= {"reads_needed": {"single": 192, "paired": 150, "count": 900}}
-    steps = advise(SampleReport.model_validate(report | {"limit": "read length"})).steps
+    steps = advice_on(report | {"limit": "read length"}).steps
     assert "900 or more" in steps[1] and "2 x 150" in steps[1]
     report["pools"][0] |= {"depth_factor": 3, "futile_chance": 0.7}
-    finding = advise(SampleReport.model_validate(report)).finding
+    finding = advice_on(report).finding
     assert "cannot tell" in finding and "will not help" not in finding
 
 
@@ -165,12 +151,15 @@ def test_a_sweep_gets_a_curve_for_each_line(tmp_path):
     (tmp_path / "codes.tsv").write_text(
         "\n".join(["depth\tcode\tseries\tmetric\tvalue\tlow\thigh\ttrials\terrors", *rows, lone])
     )
-    write_page([tmp_path / "codes.tsv"], tmp_path / "page.html")
+    write_page([tmp_path / "codes.tsv"], tmp_path / "page.html", figures=tmp_path)
     page = Page(tmp_path / "page.html")
-    (plot,) = page.plots()
+    (plot,) = page.images()
     labels = [text.strip() for text in ElementTree.fromstring(plot).itertext()]
     assert {"depth", "failure", "simulated, code None", f"simulated, code {MARKUP}"} <= set(labels)
     assert "lowest depth3.25" in page.text and "dc:date" not in plot
+    svg, pdf, data = (tmp_path / f"sweep-codes@failure.{end}" for end in ("svg", "pdf", "tsv"))
+    assert svg.read_text() == plot and b"/FontFile2" in pdf.read_bytes() and b"Date" not in pdf.read_bytes()
+    assert len(data.read_text().splitlines()) == 1 + len(rows)
 
 
 def test_a_failed_job_is_on_the_page_with_the_seeds(tmp_path):
@@ -208,11 +197,12 @@ def keys_of(part):
 
 
 @pytest.mark.parametrize(
-    ("document", "manual"),
-    [("good/report.json", "reference/report"), ("pool.order.json", "reference/report")],
+    ("document", "pages"),
+    [("good/report.json", ["report", "metrics"]), ("pool.order.json", ["report"])],
 )
-def test_every_key_is_documented(lab, document, manual):
-    documented = set(re.findall("`([^`\n]+)`", bundled(f"docs/{manual}.md").read_text()))
+def test_every_key_is_documented(lab, document, pages):
+    manual = "".join(bundled(f"docs/reference/{page}.md").read_text() for page in pages)
+    documented = set(re.findall("`([^`\n]+)`", manual))
     assert keys_of(json.loads((lab / document).read_text())) - documented == set()
 
 
@@ -224,4 +214,6 @@ def test_strands_with_no_code_and_a_run_with_no_pool_get_a_page(lab, tmp_path):
     (tmp_path / "empty.json").write_text(json.dumps(shared | empty))
     write_page([tmp_path / "other.json", tmp_path / "empty.json"], tmp_path / "page.html")
     text = Page(tmp_path / "page.html").text
-    assert text.index("No pool was found") < text.index("Sample other strands only 7 strands reconstructed")
+    assert re.search(
+        "Sample other.*strands only 7 strands reconstructed.*Sample empty.*pool was not found", text
+    )

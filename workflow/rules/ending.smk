@@ -12,10 +12,10 @@ def report_failed_jobs(unmade):
     results = [path for path in RESULTS if path not in unmade and os.path.exists(path)]
     logs = [str(log) for job in workflow.scheduler.failed for log in job.log]
     facts, output = provenance(logs, missing), rules.report.output
-    shutil.rmtree(output.plots, ignore_errors=True)
+    for folder in (output.plots, output.figures, output.multiqc):
+        shutil.rmtree(folder, ignore_errors=True)
     shell(
-        "printf %s {facts:q} | {PYTHON} -m dnacodec report --provenance - -o {output.page:q}"
-        " --plots {output.plots:q} {results:q} > /dev/null || true"
+        f"printf %s {{facts:q}} | {{PYTHON}} -m dnacodec report {REPORT_OPTIONS} {{results:q}} > /dev/null || true"
     )
 
 

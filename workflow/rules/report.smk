@@ -1,4 +1,15 @@
-RESULTS = [*EXPERIMENT.sample_reports(), *SWEEP_TABLES, *TUBE_CHECKS, *ORDER_CHECKS]
+RESULTS = [
+    *EXPERIMENT.sample_reports(),
+    "results/metrics",
+    *TITRATION_TABLES,
+    *SWEEP_TABLES,
+    *TUBE_CHECKS,
+    *ORDER_CHECKS,
+]
+REPORT_OPTIONS = (
+    "--provenance - -o {output.page:q} --plots {output.plots:q} --figures {output.figures:q}"
+    " --multiqc {output.multiqc:q} --methods {output.methods:q}"
+)
 
 
 rule report:
@@ -20,6 +31,15 @@ rule report:
             subcategory="{kind}",
             labels={"of": "{name}"},
         ),
+        figures=report(
+            directory("results/figures"),
+            patterns=["{name}.svg", "{name}.md"],
+            caption="../report/figure.rst",
+            category="Figures",
+            labels={"figure": "{name}"},
+        ),
+        multiqc=directory("results/multiqc"),
+        methods=report("results/methods.md", caption="../report/methods.rst", category="Report"),
     log:
         "logs/report.log",
     conda:
@@ -32,6 +52,6 @@ rule report:
         provenance=lambda wildcards: provenance(),
     shell:
         with_receipt(
-            "printf %s {params.provenance:q} | dnacodec report --provenance - -o {output.page:q}"
-            " --plots {output.plots:q} {input.results:q} > {log:q} 2>&1"
+            f"printf %s {{params.provenance:q}} | dnacodec report {REPORT_OPTIONS}"
+            " {input.results:q} > {log:q} 2>&1"
         )

@@ -181,7 +181,10 @@ class Recipes:
 
     def report(self, provenance: str) -> Recipe:
         tables = map(self.sweep_table, self._experiment.sweeps)
-        return Recipe("report", provenance, after=[*self._sample_results(), *self.orders(), *tables])
+        measured = [self.metrics(), *self.titration()]
+        return Recipe(
+            "report", provenance, after=[*self._sample_results(), *measured, *self.orders(), *tables]
+        )
 
     def verdict(self, provenance: str, configs: Sequence[str]) -> Recipe:
         """With the config and the sheet among its files, an edit during the run does not pass either."""

@@ -1,0 +1,1 @@
+"""The figures that compare samples, each with its caption and its data."""
