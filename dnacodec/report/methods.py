@@ -9,7 +9,7 @@ from dnacodec.report.citations import FORMATS, INNER_CODES, SNAKEMAKE, Work
 from dnacodec.report.documents import OrderCheck, PoolShape
 from dnacodec.report.figures.comparison import Comparison
 
-_MOST_LISTED = 6
+_MOST_LISTED = 12
 _STATED_ELSEWHERE = ("inner", "outer", "length", "primers", "files", "codec")
 
 
@@ -40,7 +40,11 @@ def _span(values: Iterable[float]) -> str:
 
 
 def _settings(keys: Mapping[str, Any]) -> str:
-    return ", ".join(f"{key} {value}" for key, value in keys.items() if value not in (None, [], {}))
+    given = {key: value for key, value in keys.items() if value not in (None, [], {})}
+    return ", ".join(
+        f"{key} {value:.10g}" if isinstance(value, float) else f"{key} {value}"
+        for key, value in given.items()
+    )
 
 
 class _Writer:
@@ -102,26 +106,35 @@ class _Writer:
                 others[self._format(pool, pool.label or pool.name, foreign)].append(outcome.pool)
         yield from (f"The reads held {listed(names)}, {described}." for described, names in others.items())
 
+    def _channels(self, names: Iterable[str]) -> str:
+        """Settings that all of them share are stated once."""
+        keys = {name: self._provenance.channels.get(name, {}) for name in names}
+        first, *others = keys.values()
+        shared = {key: value for key, value in first.items() if all(own.get(key) == value for own in others)}
+        rest = {
+            name: _settings({key: own[key] for key in own if key not in shared}) for name, own in keys.items()
+        }
+        described = listed(name + f" ({own})" * bool(own) for name, own in rest.items())
+        common = (", all with {}" if others else " ({})").format(_settings(shared)) * bool(shared)
+        return f"the channel{'s' * bool(others)} {described}{common}"
+
     def reads(self) -> Iterator[str]:
         alike = defaultdict(list)
         for name in self._results.samples:
-            alike[
-                self._provenance.kind_of_reads(name), self._provenance.samples.get(name, {}).get("channel")
-            ].append(name)
-        for (kind, channel), names in alike.items():
+            alike[self._provenance.kind_of_reads(name)].append(name)
+        for kind, names in alike.items():
             total = _span(self._results.samples[name][0].reads.total for name in names)
             subject = f"The reads of {counted(len(names), 'sample')} ({total}{' each' * bool(names[1:])})"
             if kind is None:
                 yield f"{subject} were taken from files."
                 continue
             rows = [self._provenance.samples[name] for name in names]
-            keys = _settings(self._provenance.channels.get(channel or "", {}))
             seeds = sorted({row["seed"] for row in rows})
             how = "simulated" if kind == "simulated" else "simulated by replaying the errors of other reads"
             yield (
-                f"{subject} were {how}, with the channel {channel}{f' ({keys})' * bool(keys)}, "
-                f"{_span(row['depth'] for row in rows)} reads per oligo "
-                f"and the seed{'s' * (len(seeds) > 1)} {listed(map(str, seeds))}."
+                f"{subject} were {how}, at {_span(row['depth'] for row in rows)} reads per oligo, with the "
+                f"seed{'s' * (len(seeds) > 1)} {listed(map(str, seeds))}, "
+                f"through {self._channels(row['channel'] for row in rows)}."
             )
 
     def decoding(self) -> Iterator[str]:
@@ -161,11 +174,13 @@ class _Writer:
             yield "Recovered files were also compared with the originals, where the experiment held these."
 
     def experiments(self) -> Iterator[str]:
-        if rows := [row for row in self._results.titration if row.trials > 1]:
+        if rows := [row for row in self._results.titration if row.fraction < 1]:
             seed = f" (seed {plan['seed']})" if (plan := self._config.get("titrate")) else ""
+            efforts = [row.effort for row in rows if row.effort is not None]
+            effort = f", with search effort {_span(efforts)} at most" if efforts else ""
             yield (
-                f"For titration, {_span(row.trials for row in rows)} random subsamples of a sample's reads were "
-                f"decoded independently at each depth{seed}; the intervals are Wilson's, at 95%."
+                f"For titration, up to {counted(max(row.trials for row in rows), 'random subsample')} of a sample's "
+                f"reads were decoded independently at each depth{seed}{effort}; the intervals are Wilson's, at 95%."
             )
         for name, table in self._results.sweeps.items():
             trials = table["trials"].dropna()

@@ -28,6 +28,7 @@ class Titrated(_Row):
     fraction: float = Field(ge=0, le=1)
     trials: PositiveInt
     recovered: NonNegativeInt
+    effort: NonNegativeInt | None = None
     share: float = Field(ge=0, le=1)
     low: float = Field(ge=0, le=1)
     high: float = Field(ge=0, le=1)
@@ -59,7 +60,9 @@ def read_rows(path: Path, text: str, kind: type[Row]) -> list[Row]:
     try:
         for cells in _reader(text):
             given = {
-                key: cell for key in kind.model_fields if (cell := (cells[key] or "").strip()) not in _BLANKS
+                key: cell
+                for key in kind.model_fields
+                if (cell := (cells.get(key) or "").strip()) not in _BLANKS
             }
             rows.append(kind.model_validate(given))
     except ValidationError as error:

@@ -5,7 +5,7 @@ import json
 import numpy as np
 
 from dnacodec.core.tsv import write_tsv
-from dnacodec.experiments.estimates import Rate
+from dnacodec.experiments.titration.table import Row, write_table
 from dnacodec.report.provenance import Provenance
 
 KINDS = ("substitution", "insertion", "deletion")
@@ -85,24 +85,21 @@ def report_of(rng, pools, weeks):
 
 
 def titration_of(sample, pool, weeks):
-    whole = [sample, pool["pool"], pool["reads_per_oligo"], pool["reads"], 1]
-    if pool["dropout"] > 1 - NEEDED / OLIGOS:
-        return [[*whole, 1, 0, 0, *Rate(0, 1).interval]]
-    rows = [[*whole, 1, 1, 1, *Rate(1, 1).interval]]
-    for depth, recovered in ((2, 10), (1.5, 10), (1.2, 8), (1, 3), (0.8, 0)):
-        rate = Rate(recovered, 10)
-        depth = min(depth * (3 + weeks), 0.9 * whole[2])
+    back = pool["dropout"] <= 1 - NEEDED / OLIGOS
+    rows = [Row(sample, pool["pool"], float(pool["reads_per_oligo"]), pool["reads"], 1, 1, int(back), 4)]
+    for factor, recovered in ((2, 10), (1.5, 10), (1.2, 8), (1, 3), (0.8, 0)) * back:
+        depth = min(factor * (3 + weeks), 0.9 * rows[0].reads_per_oligo)
         rows.append(
-            [
-                *whole[:2],
+            Row(
+                sample,
+                pool["pool"],
                 depth,
                 round(depth * OLIGOS),
-                depth / whole[2],
+                depth / rows[0].reads_per_oligo,
                 10,
                 recovered,
-                rate.value,
-                *rate.interval,
-            ]
+                2,
+            )
         )
     return rows
 
@@ -112,20 +109,7 @@ def study(
 ):
     """The sources and the provenance of a page. Samples of 6 weeks fail, and the pool `stray` is cross-talk."""
     rng, sheet, sources = np.random.default_rng(0), {}, []
-    titration = [
-        [
-            "sample",
-            "pool",
-            "reads_per_oligo",
-            "reads",
-            "fraction",
-            "trials",
-            "recovered",
-            "share",
-            "low",
-            "high",
-        ]
-    ]
+    titration = []
     cross_talk = [["sample", "pool", "expected", "reads", "share"]]
     for replicate, place, age in ((r + 1, s, w) for r in range(replicates) for s in storage for w in weeks):
         name, decay = f"{place}{age}_{replicate}", age * (1 + storage.index(place) / 2)
@@ -146,7 +130,7 @@ def study(
                 [name, pool["pool"], True, pool["reads"], pool["reads"] / report["reads"]["total"]]
             )
         cross_talk.append([name, "stray", False, 10 * age, 10 * age / report["reads"]["total"]])
-    write_tsv(folder / "titration.tsv", titration)
+    write_table(titration, folder / "titration.tsv")
     write_tsv(folder / "cross_talk.tsv", cross_talk)
     provenance = Provenance(
         versions={"dnacodec": "0.3.0", "snakemake": "9.27", "Python": "3.11"},

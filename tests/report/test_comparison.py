@@ -289,10 +289,12 @@ def test_the_methods_are_true_of_the_run(written, tmp_path):
         "6 samples",
         "were simulated",
         "seeds 1 and 2",
-        "10 random subsamples",
+        "up to 10 random subsamples",
     )
     assert [
-        part for part in (*wanted, "- Press et al. (2020)", "grouped by weeks") if part not in methods
+        part
+        for part in (*wanted, "- Press et al. (2020)", "grouped by weeks", "effort 2 at most")
+        if part not in methods
     ] == []
     assert not re.search("Erlich|Lenz|from files|another program", methods)
     (first, second, *_), provenance = study(tmp_path, weeks=(0,), pools=("photo",))
@@ -300,6 +302,10 @@ def test_the_methods_are_true_of_the_run(written, tmp_path):
     content["pools"][0] |= {"label": "dna-fountain", "parameters_from": "codec"}
     first.write_text(json.dumps(content))
     origins = {"dry0_1": "from files", "dry0_2": "replayed: eth, depth 20, seed 1"}
+    provenance.samples["dry0_2"]["channel"] = "aged"
+    channels = {"nanopore-r9": {"molecules": 9.0}, "aged": {"molecules": 9.0, "half_lives": 2.5}}
+    text = page_of(tmp_path, [first, second], replace(provenance, channels=channels)).text
+    assert "the channels nanopore-r9 and aged (half_lives 2.5), all with molecules 9." in text
     text = page_of(tmp_path, [first, second], replace(provenance, origins=origins)).text
     assert re.search(
         r"1 sample \S+ were taken from files. The reads of 1 sample \S+ were simulated by replaying", text

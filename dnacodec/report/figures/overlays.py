@@ -74,7 +74,7 @@ def titration(comparison: Comparison) -> Iterator[Figure]:
         if most <= _MOST_WITH_INTERVALS
         else "The figure's data has the 95% intervals. "
     )
-    caption += "A ring is a single trial, such as the whole sample."
+    caption += "A ring is a single trial: the whole sample, or a probe for where the curve turns."
     unplaced = {(row.sample, row.pool) for row in comparison.results.titration} - set(curves)
     caption += f" Left out, because their depth is not known or is 0: {len(unplaced)}." * bool(unplaced)
     columns = list(Titrated.model_fields)
