@@ -22,6 +22,8 @@ _FEW_RECURRING = 0.05
 """While fewer of all possible changes recur, sharing three with other variants is as telling."""
 _FEWEST_ECHOES = 2
 """Two faulty molecules may have one error in common, but hardly two, and nor do three."""
+_CHANCE_RECURRENCE = 0.02
+"""The share of pools with a few faulty molecules in which as many changes would recur."""
 _FEWEST_FAR = 2
 _BUNCHED = 1.5
 """How much more often than by chance two reads of a strand must share an error, for it to be no noisy cycle. A
@@ -79,6 +81,13 @@ def _mean_reads(reads: np.ndarray) -> float:
     return float(reads[reads > 1].sum() + 1) / max(1, len(reads))
 
 
+def _recur_too_often(by_change: np.ndarray) -> bool:
+    """Whether more changes recur than would if each kind fell anywhere. A weak parity repeats each only once."""
+    totals, recurring = by_change.sum(axis=1), np.count_nonzero(by_change > 1)
+    expected = (totals * (totals - 1)).sum() / 2 / by_change.shape[1]
+    return bool(recurring > 1 and pdtrc(recurring - 1, expected) < _CHANCE_RECURRENCE)
+
+
 def _in_step(differences: np.ndarray, faulty_cycles: np.ndarray) -> np.ndarray:
     """Which variants differ where others do. A change of the file recurs in the parity; a faulty molecule is alone."""
     changed, length = np.count_nonzero(differences, axis=1), differences.shape[1]
@@ -88,13 +97,13 @@ def _in_step(differences: np.ndarray, faulty_cycles: np.ndarray) -> np.ndarray:
     by_change = np.stack([(differences == change).sum(axis=0) for change in range(4)]) * [[0], [1], [1], [1]]
     if np.mean(by_change[1:] > 1) < _FEW_RECURRING:
         shared = np.count_nonzero(by_change[differences, np.arange(length)] > 1, axis=1)
-        in_step |= shared >= np.maximum(_TELLING_PATTERN, changed / 2)
+        in_step |= shared >= (1 if _recur_too_often(by_change) else np.maximum(_TELLING_PATTERN, changed / 2))
     for change, counts in enumerate(by_change[1:], 1):
         # Neither the median nor the share of zeros is moved by the few positions that a change touches.
         usual = max(np.median(counts), -np.log(max(np.mean(counts == 0), 0.5)), 1 / length)
         piled = (counts > 1) & (3 * length * pdtrc(np.maximum(counts - 1, 0), usual) < _CHANCE_PATTERN)
         in_step |= (differences[:, piled] == change).any(axis=1)
-    return in_step
+    return in_step & (np.count_nonzero(in_step) > 1)  # One alone shares a little with each of several.
 
 
 def _echoed(differences: np.ndarray, loci: np.ndarray) -> np.ndarray:

@@ -199,3 +199,8 @@ def test_a_size_does_not_cut_a_plug_ins_file(lab):
     spec = {"name": "xor-parity"}
     message, files = lab.decode(written(spec, lab.content).repeat(3, axis=0), spec, size=SIZE - 1)
     assert "correct --size" in message and not files
+
+
+def test_changes_that_each_recur_only_once_add_up_to_a_version():
+    result, message = campaign.outcome("Plug-in with parity alone", "Mixed with another version", 3175)
+    assert result == "failed" and "two versions" in message
