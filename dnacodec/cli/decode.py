@@ -45,7 +45,9 @@ def _pool_lines(report: dict[str, Any]) -> Iterator[str]:
             line += (
                 " (from a sample)" if figures["dropout"] is None else f", {figures['dropout']:.1%} dropout"
             )
-        yield line
+        yield line + f"; --codec '{pool['recognised']}'" * bool(
+            pool["recognised"] and len(report["pools"]) > 1
+        )
 
 
 @click.command("decode")

@@ -153,6 +153,10 @@ def command(
             pool = encode(paths, output, settings, codec=codec, threads=threads)
             pools, lines = {pool.name: pool}, [f"Wrote {pool.name} to {output}: {_shape(pool)}"]
         lines.append(_KEEP_PARAMETERS if codec else _read_back(output, pools.values(), threads))
+        if codec:
+            from dnacodec.formats.spec import load_codec
+
+            lines += filter(None, [load_codec(codec).caution])
     if random_access or settings.primers == AUTO_PRIMERS:
         lines.append(
             f"Keep {table_beside(output)}: PCR needs these primers, which are checked by calculation only"

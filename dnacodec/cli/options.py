@@ -42,7 +42,8 @@ def codec(what: str) -> Decorator:
     return click.option(
         "--codec",
         metavar="SPEC",
-        help=f"{what} DNA-RS's or DNA Fountain's format: a YAML file, or {example}.",
+        help=f"{what} another program's format (dna-rs, dna-fountain, hedges, dna-aeon or goldman): a YAML file, "
+        f"or {example}." + " 'auto' finds the format and its parameters." * (what == "Read"),
     )
 
 

@@ -42,6 +42,10 @@ class Shape(NamedTuple):
     """Whether `total_strands` is only an upper bound."""
     parameters_from: str = "codec"
     """Or label, manifest or strands."""
+    recognised: str | None = None
+    """The SPEC, where it was found from the reads."""
+    unfitted: bool = False
+    """Whether that still lacks the parameters of the outer code, so that the counts are guesses."""
 
 
 class Oligos(NamedTuple):

@@ -96,6 +96,11 @@ class Survey:
         taken = self.clusters.take(clusters), self.strands.take(rows), self.closed[rows], self.errors[rows]
         return type(self)(*taken, self.run)
 
+    def padded(self, rows: np.ndarray, lead: int, size: int) -> np.ndarray:
+        """`size` bases of each row from `lead` on. Those beyond its end are arbitrary."""
+        places = self.strands.offsets[rows, None] + lead + np.arange(size)
+        return np.asarray(self.strands.bases[places % len(self.strands.bases)] & 3)
+
     def windows(self, lead: int, size: int) -> tuple[np.ndarray, np.ndarray]:
         """The rows that are long enough, and `size` bases of each from `lead` on."""
         rows = np.flatnonzero(self.strands.lengths >= lead + size)

@@ -3,13 +3,14 @@
 import json
 from abc import abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from dnacodec.core.errors import InputError
 from dnacodec.core.plugin_table import CODEC, Plugin, find
 from dnacodec.core.validation import Strict, load_mapping, parse_mapping, validated
-from dnacodec.formats.registry import BUILT_IN, OWN_CODEC, PUBLISHED, registered
+from dnacodec.formats.registry import AUTO, BUILT_IN, OWN_CODEC, PUBLISHED, registered
 
 if TYPE_CHECKING:
     import numpy as np
@@ -20,6 +21,14 @@ if TYPE_CHECKING:
 MANUAL = "docs/guides/peers.md"
 MOST_STRANDS = 1 << 24
 """In a pool of any codec. It is all that DNA-RS can index, and it bounds the tables that a reader makes."""
+
+
+def _listed(keys: dict[str, Any]) -> str:
+    """As YAML in one line."""
+    return ", ".join(
+        f"{key}: {value if value and isinstance(value, str) else json.dumps(value)}"
+        for key, value in keys.items()
+    )
 
 
 class Codec(Strict):
@@ -69,7 +78,15 @@ class Codec(Strict):
 
     def find(self, run: "Run", expected: Sequence["Expected"]) -> "Findings":
         (pool,) = expected
-        return self.reader().found(self, pool, run)
+        findings: Findings = self.reader().found(self, pool, run)
+        if findings.refusal or self.name not in PUBLISHED or any(each.seen for each in findings.sightings):
+            return findings
+        from dnacodec.formats.ranking import correction_in  # It imports every format, and so this module.
+
+        keys = correction_in(run, self)
+        return (
+            replace(findings, sightings=(), refusal=("parameters", self.misfit(keys))) if keys else findings
+        )
 
     def hypotheses(self, survey: "Survey") -> list["Hypothesis"]:
         """The parameters of this format that some of the survey's strands fit, in any order.
@@ -88,6 +105,11 @@ class Codec(Strict):
         """Words for what a decode looks for."""
         return f"{self.title} strand of {self.strand_length} nt"
 
+    @property
+    def caution(self) -> str | None:
+        """What someone who reads the pool with another program must know."""
+        return None
+
     def check_size(self, size: int) -> None:
         """Refuse a length, given for reading, that no stored file can have."""
         if not 0 <= size <= (most := MOST_STRANDS * self.payload_bytes):
@@ -103,9 +125,14 @@ class Codec(Strict):
     def misfit(self, likely: dict[str, Any]) -> str:
         """The message for parameters that the reads contradict."""
         wrong = [key for key, value in likely.items() if getattr(self, key, value) != value]
-        given = ", ".join(f"{key}: {getattr(self, key)}" for key in (["name"] if "name" in likely else wrong))
-        better = ", ".join(f"{key}: {likely[key]}" for key in (likely if "name" in likely else wrong))
-        return f"the reads do not fit {given}, but do fit {better}; correct --codec"
+        given = _listed({key: getattr(self, key) for key in (["name"] if "name" in likely else wrong)})
+        better = _listed({key: likely[key] for key in (likely if "name" in likely else wrong)})
+        return f"the reads do not fit {given}, but do fit {better}; correct --codec, or set it to auto"
+
+    @property
+    def spec(self) -> str:
+        """As `--codec` takes it."""
+        return f"{{{_listed(self.model_dump(exclude_unset=True))}}}"
 
     def to_json(self) -> str:
         return json.dumps(self.model_dump(exclude_unset=True))
@@ -121,7 +148,7 @@ def _kind(name: str) -> type[Codec]:
 
 
 def _is_name(text: str) -> bool:
-    return text in PUBLISHED or not (Path(text).suffix or Path(text).is_file())
+    return text in (*PUBLISHED, AUTO) or not (Path(text).suffix or Path(text).is_file())
 
 
 def codec_file(spec: CodecSource) -> Path | None:

@@ -28,6 +28,14 @@ _WORTH_DECODING = 0.25
 Pools = list[PoolProgress]
 
 
+def _like(pool: PoolProgress, found: Pools) -> Pools:
+    """Where formats are recognised, those of the run's other pools turn up again."""
+    kind = pool.shape.name, pool.shape.length
+    return [
+        each for each in found if not pool.shape.recognised or (each.shape.name, each.shape.length) == kind
+    ]
+
+
 @dataclass(frozen=True)
 class NamelessFiles:
     store: Workspace
@@ -93,7 +101,7 @@ class NamelessFiles:
         )
         for number in sorted(nameless, key=lambda each: not pools[each].given_name) if pairs else []:
             if not (name := pools[number].given_name):
-                found = [pool for pair in pairs for pool in self._of_pair(pair, None)]
+                found = [pool for pair in pairs for pool in _like(pools[number], self._of_pair(pair, None))]
                 apart[number] = self._ranked(found)
                 continue
             tries: Pools = []
@@ -142,5 +150,5 @@ class NamelessFiles:
             )
         if self.settings.sha256 is not None:
             return []
-        found = [each for each in self.decode(rest, self._alone(None)) if each.complete]
+        found = [each for each in _like(pool, self.decode(rest, self._alone(None))) if each.complete]
         return [each for each in self._ranked([pool, *found]) if each is not pool]

@@ -28,6 +28,7 @@ from dnacodec.decoding.explain.short_reads import (
 )
 from dnacodec.decoding.pool_progress import PoolProgress
 from dnacodec.decoding.trim import Trimmed
+from dnacodec.formats.registry import ANY_FORMAT
 from dnacodec.formats.strands import VERIFIED
 from dnacodec.reads.clustering.agreement import Agreement
 from dnacodec.reads.read_length import read_lengths
@@ -244,6 +245,13 @@ def diagnose(pool: PoolProgress, run: RunFacts) -> Diagnosis:
         return Diagnosis(*fault)
     if assembly.misfit:
         return Diagnosis("parameters", assembly.misfit)
+    if pool.shape.unfitted:
+        return Diagnosis(
+            "depth",
+            f"recovered {pool.recovered} strands, which do not show the parameters of the outer code: that takes a "
+            f"few more than the file needs; sequence about {_OUTVOTING_FACTOR} times as deep, or name them in --codec",
+            _OUTVOTING_FACTOR,
+        )
     if assembly.settled:
         found = Diagnosis("unconfirmed", str(assembly.doubt))
     else:
@@ -280,6 +288,11 @@ def without_pool(run: RunFacts, sought: str | None, searched: str | None = None)
             f"{found}; if they are of one, the reads are too short: {described(trimmed)} end before the second "
             f"primer; sequence with reads that span the oligos, and aim for {UNLABELLED_DEPTH} or more per oligo"
             f"{kit}{_if_trimmed(trimmed)}" + "; if they do span the strand, check --codec" * bool(sought)
+        )
+    if sought == ANY_FORMAT:
+        return "label", (
+            f"{found}; recognition needs some strands whose reads agree on every base, so for noisier reads give "
+            "the parameters with --codec; for other formats, use 'cluster' and 'reconstruct'"
         )
     if sought:
         return "parameters", (

@@ -50,6 +50,7 @@ def _pool_report(
         "skipped_steps": sorted(pool.skipped),
         "decoder": pool.format.decoders[pool.decoder.algorithm],
         "parameters_from": shape.parameters_from,
+        "recognised": shape.recognised,
         "note": "; ".join(filter(None, (pool.assembly.note, margins and f"the reads have {margins}")))
         or None,
         "unverified": pool.assembly.unverified and pool.assembly.unverified.entry.name,
@@ -134,6 +135,8 @@ def decode_report(
         )
     ]
     limit, message = _summary(run, calibration, pools)
+    if specs := list(dict.fromkeys(pool["recognised"] for pool in pools if pool["recognised"])):
+        message += f"; recognised as {' and '.join(specs)}"
     message += f"; {trimmed.pooling}" * bool(trimmed.pooling)
     # A read of joined oligos that the retries have cut apart can count for several strands.
     decoded = min(trimmed.payloads, sum(pool["payloads"] for pool in pools))

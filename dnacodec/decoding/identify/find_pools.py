@@ -68,5 +68,17 @@ def find_pools(run: ClusteredRun, settings: DecodeSettings) -> Findings:
     )
 
 
+def other_formats(run: ClusteredRun, sought: str | None) -> tuple[str, str] | None:
+    """Where no pool was found: the limit and the message, if the reads look like a format that was not asked for."""
+    from dnacodec.formats.ranking import formats_in  # A decode that finds its pool loads no other format.
+
+    if not (titles := [title for title in formats_in(run) if title not in (sought or "")]):
+        return None
+    return "parameters" if sought else "label", (
+        f"no {sought or 'dnacodec pool'} found, but the reads look like {' and '.join(titles)}; "
+        "decode them with --codec auto"
+    )
+
+
 def restored_format(saved: dict[str, Any]) -> Format:
     return with_decoder(registered(saved["format"]).restored(saved), saved.get("decoder", "joint"))

@@ -14,7 +14,7 @@ from dnacodec.core.batches import Clusters
 from dnacodec.core.errors import InputError
 from dnacodec.core.progress import progress
 from dnacodec.decoding.budget import Tier
-from dnacodec.decoding.identify.find_pools import ClusteredRun, find_pools, restored_format
+from dnacodec.decoding.identify.find_pools import ClusteredRun, find_pools, other_formats, restored_format
 from dnacodec.decoding.identify.margins_by_trial import margins_by_trial
 from dnacodec.decoding.model.first_model import first_model
 from dnacodec.decoding.model.model_refit import examples_of, refitted
@@ -61,7 +61,11 @@ class PoolPlan(NamedTuple):
     def identity(self) -> Hashable:
         """Equal for the same pool in another share of the run."""
         shape = self.decoder.format.shape
-        return self.name, shape if shape.parameters_from == "label" else (shape.name, shape.length)
+        return self.name, shape if shape.parameters_from == "label" else (
+            shape.name,
+            shape.length,
+            shape.recognised,
+        )
 
     def left_out(self, tier: Tier) -> bool:
         untried = tier.effort > self.effort or tier.most < self.fewest_reads
@@ -203,7 +207,7 @@ def _plain_owners(decoders: Sequence[ClusterDecoder], sample: Clusters, threads:
 
 def calibrate(paths: Sequence[ArrayFile], settings: DecodeSettings, threads: int) -> Calibration:
     files = [ClusterFile(path) for path in paths]
-    findings = find_pools(ClusteredRun(files, threads), settings)
+    findings = find_pools(run := ClusteredRun(files, threads), settings)
     sample, weights = files[0].sample(_SAMPLED_READS * min(max(len(findings.sightings), 1), _MOST_SAMPLES))
     decoders = [
         _first_decoder(sighting, sample, settings.decoder, threads) for sighting in findings.sightings
@@ -227,7 +231,7 @@ def calibrate(paths: Sequence[ArrayFile], settings: DecodeSettings, threads: int
         pools,
         settings.effort,
         settings.expect,
-        findings.refusal,
+        findings.refusal or (None if pools else other_formats(run, findings.sought)),
         findings.sought,
         findings.searched,
         Agreement.of(sample),

@@ -188,6 +188,5 @@ class AeonFormat(TreeFormat[DnaAeonParameters]):
         # Packets that were never read cannot be counted, so this is a lower bound.
         return keys | {"package_redundancy": math.floor(1000 * (int(result.agree.sum()) / count - 1)) / 1000}
 
-    def misfit(self, strands: Strands) -> str | None:
-        keys = self.fitted(strands.best_per_index())
-        return self.codec.misfit(keys) if keys and keys["chunks"] != self.codec.chunks else None
+    def refusal(self, keys: dict[str, Any]) -> str:
+        return self.codec.misfit(keys) + "; check --size too" * (self.expected.size is not None)

@@ -50,6 +50,13 @@ def degree_table(chunks: int, c: float, delta: float) -> np.ndarray:
 
 
 @inlined
+def _fill_blank(blank: np.ndarray) -> None:
+    blank[0] = 19650218
+    for place in range(1, _WORDS):
+        blank[place] = 1812433253 * (blank[place - 1] ^ blank[place - 1] >> 30) + place & _LOW_32
+
+
+@inlined
 def _seed_twister(state: np.ndarray, blank: np.ndarray, seed: int) -> None:
     """As `random.seed(seed)` does, from the state `blank` that all seeds start with."""
     word = blank[0]
@@ -103,9 +110,7 @@ def _draw(seeds: np.ndarray, table: np.ndarray, python: int, members: np.ndarray
     """Fill in the droplets for which `members` has room, and return their number."""
     chunks, state, blank = len(table), np.empty(_WORDS + 1, np.int64), np.empty(_WORDS, np.int64)
     drawn_by, left = np.full(chunks, -1), np.empty(chunks, np.int64)
-    blank[0] = 19650218
-    for place in range(1, _WORDS):
-        blank[place] = 1812433253 * (blank[place - 1] ^ blank[place - 1] >> 30) + place & _LOW_32
+    _fill_blank(blank)
     for row in range(len(seeds)):
         _seed_twister(state, blank, np.int64(seeds[row]))
         draw, degree = _next_float(state), 1
@@ -132,6 +137,22 @@ def _draw(seeds: np.ndarray, table: np.ndarray, python: int, members: np.ndarray
                 drawn_by[chunk] = row
             members[offsets[row] + number] = chunk
     return len(seeds)
+
+
+@kernel
+def first_words(seeds: np.ndarray, count: int) -> np.ndarray:
+    """uint32[seeds, count]: what each seed's generator gives first."""
+    words, state, blank = (
+        np.empty((len(seeds), count), np.uint32),
+        np.empty(_WORDS + 1, np.int64),
+        np.empty(_WORDS, np.int64),
+    )
+    _fill_blank(blank)
+    for row in range(len(seeds)):
+        _seed_twister(state, blank, np.int64(seeds[row]))
+        for place in range(count):
+            words[row, place] = _next_word(state)
+    return words
 
 
 def droplets_of(seeds: np.ndarray, table: np.ndarray, python: int) -> Droplets:

@@ -2,12 +2,16 @@
 
 import math
 import warnings
-from typing import ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from dnacodec.core.errors import InputError
 from dnacodec.formats.spec import MOST_STRANDS, Codec
+
+SEED_BYTES = 4
+_OWN_NAMES = {"c_dist": "c", "max_homopolymer": "run", "chunk_num": "chunks"}
+"""The flags of the original programs, where ours are shorter."""
 
 
 class DnaFountainParameters(Codec):
@@ -23,9 +27,19 @@ class DnaFountainParameters(Codec):
     stop: int | None = Field(default=None, gt=0, le=MOST_STRANDS)
     python: Literal[2, 3] | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _with_our_names(cls, keys: Any) -> Any:
+        if not isinstance(keys, dict):
+            return keys
+        for theirs, ours in _OWN_NAMES.items():
+            if theirs in keys and ours in keys:
+                raise InputError(f"{theirs} and {ours} are one parameter; leave one out")
+        return {_OWN_NAMES.get(key, key): value for key, value in keys.items()}
+
     @model_validator(mode="after")
     def _is_a_code(self) -> Self:
-        if 4 + self.size + self.rs > 255:
+        if SEED_BYTES + self.size + self.rs > 255:
             raise InputError("size and rs add up to more than 251 bytes; lower one")
         if self.stop and "alpha" in self.model_fields_set:
             warnings.warn(
@@ -35,7 +49,7 @@ class DnaFountainParameters(Codec):
 
     @property
     def strand_length(self) -> int:
-        return 4 * (4 + self.size + self.rs)
+        return 4 * (SEED_BYTES + self.size + self.rs)
 
     @property
     def payload_bytes(self) -> int:
@@ -44,6 +58,15 @@ class DnaFountainParameters(Codec):
     @property
     def codes(self) -> tuple[str, str]:
         return "reed-solomon" if self.rs else "none", "fountain"
+
+    @property
+    def caution(self) -> str:
+        programs = "the original (TeamErlich/dna-fountain)", "the Python 3 port (jdbrody/dna-fountain)"
+        right, wrong = programs if self.python == 2 else programs[::-1]
+        return (
+            f"The pool has python: {self.python or 3}, so dnacodec and {right} can read it, but {wrong} may give a "
+            "wrong file without an error"
+        )
 
     def data_strand_count(self, size: int) -> int:
         chunks = -(-size // self.size)

@@ -1,6 +1,5 @@
 """DNA Fountain strands to a file, and the odds that it is right."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from dnacodec.core.errors import InputError
+from dnacodec.formats.dna_fountain.droplet_search import DropletSearch
 from dnacodec.formats.dna_fountain.droplets import (
     MOST_CANDIDATES,
     Droplets,
@@ -18,10 +18,12 @@ from dnacodec.formats.dna_fountain.droplets import (
     take,
 )
 from dnacodec.formats.dna_fountain.elimination import solve
-from dnacodec.formats.dna_fountain.parameters import DnaFountainParameters
+from dnacodec.formats.dna_fountain.parameters import SEED_BYTES, DnaFountainParameters
+from dnacodec.formats.dna_fountain.recognition import plain_screen
 from dnacodec.formats.dna_fountain.rival_files import rival_odds
 from dnacodec.formats.dna_fountain.screen import passes_screen
-from dnacodec.formats.dna_fountain.writer import chunks_of, spell_droplets
+from dnacodec.formats.dna_fountain.trial_peeling import Parameters
+from dnacodec.formats.dna_fountain.writer import chunks_of, spell_droplets, spell_messages
 from dnacodec.formats.dna_fountain.wrong_droplets import rank_of, solve_without_wrong, syndromes_of
 from dnacodec.formats.peers.hashless_format import MOST_RISK, Guess, doubts
 from dnacodec.formats.peers.peer_format import PeerFormat
@@ -29,19 +31,15 @@ from dnacodec.formats.peers.symbols import from_digits, syndromes
 from dnacodec.formats.rewritten import Rewritten, stand_ins
 from dnacodec.formats.strands import VERIFIED, Strands
 
-_SEED_BYTES = 4
 _CONFIRMING = 16
 """The spare droplets that it usually takes until each droplet lies in some check."""
 _SHARES_OF_SPARE = (1.0, 0.5, 0.2, 0.05)
 """No more errors can be located than a payload has bits, so the least sure strands are left out in steps."""
-_BEYOND_CHANCE = 10
-"""Checks that hold, from which parameters are taken to fit."""
-_MOST_CHECK_BYTES = 16
-_SOME_CODEWORDS = 0.05
-"""The share of a sample whose bytes XOR to 0 if a check ends there; by chance it is 1 in 256."""
-_SEARCHED_DROPLETS = 400_000
-"""The search for other parameters draws this many droplets at most, which takes a few seconds."""
-_USUAL_C, _USUAL_DELTA = (0.1, 0.025, 0.05, 0.03, 0.01, 0.02, 0.2, 0.5), (0.05, 0.001, 0.1, 0.01, 0.5, 0.005)
+_PEELED_TO_FIND, _PEELED_TO_CHECK = 4e8, 3e7
+"""Droplets, in the search for lost parameters and in that for wrong ones: about 40 s and 3 s."""
+_CLEAR_GAIN = 3
+"""So many more droplets must agree with other parameters than with the user's."""
+_SCREENED_SAMPLE = 4000
 
 
 @dataclass(frozen=True)
@@ -60,7 +58,7 @@ class FountainFormat(PeerFormat[DnaFountainParameters]):
 
     @staticmethod
     def address_bases(codec: DnaFountainParameters) -> slice:
-        return slice(0, 4 * _SEED_BYTES)
+        return slice(0, 4 * SEED_BYTES)
 
     @staticmethod
     def index_ranges(codec: DnaFountainParameters) -> list[int]:
@@ -70,21 +68,6 @@ class FountainFormat(PeerFormat[DnaFountainParameters]):
     @staticmethod
     def addresses(codec: DnaFountainParameters, count: int) -> np.ndarray:
         return candidate_seeds(count)
-
-    @staticmethod
-    def variants(codec: DnaFountainParameters, strands: np.ndarray) -> list[dict[str, Any]]:
-        words = from_digits(strands[:, : strands.shape[1] // 4 * 4], 4)
-        zeros = np.count_nonzero(np.bitwise_xor.accumulate(words, axis=1) == 0, axis=0)
-        found = np.flatnonzero(zeros > _SOME_CODEWORDS * len(words)) + 1 - _SEED_BYTES
-        ends = sorted(found.tolist(), key=lambda end: end != codec.size + codec.rs)
-        checked = [
-            {"size": end - rs, "rs": rs}
-            for end in ends
-            for rs in range(min(end - 1, _MOST_CHECK_BYTES), 0, -1)
-        ]
-        given = {"size": codec.size, "rs": codec.rs}
-        bare = {"size": max(1, min(codec.size, words.shape[1] - _SEED_BYTES)), "rs": 0}
-        return [*(each for each in checked if each["rs"] > codec.rs), given, *checked, bare]
 
     @property
     def chunks(self) -> int:
@@ -115,7 +98,7 @@ class FountainFormat(PeerFormat[DnaFountainParameters]):
 
     def payloads(self, inserts: np.ndarray) -> np.ndarray:
         """With the next byte, which would fit the droplets too if `size` were too small."""
-        start, size = 4 * _SEED_BYTES, 4 * (self.codec.size + 1)
+        start, size = 4 * SEED_BYTES, 4 * (self.codec.size + 1)
         return from_digits(np.pad(inserts, ((0, 0), (0, 4)))[:, start : start + size], 4)
 
     def needed(self, strands: Strands) -> int:
@@ -125,12 +108,6 @@ class FountainFormat(PeerFormat[DnaFountainParameters]):
         keys = self.codec.model_dump() | keys
         table = degree_table(keys["chunks"], keys["c"], keys["delta"])
         return droplets_of(self._seeds[strands.indices], table, keys["python"])
-
-    def _holding(self, strands: Strands, **keys: Any) -> int:
-        """How many checks hold under these parameters: none if they are wrong."""
-        payloads = np.ascontiguousarray(strands.payloads[:, :-1])
-        solution = solve(self._droplets(strands, **keys), payloads, keys.get("chunks", self.chunks))
-        return min(solution.spare, 8 * self.codec.size) - rank_of(syndromes_of(solution.checks, payloads))
 
     def _other_sizes(
         self, strands: Strands, agree: np.ndarray, checks: np.ndarray, python: int
@@ -145,9 +122,7 @@ class FountainFormat(PeerFormat[DnaFountainParameters]):
         )
         if doubts(strands)[holders].prod() < 0.5 and not agree[holders].any():
             flag = "--codec" if self.expected.size is None else "--size"
-            return (
-                self.misfit(strands, python) or f"the file has more than {self.chunks} chunks; correct {flag}"
-            )
+            return self.misfit(strands) or f"the file has more than {self.chunks} chunks; correct {flag}"
         return None
 
     def _guess_with(self, strands: Strands, count: int, droplets: Droplets, python: int) -> Guess:
@@ -210,45 +185,32 @@ class FountainFormat(PeerFormat[DnaFountainParameters]):
     def _pythons(self) -> tuple[int, ...]:
         return (self.codec.python,) if self.codec.python else (3, 2)
 
-    def _alternatives(self, count: int) -> Iterator[dict[str, Any]]:
-        """One parameter changed at a time, or c and delta together. `count` droplets are at hand."""
-        yield from ({"c": c, "delta": self.codec.delta} for c in _USUAL_C)
-        yield from ({"c": self.codec.c, "delta": delta} for delta in _USUAL_DELTA)
-        yield from ({"c": c, "delta": delta} for c in _USUAL_C[:3] for delta in _USUAL_DELTA[:3])
-        numbers = np.arange(count // 2, count - _BEYOND_CHANCE)
-        distance = np.minimum(4 * abs(numbers - self.chunks), count - numbers + 40)
-        yield from ({"chunks": number} for number in numbers[np.argsort(distance, kind="stable")].tolist())
-
-    def _refusal(self, fitting: dict[str, Any]) -> str:
-        if self.expected.size is None or "chunks" not in fitting:
-            return self.codec.misfit(fitting)
-        most = fitting["chunks"] * self.codec.size
+    def refusal(self, keys: dict[str, Any]) -> str:
+        if self.expected.size is None or "chunks" not in keys:
+            return self.codec.misfit(keys)
+        most = keys["chunks"] * self.codec.size
         sizes = f"{most - self.codec.size + 1:,} to {most:,}"
         return (
             f"the reads do not fit a file of {self.expected.size:,} bytes, but do fit {sizes}; correct --size"
         )
 
-    def misfit(self, strands: Strands, python: int | None = None) -> str | None:
-        sure = strands.take(strands.evidence >= VERIFIED).best_per_index()
-        holding = {each: self._holding(sure, python=each) for each in (3, 2)}
-        pythons = (python,) if python else self._pythons
-        given = max(holding[each] for each in pythons)
-        if max(holding.values()) >= given + _BEYOND_CHANCE:
-            return self.codec.misfit({"python": max(holding, key=holding.__getitem__)})
-        # Strands that are merely wrong break a few checks. Parameters that are nearly right break many.
-        spare = min(len(sure) - self.chunks, 8 * self.codec.size)
-        if python is None and spare > 0 and given >= spare - 2 * doubts(sure).sum() - 3:
+    def fitted(self, strands: Strands) -> dict[str, Any] | None:
+        codec, sure = self.codec, strands.take(strands.evidence >= VERIFIED)
+        if len(sure) < 2:
             return None
-        best, most, tries = None, given + (_BEYOND_CHANCE if python is None else 1) - 1, 0
-        for keys in self._alternatives(len(sure)):
-            if len(sure) < keys.get("chunks", self.chunks) + _BEYOND_CHANCE:
-                continue
-            for each in pythons:
-                held, tries = self._holding(sure, python=each, **keys), tries + 1
-                if held > most:
-                    best, most = keys, held
-                if held >= min(len(sure) - keys.get("chunks", self.chunks), 8 * self.codec.size) - 2:
-                    tries = _SEARCHED_DROPLETS
-            if tries * len(sure) > _SEARCHED_DROPLETS:
-                break
-        return self._refusal(best) if best else None
+        seeds, payloads = self._seeds[sure.indices], sure.payloads[:, :-1]
+        search, shape = DropletSearch(seeds, payloads), (codec.c, codec.delta)
+        if codec.chunks is None:
+            by_size = self.expected.size and -(-self.expected.size // codec.size)
+            if (found := search.best(by_size, shape, _PEELED_TO_FIND)) is None:
+                return None
+            rows = slice(_SCREENED_SAMPLE)
+            return found._asdict() | plain_screen(spell_messages(codec, seeds[rows], payloads[rows]))
+        given = min((Parameters(codec.chunks, *shape, python) for python in self._pythons), key=search.fit)
+        disproved, wrong, _ = search.fit(given)
+        # Strands that are merely wrong break a few checks. Parameters that are nearly right break many.
+        if not disproved and wrong <= 2 * doubts(sure).sum() + _CLEAR_GAIN:
+            return given._asdict()
+        found = search.best(codec.chunks, shape, _PEELED_TO_CHECK)
+        better = found and (disproved or search.fit(found).wrong + _CLEAR_GAIN <= wrong)
+        return found._asdict() if found and better else None

@@ -42,11 +42,15 @@ def chunks_of(codec: DnaFountainParameters, content: bytes) -> np.ndarray:
     return np.frombuffer(content + bytes(-len(content) % codec.size), np.uint8).reshape(-1, codec.size)
 
 
+def spell_messages(codec: DnaFountainParameters, seeds: np.ndarray, payloads: np.ndarray) -> np.ndarray:
+    messages = np.hstack([seeds[:, None].astype(">u4").view(np.uint8), payloads])
+    return to_digits(np.hstack([messages, parity(messages, codec.rs, 256)]), 4)
+
+
 def spell_droplets(
     codec: DnaFountainParameters, seeds: np.ndarray, droplets: Droplets, chunks: np.ndarray
 ) -> np.ndarray:
-    messages = np.hstack([seeds[:, None].astype(">u4").view(np.uint8), payloads_of(droplets, chunks)])
-    return to_digits(np.hstack([messages, parity(messages, codec.rs, 256)]), 4)
+    return spell_messages(codec, seeds, payloads_of(droplets, chunks))
 
 
 def write(codec: DnaFountainParameters, content: bytes) -> tuple[np.ndarray, np.ndarray]:

@@ -130,7 +130,8 @@ def measured_dimension(positions: np.ndarray, symbols: np.ndarray, length: int) 
         _terms(positions, symbols, np.setdiff1d(np.arange(length), positions)),
         2 * _MOST_MEASURED_ERRORS,
     )
-    for row in terms.T:
+    # With no wrong symbol, one check shows a code. The search for wrong ones takes several.
+    for row in terms.T if not _zero_syndromes(positions, terms, 1) else ():
         wrong = wrong_points(field.exp, field.log, row, _log_points(positions), min(len(positions), checks))
         if wrong is None:
             return None

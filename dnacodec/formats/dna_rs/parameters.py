@@ -18,6 +18,7 @@ class DnaRsParameters(Codec):
     l: Literal[4] = 4  # noqa: E741 (the original's name)
     numblocks: PositiveInt | None = None
     primer_length: int = Field(default=0, ge=0, le=1000)
+    masks: Literal["current", "gcc", "clang"] | None = None
 
     @model_validator(mode="after")
     def _is_a_code(self) -> Self:

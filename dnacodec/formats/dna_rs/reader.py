@@ -10,6 +10,7 @@ import numpy as np
 
 from dnacodec.core.threads import map_threads
 from dnacodec.formats.dna_rs import layout, outer_code
+from dnacodec.formats.dna_rs.block_shape import block_shape
 from dnacodec.formats.dna_rs.layout import INDEX_SYMBOLS, INNER_BITS
 from dnacodec.formats.dna_rs.outer_code import BITS
 from dnacodec.formats.dna_rs.parameters import DnaRsParameters
@@ -20,8 +21,6 @@ from dnacodec.formats.peers.symbols import from_digits, regroup, syndromes
 from dnacodec.formats.rewritten import Rewritten, stand_ins
 from dnacodec.formats.strands import VERIFIED, Strands
 
-_UNSEEN_AT_THE_END = 8
-"""How many of a pool's last strands may all be missing, when other values of n are tried."""
 _LIKE_ERRORS = 6
 """Bits that the first spare strand loses without an inner code: it is an XOR, in which equal slips cancel."""
 _SETTLED_RISK = MOST_RISK / 1000
@@ -64,16 +63,7 @@ class DnaRsFormat(PeerFormat[DnaRsParameters]):
 
     @staticmethod
     def addresses(codec: DnaRsParameters, count: int) -> np.ndarray:
-        starts = layout.index_symbols(count).astype(np.uint32)
-        return starts @ np.uint32(64) ** np.arange(INDEX_SYMBOLS - 1, -1, -1, dtype=np.uint32)
-
-    @staticmethod
-    def variants(codec: DnaRsParameters, strands: np.ndarray) -> list[dict[str, Any]]:
-        longest = min(63, strands.shape[1] // 3)
-        sizes = [(4 + 7 * step, 3 * step) for step in range(1, 9)]
-        checked = [{"N": N, "K": K, "nuss": nuss} for K, nuss in sizes for N in range(K + 1, longest + 1)]
-        given = {"N": codec.N, "K": codec.K, "nuss": codec.nuss}
-        return [given, *checked, *({"N": K, "K": K, "nuss": nuss} for K, nuss in sizes if longest >= K)]
+        return np.arange(count, dtype=np.uint32) ^ np.uint32(layout.index_mask(codec.masks))
 
     @staticmethod
     def usual_lead(codec: DnaRsParameters) -> int:
@@ -134,18 +124,18 @@ class DnaRsFormat(PeerFormat[DnaRsParameters]):
         if self.expected.size not in (None, size):
             return f"the pool holds {size:,} bytes, not {self.expected.size:,}; leave --size out"
         if blocks * codec.n > 2 * self.indices + codec.n:
-            return "the pool begins with no plausible length; DNA-RS before June 2020 wrote another format"
+            return "the pool begins with no plausible length; an early version of DNA-RS may have written it"
         return codec.misfit({"numblocks": blocks}) if codec.numblocks not in (None, blocks) else None
 
     def guess(self, strands: Strands, threads: int) -> Guess:
         codec, count = self.codec, self.blocks
-        first = self._block(strands, 0, layout.outer_masks(1, codec.n, codec.nuss))
+        first = self._block(strands, 0, layout.outer_masks(codec.masks, 1, codec.n, codec.nuss))
         size = layout.stated_size(self._message([first]))
         if first.risk < MOST_RISK:
             if misfit := self._contradiction(first, size):
                 return Guess(None, misfit=misfit)
             count = codec.blocks_for(size)
-        masks = layout.outer_masks(count, codec.n, codec.nuss)
+        masks = layout.outer_masks(codec.masks, count, codec.n, codec.nuss)
         blocks = [
             first,
             *map_threads(lambda number: self._block(strands, number, masks), range(1, count), threads),
@@ -158,6 +148,8 @@ class DnaRsFormat(PeerFormat[DnaRsParameters]):
         risk = sum(block.risk for block in blocks)
         settled = {number: block for number, block in enumerate(blocks) if block.risk < _SETTLED_RISK}
         guess = Guess(content if len(strands) else None, risk, learnt=replace(self, settled_blocks=settled))
+        if codec.masks in layout.MASKS[1:]:
+            guess = replace(guess, remark=f"it is in the format from before June 2020 (masks: {codec.masks})")
         rewritten = functools.partial(self._rewritten, blocks, len(content))
         return replace(guess, doubt=doubt, rewritten=rewritten) if whole else guess
 
@@ -165,28 +157,36 @@ class DnaRsFormat(PeerFormat[DnaRsParameters]):
         """From the blocks, since the original program pads the file with whatever was in its memory."""
         strands = spell_blocks(self.codec, [block.symbols for block in blocks])
         indices, stand_in = np.arange(len(strands)), stand_ins(self.codec.write, size, self.new_reader)
-        return Rewritten(indices, strands, stand_in, self.placement.lead, indices // self.codec.n, True)
+        scrambled = (
+            self.codec.masks not in layout.MASKS[1:]
+        )  # The older masks leave one bit of a symbol bare.
+        return Rewritten(indices, strands, stand_in, self.placement.lead, indices // self.codec.n, scrambled)
+
+    def fitted(self, strands: Strands) -> dict[str, Any] | None:
+        codec, sure = self.codec, strands.take(strands.evidence >= VERIFIED)
+
+        def unmasked(length: int) -> tuple[np.ndarray, np.ndarray]:
+            block = sure.take(sure.indices < length)
+            return block.indices, self._symbols(block, layout.outer_masks(codec.masks, 1, length, codec.nuss))
+
+        shape = (
+            (codec.n, codec.k)
+            if 0 in self.settled_blocks
+            else len(sure) and block_shape(codec, sure.indices, unmasked)
+        )
+        return {"n": shape[0], "k": shape[1]} if shape else None
 
     def misfit(self, strands: Strands) -> str | None:
-        codec, sure = self.codec, strands.take(strands.evidence >= VERIFIED).best_per_index()
-        if len(sure) < _MANY_MISSING or 0 in self.settled_blocks:
-            return None
-        top = int(sure.indices.max()) + 1
-        nearest = max(1, round(top / codec.n))
-        lengths = [
-            -(-(top + unseen) // blocks)
-            for blocks in dict.fromkeys((codec.numblocks or nearest, 1, nearest + 1, max(1, nearest - 1)))
-            for unseen in range(_UNSEEN_AT_THE_END)
-        ]
-        for length in dict.fromkeys(length for length in (codec.n, *lengths) if length < 1 << BITS):
-            block = sure.take(sure.indices < length)
-            # The second row's mask starts after the first's, so only the right n fits both.
-            symbols = self._symbols(block, layout.outer_masks(1, length, codec.nuss))[:, :2]
-            if dimension := outer_code.measured_dimension(block.indices, symbols, length):
-                fits = (length, dimension) == (codec.n, codec.k)
-                return None if fits else codec.misfit({"n": length, "k": dimension})
-        if top < codec.n and (codec.n - top) * len(sure) / top > _MANY_MISSING and codec.n > 1.5 * top:
+        if misfit := super().misfit(strands):
+            return misfit
+        present, length = strands.verified_indices(), self.codec.n
+        top = int(present.max(initial=0)) + 1
+        if (
+            len(present) >= _MANY_MISSING
+            and length > 1.5 * top
+            and (length - top) * len(present) / top > _MANY_MISSING
+        ):
             return (
-                f"the strands' indices end at {top - 1}, so n is about {top}, not {codec.n}; correct --codec"
+                f"the strands' indices end at {top - 1}, so n is about {top}, not {length}; correct --codec"
             )
         return None

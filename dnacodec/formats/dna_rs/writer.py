@@ -10,8 +10,10 @@ from dnacodec.formats.peers.symbols import parity, regroup, to_digits
 
 def spell_blocks(codec: DnaRsParameters, blocks: list[np.ndarray]) -> np.ndarray:
     """The strands of whole blocks of the outer code."""
-    columns = np.concatenate(blocks) ^ outer_masks(len(blocks), codec.n, codec.nuss)
-    messages = np.hstack([regroup(columns, BITS, INNER_BITS)[:, ::-1], index_symbols(len(columns))])
+    columns = np.concatenate(blocks) ^ outer_masks(codec.masks, len(blocks), codec.n, codec.nuss)
+    messages = np.hstack(
+        [regroup(columns, BITS, INNER_BITS)[:, ::-1], index_symbols(codec.masks, len(columns))]
+    )
     return to_digits(np.hstack([messages, parity(messages, codec.N - codec.K, 1 << INNER_BITS)]), 3)
 
 

@@ -112,6 +112,15 @@ class HashlessFormat(Format, Generic[Spec]):
         """
         return {}
 
+    def refusal(self, keys: dict[str, Any]) -> str:
+        """The message for `fitted` keys that are not the user's."""
+        return self.codec.misfit(keys)
+
+    def misfit(self, strands: Strands) -> str | None:
+        keys = self.fitted(strands.best_per_index()) or {}
+        wrong = {key: value for key, value in keys.items() if getattr(self.codec, key) not in (None, value)}
+        return self.refusal(wrong) if wrong else None
+
     @property
     def total_is_bound(self) -> bool:
         return False

@@ -4,7 +4,7 @@ import functools
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from dnacodec.formats.peers.hashless_format import CERTAIN, HashlessFormat, Spec
 from dnacodec.formats.peers.list_decoder import ListDecoder, as_numbers
 from dnacodec.formats.peers.placement import Placement, place
 from dnacodec.formats.protocol import Expected, Findings, InnerResult, Run, Sighting
+from dnacodec.formats.ranking import as_told, correction, recognised
+from dnacodec.formats.recognition import Survey
 from dnacodec.formats.strands import Strands
 
 _MOST_CUT = 4
@@ -32,9 +34,14 @@ class PeerFormat(HashlessFormat[Spec]):
     @classmethod
     def found(cls, codec: Spec, expected: Expected, run: Run) -> Findings:
         for reads in _SAMPLED_READS:
-            sample = run.sample(reads)
-            if (placed := place(codec, sample)).seen or len(sample) == sum(map(len, run.parts)):
+            survey = Survey.of(sample := run.sample(reads))
+            if (placed := place(codec, survey)).seen or len(sample) == sum(map(len, run.parts)):
                 break
+        # The codewords of a weak check may be those of a stronger one.
+        ours = survey.take(survey.clusters_of(placed.rows)) if placed.seen else survey
+        keys = correction(codec, recognised(ours, [as_told(codec)]))
+        if keys and all(getattr(codec, key) is None for key in keys):  # The user left these to the reads.
+            return cls.found(codec.model_copy(update=keys), expected, run)
         pool, model = cls(codec, expected, placed.placement), ErrorModel.uniform(*[placed.errors / 3] * 3)
         # Strands that have lost a few bases of their check fit a shorter code too.
         cut = (
@@ -42,8 +49,8 @@ class PeerFormat(HashlessFormat[Spec]):
             and len(sample)
             and 0 < codec.strand_length - np.median(sample.reads.lengths) <= _MOST_CUT
         )
-        if placed.misfit and (not cut or run.margins_under(pool, sample, model) is None):
-            return Findings(refusal=("parameters", placed.misfit), sought=codec.sought)
+        if keys and (not cut or run.margins_under(pool, sample, model) is None):
+            return Findings(refusal=("parameters", codec.misfit(keys)), sought=codec.sought)
         sighting = Sighting(pool, placed.errors, expected.name, placed.seen)
         return Findings([sighting], sought=codec.sought)
 
@@ -86,20 +93,12 @@ class PeerFormat(HashlessFormat[Spec]):
         """The address bases of the first `count` indices, each read as one number."""
 
     @staticmethod
-    @abstractmethod
-    def variants(codec: Spec, strands: np.ndarray) -> list[dict[str, Any]]:
-        """Parameters that the beginnings of some of these rows may have, the likeliest first."""
-
-    @staticmethod
     def usual_lead(codec: Spec) -> int:
         return 0
 
     @abstractmethod
     def payloads(self, inserts: np.ndarray) -> np.ndarray:
         """uint8[count, any]: what the outer decoder takes of strands with their filler."""
-
-    @abstractmethod
-    def misfit(self, strands: Strands) -> str | None: ...
 
     def screened(self, strands: np.ndarray) -> np.ndarray:
         """Which strands the encoder could have let through."""

@@ -8,6 +8,7 @@ from pathlib import Path
 from dnacodec import __version__
 from dnacodec.core.bundle import bundled
 from dnacodec.core.files import write_text
+from dnacodec.formats.spec import load_codec
 from dnacodec.pipeline.ordering.decoded_pools import DecodedPool
 
 _PAGES = ("format.md", "format-vt.md", "format-concatenated.md", "format-rs-soft.md")
@@ -63,6 +64,8 @@ def _pool_lines(name: str, pool: DecodedPool) -> Iterator[str]:
             f"- It is in another program's format, `{json.dumps(codec)}`, which this file does not describe. The DNA "
             "holds neither these parameters nor the hash below. Keep that program, or its description, too."
         )
+        if caution := load_codec(codec).caution:
+            yield f"- {caution}."
     else:
         yield (
             f"- Its label names it `{shape['name']}`, with the inner code `{shape['inner']}`, the outer code "

@@ -8,7 +8,8 @@ import pytest
 
 import dnacodec
 from dnacodec.core.batches import Clusters
-from dnacodec.formats.peers.placement import place
+from dnacodec.formats.ranking import recognised, untold
+from dnacodec.formats.recognition import Survey
 from dnacodec.formats.spec import load_codec
 from dnacodec.reads.primers import shipped_primers
 from tests.pipeline.lab import files_in, oligos_in, sequence, write_reads
@@ -143,7 +144,7 @@ def test_parameters_that_do_not_fit_are_named(lab, spec, wrong, message):
 
 def test_strands_that_pass_a_weak_check_by_chance_do_not_speak_against_the_parameters(rng):
     scraps = Clusters.of([[strand] for strand in rng.integers(4, size=(4000, 105), dtype=np.uint8)])
-    assert place(load_codec(RS), scraps).misfit is None
+    assert not recognised(Survey.of(scraps), [load_codec(RS), *untold()])
 
 
 def test_the_other_format_is_named(lab):
