@@ -184,7 +184,11 @@ class _Writer:
             )
         for name, table in self._results.sweeps.items():
             trials = table["trials"].dropna()
-            each = f", with {_span(trials)} trials for each point" if len(trials) else ""
+            each = (
+                f", with {_span(trials)} trial{'s' * bool(trials.max() != 1)} for each point"
+                if len(trials)
+                else ""
+            )
             yield f"The sweep {name} has the series {listed(table['series'])}{each}."
         if (groups := self._comparison.groups).columns:
             yield f"Samples were grouped by {listed(groups.columns)}, and no figure was averaged over pools."
