@@ -213,6 +213,7 @@ class Experiment:
             mates=expanded(for_pools(row.mates, wanted)),
             primers=None if primers.lower() == FIND_PRIMERS else primers,
             salvage=row.salvage,
+            by_pool=row.sorted_by_pool,
             barcodes=[list(each) for each in self._barcodes(sample)],
         )
 

@@ -24,11 +24,12 @@ from dnacodec.pipeline.sample_metrics import measure_files, measure_strands, wri
 from dnacodec.pipeline.sample_work import ExpectedPool, SampleReads, SampleWork, stored_hashes
 from dnacodec.reads.files.read_source import FileSource
 from dnacodec.reads.samples.given import GivenSample, GivenSamples
+from dnacodec.reads.samples.sorter import OneSample
 
 
 def open_reads(reads: SampleReads, threads: int) -> Trimming:
     given = [GivenSample(*fields) for fields in reads.barcodes]
-    sorter = GivenSamples(given, only=given[0].sample) if given else None
+    sorter = GivenSamples(given, only=given[0].sample) if given else OneSample() if reads.by_pool else None
     source = FileSource(reads.paths, reads.mates, salvage=reads.salvage, threads=threads, sorter=sorter)
     # A blank, or a barcode that holds other pools, is a failed sample and no failed job.
     return Trimming(source, reads.primers, threads, strict=False)

@@ -18,6 +18,8 @@ class SampleReads:
     salvage: bool
     barcodes: Sequence[Sequence[Any]] = ()
     """If the files hold several samples: the fields of this one's `GivenSample`, and then of its rivals'."""
+    by_pool: bool = False
+    """Whether the files are named after the sample's pools, so that their names show no other samples."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -133,6 +133,7 @@ def test_pools_from_elsewhere_are_titrated_from_their_own_files_and_one_may_fail
     )
     process_sample(experiment.sample_work("s"), report.parent, 1)
 
+    assert "pooled" not in json.loads(report.read_text())["message"]
     write_verdict([report], Path("verdict"), experiment.originals())
     assert "pool faint: NOT recovered" in Path("verdict").read_text()
     with pytest.raises(RecoveryError, match="pool faint"):

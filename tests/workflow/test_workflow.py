@@ -12,15 +12,20 @@ import pytest
 
 import dnacodec
 from dnacodec.experiments.scaffold import init_folder
+from dnacodec.experiments.titration.table import read_table
 from tests.pipeline.lab import files_in
 
 READS = "old {reads} [1]/chunk {0}.fastq.gz"
-CONFIG = "pools: {demo: {files: resources/demo}}\ntubes: {first: {pools: [demo]}}\ndecode: {effort: 1}\n"
-SHEET = """sample;pool;reads;channel;depth;design;Years
+CONFIG = """pools: {demo: {files: resources/demo}}
+tubes: {first: {pools: [demo]}}
+decode: {effort: 1}
+titrate: {trials: 1, depths: [0.5, 7.5]}
+"""
+SHEET = """sample;pool;reads;channel;depth;design;Years;titrate
 simulated;demo;;nanopore-r9;8;
-starved;demo;;nanopore-r9;0,8;
-from-the-freezer;;old {reads} [1]/*.gz;;;;12
-cut;;cut.fastq;;;
+starved;demo;;nanopore-r9;0,8;;;no
+from-the-freezer;;old {reads} [1]/*.gz;;;;12;no
+cut;;cut.fastq;;;;;no
 """
 
 
@@ -67,6 +72,14 @@ def test_a_tube_gets_one_order(experiment):
     names, oligos = ((results / "pools/demo/oligos.fasta").read_text().split()[side::2] for side in (0, 1))
     assert sheet == [f"demo_{name[1:]},{oligo}" for name, oligo in zip(names, oligos, strict=True)]
     assert "Tube first" in (results / "report.html").read_text()
+
+
+def test_the_sample_that_is_titrated_gets_its_curve(experiment):
+    rows = read_table(experiment[0] / "results/titration.tsv")
+    assert [(row.sample, row.pool, row.recovered) for row in rows] == [
+        ("simulated", "demo", n) for n in (1, 1, 0)
+    ]
+    assert [row.reads_per_oligo for row in rows] == [pytest.approx(8, 0.1), 7.5, 0.5]
 
 
 def test_a_failed_sample_fails_the_run_last_and_keeps_its_diagnosis(experiment):

@@ -92,3 +92,10 @@ class Sorter:
     def counted(self, reads: Counter[SampleKey | None]) -> dict[str, int]:
         """The reads of each sample, by its name."""
         return {name: reads[key] for key, name in self.names(+reads).items()}
+
+
+class OneSample(Sorter):
+    """For files whose names are known to differ for another reason."""
+
+    def counted(self, reads: Counter[SampleKey | None]) -> dict[str, int]:
+        return {}
