@@ -28,6 +28,7 @@ nav:
       - guides/labels.md
       - guides/pieces.md
       - guides/peers.md
+      - guides/hedges-and-aeon.md
       - guides/reconstruction.md
       - guides/channels.md
       - guides/sweeps.md

@@ -1,4 +1,4 @@
-"""Real files from the real reads of Gimpel et al.'s pool, in DNA-RS's and DNA Fountain's formats.
+"""Real files from the real reads of Gimpel et al.'s pool, in the formats of other programs.
 
 The decoder gets the first reads of each file and the codec's parameters: no design, no hash and no size.
 
@@ -21,9 +21,18 @@ from benchmarks.records import record
 
 SIZE, SHA256 = 19_456, "0a0ffb2dd0a665662f99885fedf24cc43f916aaca5b006bac828294c05407019"
 FOUNTAIN = {"size": 26, "rs": 1, "chunks": 749, "c": 0.025, "delta": 0.1, "run": 4, "gc": 0.5, "alpha": 0.14}
+AEON = {
+    "sync": 12,
+    "chunk_size": 24,
+    "package_redundancy": 0.028,
+    "insert_header": False,
+    "gc": [3, 7],
+    "chunks": 811,
+}
 DESIGNS = {
     "rs_high": (823, {"name": "dna-rs", "N": 42, "K": 39, "nuss": 15, "n": 823, "k": 742}),
     "fountain_high": (854, {"name": "dna-fountain", **FOUNTAIN}),
+    "aeon_high": (834, {"name": "dna-aeon", **AEON}),
 }
 # The depth to start from, and the files of 10 that the authors' pipeline recovered at 30 reads.
 ROWS = {
@@ -33,6 +42,8 @@ ROWS = {
     "fountain_high.best-1000": (5, 7),
     "fountain_high.worst-1000": (20, 0),
     "fountain_high.worst-5": (30, 0),
+    "aeon_high.best-1000": (20, 10),
+    "aeon_high.worst-1000": (30, 0),
 }
 SUBSAMPLES = range(5)
 

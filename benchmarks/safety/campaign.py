@@ -7,6 +7,7 @@ fault, so one decode can be repeated alone. The records are kept up to date afte
 unless only some formats or faults are run.
 """
 
+import re
 import tempfile
 import warnings
 from collections import Counter, defaultdict
@@ -79,13 +80,14 @@ def main() -> None:
     parser.add_argument("--decodes", type=int, default=2600, help="before any are left out")
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--processes", type=int, default=1)
-    parser.add_argument("--format", default="", help="only the formats with these words in their title")
+    parser.add_argument("--format", default="", help="only the formats whose title matches this pattern")
+    parser.add_argument("--record", help="the name under which to record a run of only some cases, by format")
     parser.add_argument("--fault", default="", help="only the faults with these words in their title")
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.decodes)
     by_format, by_fault = defaultdict[str, Counter[str]](Counter), defaultdict[str, Counter[str]](Counter)
     cases = [(*CASES[seed % len(CASES)], seed) for seed in seeds]
-    cases = [case for case in cases if arguments.format in case[0] and arguments.fault in case[1]]
+    cases = [case for case in cases if re.search(arguments.format, case[0]) and arguments.fault in case[1]]
     with ProcessPoolExecutor(arguments.processes) as executor:
         results = executor.map(outcome, *zip(*cases, strict=True))
         for done, ((title, fault, seed), (result, message)) in enumerate(zip(cases, results, strict=True), 1):
@@ -95,6 +97,8 @@ def main() -> None:
             if len(cases) == len(seeds) and (done % len(CASES) == 0 or done == len(cases)):
                 record_outcomes("campaign", by_fault, f"{seeds[0]}-{seed}")
                 record_outcomes("campaign-formats", by_format, f"{seeds[0]}-{seed}")
+    if arguments.record:
+        record_outcomes(arguments.record, by_format, f"{seeds[0]}-{seeds[-1]}")
     raise SystemExit(any(counts["wrong"] for counts in by_format.values()))
 
 

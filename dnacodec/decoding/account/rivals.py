@@ -12,6 +12,7 @@ from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters, Reads, offsets
 from dnacodec.decoding.account.assignment import SHORTEST_OVERLAP, Assigned, Design
 from dnacodec.decoding.account.overlap import DELETED, KINDS
 from dnacodec.decoding.pool_progress import PoolProgress
+from dnacodec.formats.strands import VERIFIED
 from dnacodec.reads.clustering.distance import Pairs, distances
 
 FAR = 0.2
@@ -23,6 +24,8 @@ _LEAST_SHARE = 0.04
 _LEAST_RATE = 1e-3
 _HEAVY_SPREADS = 3
 """A read with so many standard deviations more substitutions than usual is decoded even if it is alone."""
+_NOISY = 0.15
+"""With more errors, every strand has scraps of a few reads, which decode to variants of it unless they verify."""
 _MOST_EFFORT = 1
 """A file that could displace ours has strands that need no more."""
 _PROBED_BASES = SHORTEST_OVERLAP
@@ -106,7 +109,8 @@ class RivalSearch:
         groups = Clusters.join([near, clusters.keep(assigned.oligos < 0)])
         efforts = range(min(self.pool.effort, _MOST_EFFORT) + 1)
         found = decoder.decode(groups, np.flatnonzero(groups.sizes), efforts, threads)
-        found = found.take((found.strands.evidence > 0) & np.isin(found.strands.indices, self.indices))
+        least = VERIFIED if decoder.error_rate > _NOISY else 0
+        found = found.take((found.strands.evidence > least) & np.isin(found.strands.indices, self.indices))
         rows = np.searchsorted(self.indices, found.strands.indices)
         strands = decoder.spell(found)[:, self.lead : self.lead + length]
         differences, spelt = strands ^ self.strands[rows], Reads.of(strands)

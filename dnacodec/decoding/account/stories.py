@@ -24,6 +24,9 @@ _FEWEST_ECHOES = 2
 """Two faulty molecules may have one error in common, but hardly two, and nor do three."""
 _CHANCE_RECURRENCE = 0.02
 """The share of pools with a few faulty molecules in which as many changes would recur."""
+_REWRITTEN_BASES, _FEWEST_REWRITTEN = 7, 8
+"""In HEDGES a change of the file rewrites at least so many bases, at another place in each of 33 strands. No faulty
+molecule gives a valid strand so far from ours, and only a few groups of noisy reads are misread as one."""
 _FEWEST_FAR = 2
 _BUNCHED = 1.5
 """How much more often than by chance two reads of a strand must share an error, for it to be no noisy cycle. A
@@ -145,7 +148,9 @@ def stories(
     mild, severe = bunching.faulty_cycles()
     far, near = rivals.take(rivals.far), rivals.take(~rivals.far)
     if len(near.rows) and loci is None:
-        near = near.take(_in_step(near.differences, mild))
+        rewritten = (np.count_nonzero(near.differences, axis=1) >= _REWRITTEN_BASES) & (near.reads > 1)
+        rewritten &= np.count_nonzero(rewritten) >= _FEWEST_REWRITTEN
+        near = near.take(rewritten | _in_step(near.differences, mild))
     elif loci is not None:
         near = near.take(_echoed(near.differences, loci[~rivals.far]))
     for group, fewest in ((far, _FEWEST_FAR), (near, 1)):

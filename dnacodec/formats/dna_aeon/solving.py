@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.formats.dna_aeon import raptor
-from dnacodec.formats.dna_fountain.droplets import payloads_of, take
+from dnacodec.formats.dna_fountain.droplets import Droplets, payloads_of, take
 from dnacodec.formats.dna_fountain.elimination import solve
 from dnacodec.formats.dna_fountain.rival_files import rival_odds
 from dnacodec.formats.dna_fountain.wrong_droplets import solve_without_wrong
@@ -27,6 +27,17 @@ class Solved(NamedTuple):
     doubt: str | None = None
 
 
+def _witnessed(sums: Droplets, rows: np.ndarray, values: np.ndarray, chunks: int) -> np.ndarray:
+    """Which of these sums, none of which lies in a check, bear on a chunk that came out as all zeros.
+
+    An error in one of them would be added to that chunk, and would hardly be just what cancels it.
+    """
+    errors = np.zeros((len(sums.offsets) - 1, _MOST_UNCHECKED), np.uint8)
+    errors[rows, np.arange(len(rows))] = 1
+    changes = solve(sums, np.packbits(errors, axis=1), len(values)).chunks[:chunks]
+    return np.unpackbits(changes[~values[:chunks].any(axis=1)], axis=1)[:, : len(rows)].any(axis=0)
+
+
 def solved(chunks: int, numbers: np.ndarray, payloads: np.ndarray, doubts: np.ndarray, used: int) -> Solved:
     """From the first `used` packets, less the wrong ones. The surest come first."""
     blocks = raptor.blocks_for(chunks)
@@ -37,13 +48,17 @@ def solved(chunks: int, numbers: np.ndarray, payloads: np.ndarray, doubts: np.nd
     agree = ~residuals.any(axis=1)
     if missing or not agree[:added].all():
         return Solved(values[:chunks], np.inf, agree[added:])
-    checks = solve(take(sums, np.flatnonzero(agree)), payloads[agree], blocks.total).checks
+    agreeing = take(sums, np.flatnonzero(agree))
+    checks = solve(agreeing, payloads[agree], blocks.total).checks
     unchecked = np.count_nonzero(checks, axis=1) == 0
     alone = doubts[agree][added:][unchecked[added:]]
     doubt = f"no spare strand confirms {len(alone):,} of the {chunks:,} strands that it rests on"
     # Only checks that pass through the pre-code show that the number of chunks is right.
     if len(alone) > _MOST_UNCHECKED or 2 * np.count_nonzero(unchecked[:added]) > added:
         return Solved(values[:chunks], 1.0 + len(alone), agree[added:], doubt)
+    if len(rows := added + np.flatnonzero(unchecked[added:])):
+        # A stray packet of zeros could make a chunk of zeros itself.
+        alone = alone[~(_witnessed(agreeing, rows, values, chunks) & payloads[agree][rows].any(axis=1))]
     strays = np.count_nonzero(~agree & (doubts < _SURE)) / len(numbers)
     risk = float((alone + strays).sum()) + rival_odds(sums, residuals, checks, doubts, blocks.total)
     doubt = doubt if len(alone) else "the spare strands that confirm it are too doubtful"

@@ -1,5 +1,6 @@
 """HEDGES strands to a file, and the odds that it is right."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
@@ -24,6 +25,8 @@ from dnacodec.traces.automaton import Automaton, Paths
 
 _PRESENT_SHARE, _FEWEST_PRESENT = 0.05, 3
 """A packet with fewer strands than this share of the fullest one's holds only misread addresses."""
+_RISE_TO_RATE = 2 * math.log(2)
+"""So that one even choice gives even odds."""
 _MOST_DOUBT = 0.9
 """Of a byte that was read; 1 stands for a missing one."""
 
@@ -62,7 +65,9 @@ class HedgesFormat(TreeFormat[HedgesParameters]):
         chances = np.clip(value_doubts[:, positions], 1e-13, 0.49)
         llrs = np.ceil(LLR_SCALE * np.log(1 / chances - 1)).astype(np.int8) * (1 - 2 * bits.view(np.int8))
         misplaced = paths.missed + value_doubts[:, positions[:address]].max(axis=1)
-        evidence = evidence_of(misplaced + paths.base_doubts[:, : self.rules.coded].max(axis=1))
+        # A wrong stretch can rejoin the right path, so each peak of doubt is an error that may have been made.
+        rises = np.diff(paths.base_doubts[:, : self.rules.coded], prepend=0).clip(min=0).sum(axis=1)
+        evidence = evidence_of(misplaced + np.expm1(_RISE_TO_RATE * rises))
         indices = messages[:, 0].astype(np.int64) * STRANDS + messages[:, 1]
         return Strands(
             indices, messages[:, ADDRESS_BYTES:], evidence, llrs[:, address:], evidence_of(misplaced)

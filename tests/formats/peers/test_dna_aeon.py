@@ -165,6 +165,15 @@ def test_a_packet_that_no_check_covers_needs_its_own_reads_and_no_strays(rng):
     count = next(count for count in range(206, 260, 2) if result(count, 1e-9).risk < 1e-6)
     assert np.array_equal(result(count, 1e-9).chunks, chunks)
     assert "no spare strand confirms" in result(count, 1e-4).doubt and result(count, 1e-4).risk > 1e-6
+    sparse = chunks * (np.arange(200) < 150)[:, None]
+    zeros = raptor.encode(sparse, numbers)
+    assert result(count, 2e-4, zeros).risk < result(count, 2e-4).risk / 10
+    for row in range(
+        0, count, 19
+    ):  # Not even a wrong packet that no check covers may pass on the zeros' word.
+        (wrong := zeros.copy())[row, 3] ^= 1
+        outcome = result(count, 2e-4, wrong)
+        assert outcome.risk > 1e-6 or np.array_equal(outcome.chunks, sparse)
     stray = payloads.copy()
     stray[count] = rng.integers(256, size=14)
     assert result(count + 1, 1e-9, stray).risk > 1e-6

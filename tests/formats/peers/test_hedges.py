@@ -162,10 +162,11 @@ def test_primers_that_are_discovered_may_swallow_the_shared_head(tmp_path, rng):
 
 
 def test_two_versions_in_equal_parts_are_not_blended(tmp_path, rng):
-    codec = hedges(rate=2, length=130)
-    one = rng.integers(255, size=(2, 223, codec.payload_bytes), dtype=np.uint8)
+    """The strands are long, so that the change is near the salted start of none and rewrites only a few bases."""
+    codec = hedges(rate=2, length=300)
+    one = rng.integers(255, size=(1, 223, codec.payload_bytes), dtype=np.uint8)
     other = one.copy()
-    other[:, 5, -3] ^= 1
+    other[:, 18, 6] ^= 1
     strands = np.vstack([codec.write(each.tobytes()[:-9])[1] for each in (one, other)])
     with pytest.raises(dnacodec.DnacodecError, match="two versions"):
         pools.decoded(tmp_path, pools.clusters_of(strands, 4, 0.002, rng).reads, codec=codec)
