@@ -121,7 +121,7 @@ class Driver:
         return whole[0].nameless or not may_hide_a_pool(whole, self.payloads(), self.trimmed, self.threads)
 
     def result(self, most_effort: int | None = None) -> Decoded:
-        """The whole decode of all reads. It does not depend on how they were added, and it is the last call."""
+        """The whole decode of all reads. Nothing that `advance` found is used, and it is the last call."""
         if most_effort is not None:
             self.settings = replace(self.settings, effort=min(self.settings.effort, most_effort))
         if len(self._files) != 1:

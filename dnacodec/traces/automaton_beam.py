@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dnacodec.channels.molecules import read_weight
 from dnacodec.core.jit import inlined, kernel
 from dnacodec.core.prng import mix
 from dnacodec.traces.beam import (
@@ -238,7 +239,7 @@ def search_kernel(choices: Callable[..., Any], follow: Callable[..., Any]) -> An
         (labels, doubts, misses), nodes, length = paths, lattice.nodes, len(beam.kept)
         for cluster in range(len(labels)):
             size = open_cluster(model, bands, beam, reads, bounds[cluster], bounds[cluster + 1])
-            temper = 1 / (1 + correlation * max(size - 1, 0))
+            temper = read_weight(correlation, max(size, 1))
             plant_root(uncoded, beam)
             root, weights = nodes.nodes[0, 0], nodes.weights[0, 0]
             root[0], root[1], root[_PREFIX], weights[SCORE], weights[CREDIT] = rules.root, 0, 0, 1.0, 1.0

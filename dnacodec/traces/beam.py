@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.channels.model import CONTEXTS
+from dnacodec.channels.molecules import read_weight
 from dnacodec.codes.tree import TreeRules, branches, follow
 from dnacodec.core.jit import inlined, kernel
 from dnacodec.core.lanes import load, total
@@ -392,6 +393,6 @@ def search_clusters(
         for position in range(strands.shape[1]):
             beam.offset[position] = strands[cluster, position]
         if size:
-            temper = 1 / (1 + correlation * (size - 1))
+            temper = read_weight(correlation, size)
             found = _search(model, code, bands, beam, size, cutoff, temper, strands[cluster])
             results[cluster, 0], results[cluster, 1] = found

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.channels.model import ErrorModel
+from dnacodec.channels.molecules import read_weight
 from dnacodec.codes.tree import TreeCode
 from dnacodec.core.batches import Clusters
 from dnacodec.core.jit import inlined, kernel
@@ -155,7 +156,7 @@ def _guess_clusters(
     for cluster in range(len(bounds) - 1):
         size = steps.open_cluster(model, bands, beam, reads, bounds[cluster], bounds[cluster + 1])
         if size:
-            temper = 1 / (1 + correlation * (size - 1))
+            temper = read_weight(correlation, size)
             found = _search(model, code, heads, bands, beam, guesses, size, cutoff, temper)
             results[0][cluster], results[1][cluster] = found
 

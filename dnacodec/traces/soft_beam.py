@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.channels.davey_mackay import DaveyMacKay
+from dnacodec.channels.molecules import read_weight
 from dnacodec.codes.sections import NO_SYMBOL, Graph, SectionCode
 from dnacodec.core.arguments import checked
 from dnacodec.core.batches import OPEN_END, OPEN_START, Clusters
@@ -402,7 +403,7 @@ def _decode(lattice: _Lattice, step: _Step, batch: Batch, graph: Graph, search: 
             continue
         priors, temper = (
             batch.priors[min(cluster, len(batch.priors) - 1)],
-            1 / (1 + search.correlation * (reads - 1)),
+            read_weight(search.correlation, reads),
         )
         score = 0.0
         _open(lattice, batch, cluster, reads)

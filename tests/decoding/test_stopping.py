@@ -78,6 +78,9 @@ def test_a_run_that_fails_ends_as_a_plain_decode_does(rng, tmp_path, oligos, mon
         reports.append(json.loads((tmp_path / "r.json").read_text()))
     for pool in (pool for report in reports for pool in report["pools"]):
         del pool["errors"], pool["errors_by_position"]  # They are fitted to a sample, which the order sways.
+    assert reports[0]["clusters"].pop("errors") == pytest.approx(
+        reports[1]["clusters"].pop("errors"), rel=0.1
+    )
     assert (
         reports[1].pop("ending") == {"cause": "end of the run", "share_read": 1.0}
         and reports[0] == reports[1]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dnacodec.channels.model import CONTEXTS, DELETE, INSERT, MATCH, QUALITIES, SUBSTITUTION, ErrorModel
+from dnacodec.channels.molecules import copy_chances
 from dnacodec.core.batches import NO_QUALITY, OPEN_END, OPEN_START, REVERSED, UNKNOWN, Clusters, Reads
 from dnacodec.core.jit import kernel
 
@@ -239,10 +240,8 @@ def polish(clusters: Clusters, drafts: Reads, model: ErrorModel) -> Polished:
     steps[:, np.arange(CONTEXTS), np.arange(CONTEXTS) % 4] = 0
     factors = np.ones((NO_QUALITY + 1, 4))
     factors[:NO_QUALITY] = model.by_quality[np.minimum(np.arange(NO_QUALITY), QUALITIES - 1)]
-    earlier, shared = np.arange(256), np.clip(model.shared, _LEAST_SHARED, _MOST_SHARED)
+    copying = copy_chances(min(max(model.shared, _LEAST_SHARED), _MOST_SHARED), 256)
     reads = clusters.reads
     arrays = reads.bases, reads.offsets, reads.qualities, reads.flags
-    _polish(
-        arrays, clusters.bounds, steps.astype(float), factors, earlier / (earlier + 1 / shared - 1), result
-    )
+    _polish(arrays, clusters.bounds, steps.astype(float), factors, copying, result)
     return result
