@@ -126,7 +126,7 @@ def test_the_page_states_the_limits_of_the_code():
         f"| {validation.MOST_LEVELS} deep",
         f"`study plot` | {files.MOST_RESULT_BYTES // 10**6} MB",
         f"| {workbooks.MOST_SWELLING} times its size, or {workbooks.ALWAYS_ALLOWED_BYTES // 10**6} MB",
-        f"BAM record | {LONGEST_LINE >> 20} MB",
+        f"or header, unpacked | {LONGEST_LINE >> 20} MB",
         f"`stop` | {MOST_STRANDS:,} |",
         f"`decode.shards` | {MOST_SHARDS:,} |",
         f"sweep | {MOST_TRIALS:,} |",

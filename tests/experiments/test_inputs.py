@@ -92,7 +92,7 @@ def test_a_pattern_may_hold_a_comma(caplog):
         ({"reads": "a1.fq", "seed": "0"}, "{}", "'seed'"),
         ({"reads": "a1.fq", "length": "100"}, "{}", "'length'"),
         ({"reads": "a1.fq", "pool": "q"}, "{}", "'pool'"),
-        ({"reads": "a1.fq", "design": "a2.fq", "recover": "files"}, "{}", "'design'"),
+        ({"reads": "a1.fq", "design": "a2.fq", "pool": "p", "recover": "files"}, "{}", "'design'"),
         ({"reads": "a1.fq", "design": "a2.fq", "effort": "1"}, "{}", "'effort'"),
         ({"pool": "p", "channel": "illumina", "salvage": "true"}, "{}", "'salvage'"),
         ({"reads": "a1.fq", "recover": "strands"}, "decode: {shards: 3}", "decode.shards"),
