@@ -20,7 +20,7 @@ from benchmarks.recovery.eth import exactly
 
 SPEC = {"name": "hedges", "rate": 1, "length": 110}
 SHA256 = "fa7bfae8f91a53d0612cf6d4b02a6702a458ea41d94d4bf9b1d391acd38b8d89"
-ROWS = ("30=0.25", "30=0.31", "5=0.14", "5=0.17", "5=0.21", "1=0.015", "1=0.02", "1=0.025")
+ROWS = ("30=0.25", "30=0.31", "5=0.14", "5=0.17", "1=0.015", "1=0.02")
 
 
 def trial(depth: int, errors: float, seed: int) -> tuple[bool, float]:

@@ -142,7 +142,7 @@ def test_a_pool_is_ordered_and_decoded_with_its_name_and_filler(tmp_path, rng):
 @pytest.mark.parametrize("header", [True, False])
 def test_a_wrong_word_on_the_header_is_refused(header, rng):
     reader, strands = read(rng.bytes(900), {"insert_header": header}, insert_header=not header)
-    assert f"do fit insert_header: {header}" in reader.decode_outer(strands, 1).misfit
+    assert f"do fit insert_header: {str(header).lower()}" in reader.decode_outer(strands, 1).misfit
 
 
 def test_a_wrong_count_of_chunks_confirms_nothing_and_the_right_one_is_found(rng):
