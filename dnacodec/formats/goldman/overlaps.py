@@ -122,9 +122,15 @@ class Pile(NamedTuple):
     """int16[bases of the string, 4]."""
     segments: Segments
     """Those that were not misplaced."""
+    claimed: np.ndarray
+    """The indices of all, in order."""
 
-    def joined(self, string: np.ndarray) -> np.ndarray:
-        """For each block but the last: whether some strand agrees with `string` in it and in the next."""
+    def loose_seams(self, string: np.ndarray) -> np.ndarray:
+        """The blocks that may not belong with the next, since no strand agrees with `string` in both.
+
+        Three lost strands in a row also leave such a seam. That is no sign of a foreign strand, unless one claims
+        to span it, or the strand beside it has no neighbour at all.
+        """
         blocks, (indices, bases, _) = string.reshape(-1, BLOCK), self.segments
         fits = [
             np.count_nonzero(bases[:, BLOCK * part : BLOCK * (part + 1)] != blocks[indices + part], axis=1)
@@ -134,7 +140,12 @@ class Pile(NamedTuple):
         joined = np.zeros(len(blocks) - 1, bool)
         for part in range(FOLD - 1):
             joined[indices[fits[part] & fits[part + 1]] + part] = True
-        return joined
+        seams = np.flatnonzero(~joined)
+        spanned = np.searchsorted(self.claimed, seams, side="right") > np.searchsorted(
+            self.claimed, seams - FOLD + 2
+        )
+        alone = np.diff(seams, prepend=-1, append=len(joined)) <= FOLD
+        return np.asarray(seams[spanned | alone[:-1] | alone[1:]])
 
 
 def piled(segments: Segments, count: int) -> Pile:
@@ -161,4 +172,4 @@ def piled(segments: Segments, count: int) -> Pile:
         clear = others.weights[owners] >= _CLEAR
         differing = np.count_nonzero(clear & (others.bases[owners] != segments.bases), axis=1)
         kept = differing < _MISPLACED * np.maximum(np.count_nonzero(clear, axis=1), _FEWEST_COMPARED)
-    return Pile(tally(_measured_limits(compare(kept))), segments.take(kept))
+    return Pile(tally(_measured_limits(compare(kept))), segments.take(kept), indices)

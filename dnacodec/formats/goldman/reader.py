@@ -190,7 +190,7 @@ class GoldmanFormat(TreeFormat[GoldmanParameters]):
         """It is not their number that matters, but that they leave no gap."""
         present, total = strands.verified_indices(), self.placement.usual_indices
         inside = present[present < total]
-        if np.diff(inside, prepend=-1, append=total).max() < FOLD and total - 1 in inside and 0 in inside:
+        if np.diff(inside, prepend=-1, append=total).max() <= FOLD and total - 1 in inside and 0 in inside:
             return len(present)
         return len(present) + max(1, round(_SHARE_TO_FIND * (total - len(inside))))
 
@@ -225,7 +225,7 @@ class GoldmanFormat(TreeFormat[GoldmanParameters]):
         byte = np.searchsorted(
             ends, BLOCK * (np.add.reduceat(chances, np.arange(0, len(chances), BLOCK)).argmax())
         )
-        if len(apart := np.flatnonzero(~pile.joined(string))):
+        if len(apart := pile.loose_seams(string)):
             return (
                 1.0,
                 f"no strand joins its bytes up to {np.searchsorted(ends, BLOCK * (apart[0] + 1)):,} to the rest",

@@ -112,11 +112,15 @@ def test_faulty_molecules_elsewhere_cast_doubt_on_a_first_strand_whose_reads_agr
         decode(strands * 8)
 
 
-def test_two_files_that_meet_between_strands_are_not_joined(rng, decode):
-    content = rng.bytes(100)
-    strands, other = strands_of(content), strands_of(bytes(reversed(content)))
-    with pytest.raises(dnacodec.RecoveryError):
-        decode((strands[:6] + other[9:]) * 8)
+def test_three_lost_strands_in_a_row_leave_the_file_whole(rng, decode):
+    strands = strands_of(content := rng.bytes(100))
+    assert decode((strands[:6] + strands[9:]) * 8) == content
+
+
+def test_a_strand_that_overlaps_no_other_is_not_confirmed(rng, decode):
+    strands = strands_of(rng.bytes(100))
+    with pytest.raises(dnacodec.RecoveryError, match="no strand joins"):
+        decode((strands[:6] + strands[9:10] + strands[13:]) * 8)
 
 
 def test_a_second_version_shows_in_the_overlaps(rng, decode):
