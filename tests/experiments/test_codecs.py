@@ -10,6 +10,7 @@ from dnacodec.experiments.config import load_config, load_pool_keys
 from dnacodec.experiments.experiment import Experiment
 from dnacodec.experiments.pools import expected_bases
 from dnacodec.experiments.verdict import write_verdict
+from dnacodec.formats.registry import PUBLISHED
 from tests.experiments.reports import write_report
 
 FOUNTAIN = "{name: dna-fountain, size: 20, rs: 2}"
@@ -94,4 +95,8 @@ def test_the_shipped_comparison_is_at_equal_density(caplog):
         [1.3] * 3, abs=0.002
     )
     assert {cells[0] for cells, _ in grid.points} == {"dnacodec", "dna-rs", "dna-fountain"}
+    grid = experiment.sweeps["all-formats"].grid
+    densities = sorted(bits / expected_bases(pool) for pool in grid.pools.values())
+    assert densities == pytest.approx([0.34, *[1.015] * 5], abs=0.01)
+    assert {cells[0] for cells, _ in grid.points} == {"dnacodec", *PUBLISHED}
     assert not caplog.text

@@ -33,8 +33,8 @@ from dnacodec.formats.strands import VERIFIED, Strands
 from dnacodec.reads.clustering.distance import Pairs, distances
 from dnacodec.traces.automaton import Automaton, Paths
 
-_POLISHED_READS = 12
-"""More add nothing to a base's weight, which is capped."""
+_POLISHED_READS, _SURE_WEIGHT = (12, 36), 16 * STEPS_PER_BIT
+"""At the first effort and later. A strand that has more reads, and a base with less weight, is searched again."""
 _CONTRADICTED = 2.0**-8
 """The least chance of being wrong for the bases of a strand whose reads prefer one that the format forbids."""
 _SUREST_INDEX = 24.0
@@ -81,9 +81,13 @@ def _wrong_chances(votes: np.ndarray) -> np.ndarray:
     return np.asarray(np.sort(np.exp2(behind), axis=1)[:, :-1].sum(axis=1))
 
 
+def _runs(values: np.ndarray) -> np.ndarray:
+    return np.cumsum(np.diff(values, prepend=-2) != 0)
+
+
 def _run_lengths(values: np.ndarray) -> np.ndarray:
     """For each byte, how many equal ones it stands among."""
-    runs = np.cumsum(np.diff(values, prepend=-2) != 0)
+    runs = _runs(values)
     return np.asarray(np.bincount(runs)[runs])
 
 
@@ -156,7 +160,9 @@ class GoldmanFormat(TreeFormat[GoldmanParameters]):
         if not len(rows := np.flatnonzero(usable)):
             return InnerResult(messages, strands, usable)
         inserts = self.spell(messages[rows])
-        polished = polish(clusters.take(rows, most=_POLISHED_READS), Reads.of(inserts), model)
+        polished = polish(
+            clusters.take(rows, most=_POLISHED_READS[attempt.effort > 0]), Reads.of(inserts), model
+        )
         chances, forced = _edit_chances(polished, inserts), _forced_edits(polished, inserts)
         strands.evidence[rows] = np.minimum(
             strands.evidence[rows], np.where(forced, VERIFIED + _MOST_FORCED - forced, np.inf)
@@ -164,9 +170,9 @@ class GoldmanFormat(TreeFormat[GoldmanParameters]):
         usable[rows] = self.inner_result(inserts, strands.take(rows)).usable
         weights = turned_if_odd(weights_of(chances[:, 1 : 1 + SEGMENT]), strands.indices[rows], False)
         strands.llrs[rows] = np.minimum(strands.llrs[rows], weights)
-        if not attempt.effort and len(
-            again := rows[(forced <= _MOST_FORCED) & (chances == _CONTRADICTED).all(axis=1)]
-        ):
+        unsure = (strands.llrs[rows].min(axis=1) < _SURE_WEIGHT) & (clusters.sizes[rows] > _POLISHED_READS[0])
+        unsure |= (chances == _CONTRADICTED).all(axis=1)
+        if not attempt.effort and len(again := rows[unsure & (forced <= _MOST_FORCED)]):
             harder = self.decode_inner(clusters.take(again), model, replace(attempt, effort=1))
             ours, theirs = (
                 [each[0], each[2], *vars(each[1]).values()] for each in ((messages, strands, usable), harder)
@@ -225,7 +231,17 @@ class GoldmanFormat(TreeFormat[GoldmanParameters]):
         byte = np.searchsorted(
             ends, BLOCK * (np.add.reduceat(chances, np.arange(0, len(chances), BLOCK)).argmax())
         )
-        if len(apart := pile.loose_seams(string)):
+        apart = pile.loose_seams(string)
+        # Likewise, a run that holds the strands at both sides of a seam speaks for their belonging together.
+        before, after = np.minimum(
+            np.searchsorted(ends, BLOCK * (apart + [[1 - FOLD], [1 + FOLD]])), len(ends) - 1
+        )
+        runs = _runs(values)
+        in_run = runs[before] == runs[after]
+        loose = float(np.sum(1 / _run_lengths(values)[before[in_run]]))
+        if loose >= self.most_risk:
+            in_run[:] = False
+        if len(apart := apart[~in_run]):
             return (
                 1.0,
                 f"no strand joins its bytes up to {np.searchsorted(ends, BLOCK * (apart[0] + 1)):,} to the rest",
@@ -234,7 +250,7 @@ class GoldmanFormat(TreeFormat[GoldmanParameters]):
             return odds + float(chances.sum()), "its length, which only the last strand states, is in doubt"
         where = f"its bytes from {byte + 1:,} on rest on too few reads that agree"
         first = "its first bytes lie in one strand, whose reads are too few or too noisy to rule out an error"
-        return odds + float(chances.sum()), where if byte else first
+        return odds + loose + float(chances.sum()), where if byte else first
 
     def _guess_with(self, strands: Strands, segments: Segments, count: int) -> Guess:
         pile = piled(segments.take(segments.indices < count), count)

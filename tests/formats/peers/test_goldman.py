@@ -123,6 +123,13 @@ def test_a_strand_that_overlaps_no_other_is_not_confirmed(rng, decode):
         decode((strands[:6] + strands[9:10] + strands[13:]) * 8)
 
 
+def test_a_long_run_of_equal_bytes_vouches_for_a_strand_that_overlaps_no_other():
+    content = bytes(range(40)) + bytes(3000) + bytes(range(40))
+    strands = np.delete(GOLDMAN.write(content)[1], [100, 101, 102, 104, 105, 106], axis=0)
+    reader, exact = GOLDMAN.reader().exact(GOLDMAN, Expected(), strands)
+    assert reader.decode_outer(exact, 1).entries[0].stored == content
+
+
 def test_a_second_version_shows_in_the_overlaps(rng, decode):
     content = rng.bytes(150)
     string = long_string(content)
