@@ -29,6 +29,8 @@ nav:
       - guides/pieces.md
       - guides/peers.md
       - guides/hedges-and-aeon.md
+      - guides/goldman.md
+      - guides/auto.md
       - guides/reconstruction.md
       - guides/channels.md
       - guides/sweeps.md

@@ -59,7 +59,15 @@ def _only_reads(*_: Any) -> NoReturn:
 class Auto(Codec):
     title: ClassVar[str] = "published"
     strand_length = payload_bytes = codes = property(_only_reads)
-    strand_count = data_strand_count = write = _only_reads
+
+    def strand_count(self, size: int) -> int:
+        _only_reads()
+
+    def data_strand_count(self, size: int) -> int:
+        _only_reads()
+
+    def write(self, content: bytes) -> tuple[np.ndarray, np.ndarray]:
+        _only_reads()
 
     def reader(self) -> type[RecognisedFormat]:
         return RecognisedFormat

@@ -41,23 +41,13 @@ class RecognisedFormat:
         if self.is_fitted:
             return plain.shape._replace(indices=self.indices, recognised=codec.spec)
         # Strands that are too few to fit may be any share of the pool.
-        counts = (
+        data, total = (
             2 * self.tried_with + 1 if self.tried_with else self.strands,
             max(self.strands, 4 * self.tried_with),
         )
-        runs_on = plain.placement.filler is None
-        return Shape(
-            codec.name,
-            *codec.codes,
-            plain.length,
-            *counts,
-            self.indices,
-            runs_on,
-            True,
-            "codec",
-            codec.spec,
-            True,
-        )
+        (inner, outer), runs_on = codec.codes, plain.placement.filler is None
+        shape = Shape(codec.name, inner, outer, plain.length, data, total, self.indices, runs_on)
+        return shape._replace(total_is_bound=True, recognised=codec.spec, unfitted=True)
 
     def needed(self, strands: Strands) -> int:
         if self.is_fitted:

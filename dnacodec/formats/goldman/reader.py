@@ -234,7 +234,7 @@ class GoldmanFormat(TreeFormat[GoldmanParameters]):
         apart = pile.loose_seams(string)
         # Likewise, a run that holds the strands at both sides of a seam speaks for their belonging together.
         before, after = np.minimum(
-            np.searchsorted(ends, BLOCK * (apart + [[1 - FOLD], [1 + FOLD]])), len(ends) - 1
+            np.searchsorted(ends, BLOCK * (apart + np.array([[1 - FOLD], [1 + FOLD]]))), len(ends) - 1
         )
         runs = _runs(values)
         in_run = runs[before] == runs[after]
