@@ -45,7 +45,12 @@ def as_told(codec: Codec) -> Codec:
 
 def recognised(survey: Survey, codecs: Iterable[Codec]) -> list[Recognition]:
     """One for each pool, the best attested first."""
-    every = [(codec.name, each) for codec in codecs if len(survey) for each in codec.hypotheses(survey)]
+    every = [
+        (codec.name, each)
+        for codec in codecs
+        if len(survey.strands.bases)
+        for each in codec.hypotheses(survey)
+    ]
     explained, found = np.zeros(len(survey), bool), list[Recognition]()
     for name, (keys, bits, rows, lead) in sorted(every, key=lambda each: -each[1].bits):
         clusters = survey.clusters_of(rows)
