@@ -125,6 +125,10 @@ SCENARIOS = {
         FEW_MOLECULES,
         12,
     ),
+    "by_consensus": Scenario(without_search("by_consensus"), "The same", FEW_MOLECULES, 12),
+    "by_consensus, very noisy": Scenario(
+        without_search("by_consensus"), "40% errors, exactly 30 reads, whole pool", VERY_NOISY, 30, lost=False
+    ),
     "one read of each molecule": Scenario(
         patch.object(Format, "witnesses", lambda _, clusters: clusters),
         "2 molecules with 2% errors, 12 reads with 0.2%",

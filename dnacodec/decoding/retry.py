@@ -18,6 +18,7 @@ from dnacodec.decoding.pool_progress import PoolProgress
 from dnacodec.decoding.regroup.setting import Setting
 from dnacodec.decoding.regroup.steps import regrouped
 from dnacodec.decoding.search.candidates import Candidates
+from dnacodec.decoding.search.cluster_decoder import ClusterDecoder
 from dnacodec.decoding.search.column_search import decode_by_columns
 from dnacodec.decoding.search.join_contigs import join_contigs
 from dnacodec.decoding.search.until_whole import search_until_whole
@@ -117,18 +118,25 @@ class Retry:
         more = replace(more, clusters=len(left) + more.clusters)
         return Clusters.join([clusters.take(left), joined]), Candidates.join([found, more])
 
-    def doubting_the_majority(self, clusters: Clusters, found: Candidates) -> Searched:
-        """Search again with less weight on each read, so that an error which they share cannot outvote the code."""
-        decoder, rows = self.pool.decoder, self._undecoded(clusters, found)
+    def _deep_ones_again(self, decoder: ClusterDecoder, clusters: Clusters, found: Candidates) -> Searched:
+        rows = self._undecoded(clusters, found)
         rows = rows[(clusters.sizes[rows] >= _SEVERAL_READS) & (self.effort > 0)]
         rows = rows[decoder.format.witnesses(clusters.take(rows)).sizes > 1]
         if decoder.error_rate <= CLEAN:  # Such pieces are searched as a few molecules, which outvote nothing.
             rows = rows[~in_pieces(clusters)[rows]]
-        wary = replace(decoder, model=warier(decoder.model))
         stint = self.budget.stint(self.effort, len(rows) * self.parts)
-        return clusters, _with(
-            found, search_until_whole(self.pool, wary, clusters.take, rows, stint, self.threads)
-        )
+        more = search_until_whole(self.pool, decoder, clusters.take, rows, stint, self.threads)
+        return clusters, _with(found, more)
+
+    def doubting_the_majority(self, clusters: Clusters, found: Candidates) -> Searched:
+        """Search again with less weight on each read, so that an error which they share cannot outvote the code."""
+        decoder = self.pool.decoder
+        return self._deep_ones_again(replace(decoder, model=warier(decoder.model)), clusters, found)
+
+    def by_consensus(self, clusters: Clusters, found: Candidates) -> Searched:
+        if (voting := self.pool.format.by_consensus()) is None:
+            return clusters, found
+        return self._deep_ones_again(replace(self.pool.decoder, format=voting), clusters, found)
 
     def _add(self, found: Candidates) -> None:
         self.pool.add(found)
@@ -152,7 +160,13 @@ class Retry:
         for reads in batches:
             pool.decoder = self.learner.refitted(pool.decoder, self.threads)
             clusters, found = self._regrouped(reads), pool.decoder.no_candidates
-            for search in (self.by_columns, self.harder, self.end_to_end, self.doubting_the_majority):
+            for search in (
+                self.by_columns,
+                self.harder,
+                self.end_to_end,
+                self.doubting_the_majority,
+                self.by_consensus,
+            ):
                 clusters, found = search(clusters, found)
                 if pool.finished:
                     return

@@ -293,7 +293,7 @@ def load_samples(path: str | Path) -> dict[str, Sample]:
         own, samples = _own_columns(columns), _samples(table, columns)
     if own:
         LOG.warning(
-            "%s: these columns are kept as your own, and set nothing: %s",
+            "%s: these columns are kept as your own, to compare samples by, and change no setting: %s",
             path,
             ", ".join(own),
         )

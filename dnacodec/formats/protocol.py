@@ -183,6 +183,10 @@ class Format(ABC):
         """Where strands overlap, int[count, shape.length]: equal numbers for the copies of one base, or -1."""
         return None
 
+    def by_consensus(self) -> "Format | None":
+        """The same pool, decoded from each cluster's consensus alone; None if `decode_inner` starts from one."""
+        return None
+
     def column(self, verified: Strands, known: Sequence[np.ndarray]) -> Column | None:
         """The column after those whose words are `known`; None if the codes cannot be decoded by columns."""
         return None

@@ -102,11 +102,13 @@ def test_split_chained_parts_strands_that_chimeras_join(rng, strands, with_and_w
     assert ours > plain + 5
 
 
-def test_an_error_that_all_reads_share_is_overruled(rng, strands, with_and_without):
+@pytest.mark.parametrize(
+    ("step", "other"), [("doubting_the_majority", "by_consensus"), ("by_consensus", "doubting_the_majority")]
+)
+def test_an_error_that_all_reads_share_is_overruled(rng, strands, with_and_without, monkeypatch, step, other):
+    switch_off(monkeypatch, other)
     molecules = [strand[:60] + strand[61:] for strand in strands[:12]]
-    ours, plain = found(
-        with_and_without("doubting_the_majority", copies(rng, molecules, 14, 0.03), 0.03, effort=1)
-    )
+    ours, plain = found(with_and_without(step, copies(rng, molecules, 14, 0.03), 0.03, effort=1))
     assert ours > plain + 4
 
 

@@ -48,7 +48,7 @@ def test_a_workbook_with_columns_of_the_users_own_reads_as_the_text_does(load, t
     row = load_samples(tmp_path / "sheet.xlsx")["first"]
     assert row.model_dump() == load(SHEET)["first"].model_dump()
     assert list(row.own_columns) == ["Operator", "Date", "lot"]
-    assert "your own, and set nothing: operator, date, lot" in caplog.text
+    assert "and change no setting: operator, date, lot" in caplog.text
 
 
 def test_na_is_blank_and_accents_are_composed(load):

@@ -11,6 +11,8 @@ _MOSTLY_OPEN = 0.5
 """Of the payloads. Noise hides a primer from about 1% of the reads that have 10% errors."""
 _SURELY_CUT = 0.88
 """Of an oligo. The worst synthesis deletes less than the rest, so a shorter read has been cut."""
+_DELETIONS_PER_OTHER_ERROR = 1.5
+"""Very noisy reads may have lost more than that, but then not far more than they have other errors."""
 _WHOLE = 0.98
 """Of a strand, less its deletions: a read that shows this much is whole."""
 _USUAL_PRIMER = 20
@@ -53,9 +55,15 @@ def miss_a_primer(trimmed: Trimmed) -> bool:
     return one_sided and trimmed.open_share > _MOSTLY_OPEN and not trimmed.fragmented
 
 
+def _most_deleted(pool: PoolProgress) -> float:
+    """The share of its bases that a whole read may lack. Cut reads seem to have deletions, but no other errors."""
+    substitution, insertion, _ = pool.decoder.model.rates()
+    return max(1 - _SURELY_CUT, _DELETIONS_PER_OTHER_ERROR * (substitution + insertion))
+
+
 def _own_are_whole(pool: PoolProgress) -> bool:
     """The reads of verified strands outrank the run's figures, which foreign reads may set."""
-    deletions = min(pool.decoder.model.rates()[2], 1 - _SURELY_CUT)
+    deletions = min(pool.decoder.model.rates()[2], _most_deleted(pool))
     return (pool.own_reads.usual_bases() or 0) >= _WHOLE * (1 - deletions) * pool.shape.length
 
 
@@ -73,7 +81,7 @@ def are_short(pool: PoolProgress, trimmed: Trimmed) -> bool:
     if any(between > _SURELY_CUT * length for between in trimmed.lengths):
         return False
     at_cycle_limit = trimmed.open_share > _MOSTLY_OPEN and trimmed.read_length < oligo
-    return miss_a_primer(trimmed) or at_cycle_limit or trimmed.read_length < _SURELY_CUT * oligo
+    return miss_a_primer(trimmed) or at_cycle_limit or trimmed.read_length < (1 - _most_deleted(pool)) * oligo
 
 
 def should_span(trimmed: Trimmed, oligo: int) -> bool:

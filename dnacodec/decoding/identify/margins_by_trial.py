@@ -17,6 +17,8 @@ _PLAIN_SHARE = 0.75
 """If this share of the clusters decode as they are, no shift is tried."""
 _LEAST_SHARE = 0.2
 """Of the clusters. Fewer could pass a weak check by chance, at one of so many shifts."""
+_BLANK_CYCLE = -2.0
+"""The evidence of a strand with no check and one unknown base. A shift that hid that base would seem better."""
 _EFFORT_IF_CUT = 1
 """Unknown bases take a wider search."""
 
@@ -50,14 +52,13 @@ def margins_by_trial(decoder: ClusterDecoder, sample: Clusters, threads: int) ->
     for margins in trials:
         # Once some have decoded, the rest are more often foreign than shifted, and get only a quick try.
         effort = _EFFORT_IF_CUT * (margins.missing > 0 and len(waiting) > (1 - _LEAST_SHARE) * len(probes))
-        found = (
-            replace(decoder, margins=margins)
-            .decode(probes, waiting, range(effort, effort + 1), threads)
-            .verified()
+        candidates = replace(decoder, margins=margins).decode(
+            probes, waiting, range(effort, effort + 1), threads
         )
+        found = candidates.verified()
         if (
             not margins
-            and len(found) >= _PLAIN_SHARE * len(probes)
+            and np.count_nonzero(candidates.strands.evidence > _BLANK_CYCLE) >= _PLAIN_SHARE * len(probes)
             and (not excess or decoder.format.shape.runs_on)
         ):
             return margins

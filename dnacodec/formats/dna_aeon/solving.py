@@ -35,7 +35,8 @@ def _witnessed(sums: Droplets, rows: np.ndarray, values: np.ndarray, chunks: int
     errors = np.zeros((len(sums.offsets) - 1, _MOST_UNCHECKED), np.uint8)
     errors[rows, np.arange(len(rows))] = 1
     changes = solve(sums, np.packbits(errors, axis=1), len(values)).chunks[:chunks]
-    return np.unpackbits(changes[~values[:chunks].any(axis=1)], axis=1)[:, : len(rows)].any(axis=0)
+    borne = np.unpackbits(changes[~values[:chunks].any(axis=1)], axis=1)[:, : len(rows)]
+    return np.count_nonzero(borne, axis=0) > 0
 
 
 def solved(chunks: int, numbers: np.ndarray, payloads: np.ndarray, doubts: np.ndarray, used: int) -> Solved:

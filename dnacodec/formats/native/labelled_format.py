@@ -1,14 +1,14 @@
 """Our own format, as the decoding stages see it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
 from dnacodec.channels.model import ErrorModel
-from dnacodec.core.batches import Clusters
+from dnacodec.core.batches import Clusters, Reads, each_alone
 from dnacodec.core.errors import InputError
 from dnacodec.core.threads import map_ranges
 from dnacodec.formats.native.columns import tree_column
@@ -23,13 +23,17 @@ from dnacodec.formats.protocol import Assembly, Column, Format, InnerResult, Oli
 from dnacodec.formats.registry import OWN_CODEC
 from dnacodec.formats.strands import Strands
 from dnacodec.reads.primers import Primers
+from dnacodec.traces.consensus import consensus
 
 _TASK_STRANDS = 4096
+_CONSENSUS_ERRORS = ErrorModel.uniform(0.01, 0.005, 0.015)
+"""Those of poor synthesis, with the insertions that a consensus of fixed length makes up for deletions."""
 
 
 @dataclass(frozen=True)
 class LabelledFormat(Format):
     label: Label
+    votes_first: bool = field(default=False, kw_only=True)
     parameters_from: ClassVar[str] = "label"
 
     @cached_property
@@ -58,6 +62,9 @@ class LabelledFormat(Format):
 
     def decode_inner(self, clusters: Clusters, model: ErrorModel, attempt: Attempt) -> InnerResult:
         decoded = Decoded(np.empty((0, self.label.message_bits), np.uint8), np.empty(0, np.float32))
+        if len(clusters) and self.votes_first:
+            strands_alone = Reads.of(consensus(clusters, model, self.label.length).strands)
+            clusters, model = each_alone(strands_alone), _CONSENSUS_ERRORS
         if len(clusters):
             decoded = self.code.decode(clusters, model, replace(attempt, soft=self._soft))
         strands = unframe(self.label, decoded, self._soft)
@@ -69,6 +76,10 @@ class LabelledFormat(Format):
 
     def useful(self, strands: Strands) -> Strands:
         return strands if self._soft else super().useful(strands)
+
+    def by_consensus(self) -> Format:
+        """All of a very noisy cluster's reads then count, and the code has only their shared errors to mend."""
+        return replace(self, votes_first=True)
 
     def column(self, verified: Strands, known: Sequence[np.ndarray]) -> Column | None:
         return tree_column(self.label, self.code, verified, known)

@@ -32,6 +32,9 @@ class _TracedFormat:
         """The plug-in gets every read."""
         return clusters
 
+    def by_consensus(self) -> None:
+        """A consensus of ours would take the place of the plug-in's."""
+
     def column(self, verified: Strands, known: Sequence[np.ndarray]) -> None:
         """A search by columns would go round the plug-in."""
 

@@ -67,6 +67,13 @@ def test_a_cycle_that_shows_nothing_leaves_the_file_unconfirmed(lab, fault, word
     assert words in message and not files
 
 
+def test_a_failed_last_cycle_is_not_taken_for_a_shift(lab):
+    reads = written(BARE, lab.content).repeat(6, axis=0)
+    reads[:, -1] = 4
+    message, files = lab.decode(reads, BARE)
+    assert f"do not show position {reads.shape[1]}" in message and not files
+
+
 @pytest.mark.parametrize(("spec", "letter"), [(RS, 2), (CHECKED, 4)], ids=["rs", "fountain"])
 def test_the_inner_check_makes_up_for_a_dead_cycle(lab, spec, letter):
     reads = written(spec, lab.content).repeat(4, axis=0)
