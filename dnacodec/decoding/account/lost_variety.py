@@ -11,17 +11,29 @@ from dnacodec.decoding.account.cycles import base_shares
 
 _BEYOND_CHANCE = 7.0
 """Standard deviations, which leaves room for droplets that share their chunks."""
+_NEARLY_ALL, _NEARLY_ALL_DEVIATIONS = 0.65, 5.0
+"""A fault need not show in every strand: a few reads escape it, and padding and parity are written anew. It must
+show this share of the way from chance to all of them, and by so many standard deviations."""
 
 
-def _bases_at(strands: np.ndarray, shown: np.ndarray | bool = True) -> np.ndarray:
-    """For each position, a bit for each base that occurs there."""
-    return np.bitwise_or.reduce(np.uint8(1) << strands, where=shown)
+def _nearly_all(count: np.ndarray, shown: np.ndarray, chance: float) -> np.ndarray:
+    """Whether `count` of the strands that are `shown` is all of them, or most and far more than by `chance`."""
+    beyond = chance * shown + _NEARLY_ALL_DEVIATIONS * np.sqrt(chance * (1 - chance) * shown)
+    return count >= np.clip(beyond, (chance + _NEARLY_ALL * (1 - chance)) * shown, shown)
 
 
-def _repeats(strands: np.ndarray, shown: np.ndarray | bool = True) -> np.ndarray:
-    return (strands == np.roll(strands, 1, axis=1)).all(axis=0, where=shown) & (
-        np.arange(strands.shape[1]) > 0
-    )
+def _base_counts(strands: np.ndarray, shown: np.ndarray) -> np.ndarray:
+    """int64[length, 4]."""
+    return np.stack([np.count_nonzero((strands == base) & shown, axis=0) for base in range(4)], axis=1)
+
+
+def _two_bases(counts: np.ndarray) -> np.ndarray:
+    return _nearly_all(np.sort(counts)[:, 2:].sum(axis=1), counts.sum(axis=1), 1 / 2)
+
+
+def _repeats(strands: np.ndarray, shown: np.ndarray) -> np.ndarray:
+    equal = np.count_nonzero((strands == np.roll(strands, 1, axis=1)) & shown, axis=0)
+    return _nearly_all(equal, np.count_nonzero(shown, axis=0), 1 / 4) & (np.arange(strands.shape[1]) > 0)
 
 
 def lopsided(strands: np.ndarray, others: np.ndarray, independent: int) -> np.ndarray:
@@ -32,21 +44,19 @@ def lopsided(strands: np.ndarray, others: np.ndarray, independent: int) -> np.nd
 
 class LostVariety(NamedTuple):
     pairs: dict[int, tuple[int, int]]
-    """By position, the only two bases that occur there."""
+    """By position, the two bases that nearly all strands have there."""
     repeats: np.ndarray
-    """bool[length]: whether every strand repeats its previous base there."""
+    """bool[length]: whether nearly every strand repeats its previous base there."""
 
     @classmethod
     def of(cls, strands: np.ndarray, shown: np.ndarray, others: np.ndarray) -> "LostVariety":
         """Only the bases that are `shown` count, since padding is written anew. `others` are another file's strands."""
-        present = _bases_at(strands, shown)
-        counts = np.bitwise_count(present)
-        halved = (counts == 2) & (np.bitwise_count(_bases_at(others)) > 2)
-        bases = {
-            int(place): np.flatnonzero(present[place] >> np.arange(4) & 1) for place in np.flatnonzero(halved)
-        }
-        pairs = {place: (int(one), int(other)) for place, (one, other) in bases.items()}
-        return cls(pairs, _repeats(strands, shown) & ~_repeats(others) & (counts > 1))
+        counts, everywhere = _base_counts(strands, shown), np.ones(others.shape, bool)
+        varied = np.count_nonzero(counts, axis=1) > 1
+        halved = varied & _two_bases(counts) & ~_two_bases(_base_counts(others, everywhere))
+        commonest = np.sort(np.argsort(counts)[:, 2:]).tolist()
+        pairs = {int(place): tuple(commonest[place]) for place in np.flatnonzero(halved)}
+        return cls(pairs, varied & _repeats(strands, shown) & ~_repeats(others, everywhere))
 
     @property
     def positions(self) -> np.ndarray:

@@ -208,6 +208,13 @@ def test_a_size_does_not_cut_a_plug_ins_file(lab):
     assert "correct --size" in message and not files
 
 
+def test_a_repeated_cycle_is_seen_although_some_strands_escape_it():
+    result, message = campaign.outcome(
+        "Plug-in with parity alone", "Cycles that confuse or repeat bases", 11950
+    )
+    assert result == "failed" and "position" in message
+
+
 def test_changes_that_each_recur_only_once_add_up_to_a_version():
     result, message = campaign.outcome("Plug-in with parity alone", "Mixed with another version", 3175)
     assert result == "failed" and "two versions" in message
