@@ -50,6 +50,8 @@ def block_shape(codec: DnaRsParameters, indices: np.ndarray, unmasked: Unmasked)
         ):
             return length, dimension
     for length in range(int(indices[-1]) + 1, min(_LONGEST, int(indices[-1]) + _UNSEEN_AT_THE_END) + 1):
-        if dimension := _by_header(codec, length, unmasked):
+        # Several blocks end in padding as one long block does, so only parity may overrule them.
+        several = length > codec.n and length % codec.n == 0
+        if not several and (dimension := _by_header(codec, length, unmasked)):
             return length, dimension
     return None

@@ -51,7 +51,8 @@ class PeerFormat(HashlessFormat[Spec]):
         )
         if keys and (not cut or run.margins_under(pool, sample, model) is None):
             return Findings(refusal=("parameters", codec.misfit(keys)), sought=codec.sought)
-        sighting = Sighting(pool, placed.errors, expected.name, placed.seen)
+        # With `keys`, strands were decoded once their missing bases were allowed for.
+        sighting = Sighting(pool, placed.errors, expected.name, placed.seen or bool(keys))
         return Findings([sighting], sought=codec.sought)
 
     @classmethod
