@@ -97,9 +97,7 @@ SCENARIOS = {
     "cut_joined": Scenario(
         without_regrouping("cut_joined"), "Every read is two oligos, 4% errors", each_once(0.04), 1, joined
     ),
-    "cluster_again": Scenario(
-        patch("dnacodec.decoding.retry.MOST_SEARCHED", 0), "13% errors, 4 reads", errors(0.13), 4
-    ),
+    "cluster_again": Scenario(without_regrouping("cluster_again"), "13% errors, 4 reads", errors(0.13), 4),
     "split_chained": Scenario(
         without_regrouping("split_chained"), "Half are chimeras, 8% errors", each_once(0.08), 1, with_chimeras
     ),

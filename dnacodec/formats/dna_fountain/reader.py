@@ -212,5 +212,8 @@ class FountainFormat(PeerFormat[DnaFountainParameters]):
         if not disproved and wrong <= 2 * doubts(sure).sum() + _CLEAR_GAIN:
             return given._asdict()
         found = search.best(codec.chunks, shape, _PEELED_TO_CHECK)
+        # Too few strands cannot test the user's count, and a file that ends in zeros nearly fits a lower one too.
+        if found and len(sure) < codec.chunks + _CONFIRMING and any(search.fit(found)):
+            return None
         better = found and (disproved or search.fit(found).wrong + _CLEAR_GAIN <= wrong)
         return found._asdict() if found and better else None

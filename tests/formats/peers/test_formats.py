@@ -68,11 +68,13 @@ def test_a_real_design_decodes_and_is_written_again(real_data, tmp_path, design)
     assert (tmp_path / "pool.fasta").read_bytes().split()[1::2] == lzma.decompress(path.read_bytes()).split()
 
 
-@pytest.mark.parametrize(("design", "depth"), [("rs_high", 8 * 823), ("fountain_high", 20 * 854)])
-def test_real_reads_give_the_stored_file(real_data, tmp_path, design, depth):
-    lines = lzma.decompress((real_data / f"eth-pool/{design}.worst-1000.1.txt.xz").read_bytes()).splitlines(
-        True
-    )
+@pytest.mark.parametrize(
+    ("design", "subsample", "depth"), [("rs_high", 1, 8 * 823), ("fountain_high", 2, 19 * 854)]
+)
+def test_real_reads_give_the_stored_file(real_data, tmp_path, design, subsample, depth):
+    lines = lzma.decompress(
+        (real_data / f"eth-pool/{design}.worst-1000.{subsample}.txt.xz").read_bytes()
+    ).splitlines(True)
     (tmp_path / "reads.txt").write_bytes(b"".join(lines[:depth]))
     spec, size, sha256 = DESIGNS[design]
     (file,) = dnacodec.decode(tmp_path / "reads.txt", tmp_path / "out", codec=spec, size=size).files

@@ -57,7 +57,7 @@ _KEPT_COPIES = 12
 _OTHER_ENDING = 0.06
 """Edits per base, beyond those of a cluster's best read. Another pool's name costs a read about twice as many."""
 _MOST_MIXED, _MOST_DISSENTERS = 8, 2048
-"""Of a task's clusters that gave no label, the largest are searched read by read; and of all such reads, so many.
+"""If none of a task's clusters gave a label, the largest are searched read by read; and of all such reads, so many.
 That is twenty for each of a hundred pools."""
 
 Hit = tuple[TreeCode, np.ndarray, Reads]
@@ -194,8 +194,7 @@ def _try_clusters(clusters: Clusters, joined: bool) -> dict[int, Hit]:
 def _dissenters(clusters: Clusters, hits: dict[int, Hit]) -> Reads:
     """The reads that may be of another label than their cluster gave. The labels of pools of one size and kind
     differ only near their end, and so share a cluster."""
-    label_like = run_rates(clusters)[:, 1] < LABEL_LIKE
-    rows = np.setdiff1d(np.flatnonzero(label_like & (clusters.sizes > _READS)), list(hits))
+    rows = np.flatnonzero((run_rates(clusters)[:, 1] < LABEL_LIKE) & (clusters.sizes > _READS) & (not hits))
     reads = [clusters.take(rows[np.argsort(-clusters.sizes[rows])[:_MOST_MIXED]]).reads]
     for _, strand, own in hits.values():
         heads = own.cut(rows := np.arange(len(own)), 0 * rows, np.minimum(own.lengths, len(strand)))
