@@ -150,9 +150,9 @@ SCENARIOS = {
     ),
     "topping up": Scenario(
         patch.object(Driver, "_top_up", lambda *_: None),
-        "1 MB, `nanopore-r9`, 7 reads, whole pool",
-        "nanopore-r9",
-        7,
+        "1 MB, 6% errors, 4.2 reads, whole pool",
+        errors(0.06),
+        4.2,
         lost=False,
         size=10**6,
     ),
