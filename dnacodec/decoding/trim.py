@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from dnacodec.core.arrays import ArrayFile, Spool
-from dnacodec.core.batches import Clusters, Reads
+from dnacodec.core.batches import Reads, each_alone
 from dnacodec.core.errors import InputError
 from dnacodec.core.files import Paths, write_json
 from dnacodec.core.progress import LOG, progress
@@ -113,7 +113,7 @@ def _lengths_in_labels(payloads: Reads) -> list[int]:
     from dnacodec.formats.native.identify.label_search import Sightings, search_labels
 
     sightings = Sightings()
-    search_labels(Clusters(payloads, np.arange(len(payloads) + 1)), 0, sightings, 1)
+    search_labels(each_alone(payloads), 0, sightings, 1)
     copies = {label.length: len(errors) for label, errors in sightings.errors.items()}
     return sorted(copies, key=lambda length: -copies[length])
 

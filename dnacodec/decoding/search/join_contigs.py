@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dnacodec.core.batches import Clusters
+from dnacodec.core.batches import Clusters, each_alone
 from dnacodec.core.progress import progress
 from dnacodec.decoding.budget import Stint
 from dnacodec.decoding.search.candidates import Candidates
@@ -25,7 +25,7 @@ def _screened(decoder: ClusterDecoder, ends: Ends, joints: Joints, threads: int)
     passed = np.zeros(len(joints), bool)
     for first in range(0, len(joints), _MOST_PILED):
         rows = np.arange(first, min(first + _MOST_PILED, len(joints)))
-        alone = Clusters(ends.spelt(joints.where(rows), decoder.length), np.arange(len(rows) + 1))
+        alone = each_alone(ends.spelt(joints.where(rows), decoder.length))
         found = decoder.decode(alone, rows - first, range(1), threads)
         passed[rows[found.verified().clusters]] = True
     return joints.where(passed)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dnacodec.core.batches import Clusters
+from dnacodec.core.batches import Clusters, each_alone
 from dnacodec.decoding.search.candidates import Candidates
 from dnacodec.formats.strands import VERIFIED
 from dnacodec.reads.clustering.pieces.evidence import SLACK
@@ -33,7 +33,7 @@ def decode_pieces(
 
     if 0 in efforts and len(rows := np.flatnonzero(pileup.contigs.lengths == length)):
         # Most such contigs are their strand, which then takes no search.
-        yield settled(Clusters(pileup.contigs.take(rows), np.arange(len(rows) + 1)), rows, 0, 0).verified()
+        yield settled(each_alone(pileup.contigs.take(rows)), rows, 0, 0).verified()
     for effort in efforts:
         for rank, guesses in enumerate(guessed_frames(pileup, length, effort)):
             if not len(frames := guesses[waiting[guesses[:, 0]]]):

@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 
 from dnacodec.channels.model import ErrorModel
-from dnacodec.core.batches import Clusters
+from dnacodec.core.batches import Clusters, each_alone
 from dnacodec.core.plugin_table import Plugin
 from dnacodec.formats.native.inner.protocol import Attempt
 from dnacodec.formats.protocol import Assembly, Format, InnerResult
@@ -46,7 +46,7 @@ class _TracedFormat:
 
     def decode_inner(self, clusters: Clusters, model: ErrorModel, attempt: Attempt) -> InnerResult:
         strands = self.plugin.used(clusters, self.plain.shape.length, model)
-        alone = Clusters(strands, np.arange(len(strands) + 1))
+        alone = each_alone(strands)
         return self.plain.decode_inner(alone, model, replace(attempt, decoder="joint"))
 
     def saved(self) -> dict[str, Any]:

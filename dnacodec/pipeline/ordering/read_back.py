@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from dnacodec.channels.model import ErrorModel
-from dnacodec.core.batches import Clusters, Reads
+from dnacodec.core.batches import Reads, each_alone
 from dnacodec.core.errors import RecoveryError
 from dnacodec.core.progress import progress
 from dnacodec.core.threads import map_ranges
@@ -42,7 +42,7 @@ class Contents:
 
 def _decode(pool: PoolFile, code: InnerCode, bases: np.ndarray, effort: int) -> tuple[Strands, np.ndarray]:
     """The strands, and which of them spell exactly the rows of `bases`."""
-    decoded = code.decode(Clusters(Reads.of(bases), np.arange(len(bases) + 1)), _CLEAN, Attempt(effort))
+    decoded = code.decode(each_alone(Reads.of(bases)), _CLEAN, Attempt(effort))
     strands = unframe(pool.label, decoded, soft=False)
     return strands, (strands.evidence > -np.inf) & (code.encode(decoded.messages) == bases).all(axis=1)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dnacodec.core.batches import Clusters
+from dnacodec.core.batches import Clusters, each_alone
 from dnacodec.core.threads import map_threads
 from dnacodec.formats.native.identify.label_search import Hit, Sightings, label_hits, search_labels
 from dnacodec.formats.native.identify.shifted_labels import (
@@ -100,7 +100,7 @@ def find_labels(files: Sequence[Part], deep: bool, threads: int, wanted: str | N
         _shifted_copies(files, search, threads)
     if not sightings:  # Reads that each join several oligos do not cluster by strand.
         reads = files[0].read(0, min(len(files[0]), _SINGLE_READS)).reads
-        singles = Clusters(reads, np.arange(len(reads) + 1))
+        singles = each_alone(reads)
         search_labels(singles, _FEWEST_CLUSTERS, sightings, threads, joined=True)
     if begun and not sightings and not deep:
         _weak_copies(files, DEEP, search, threads)
