@@ -23,7 +23,11 @@ def _own_handlers():
 @pytest.mark.usefixtures("_own_handlers")
 def test_a_program_that_ignores_sigterm_is_ended_with_its_jobs(monkeypatch):
     monkeypatch.setattr(launch, "GRACE_SECONDS", 0.1)
-    command = ["sh", "-c", "trap '' TERM; sleep 60 & echo $!; wait"]
+    command = [
+        "sh",
+        "-c",
+        "trap '' TERM; sleep 60 & echo $!; exec sleep 60",
+    ]  # `wait` would end with the job.
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         job = psutil.Process(int(process.stdout.readline()))
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
